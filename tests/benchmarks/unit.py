@@ -1,0 +1,29 @@
+"""The unit of every benchmark: what one `yield env.timeout(1)` costs in a bare SimPy loop."""
+
+import time
+
+import simpy
+
+
+def best_time(action, repeats=5):
+    """Seconds of the fastest of several calls, after one that warms the process."""
+    action()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def timeout_seconds(count=200_000):
+    def ticks(env):
+        for _ in range(count):
+            yield env.timeout(1)
+
+    def loop():
+        env = simpy.Environment()
+        env.process(ticks(env))
+        env.run()
+
+    return best_time(loop) / count

@@ -1,0 +1,1 @@
+"""An exact, event-driven simulator of wireless rechargeable sensor networks."""

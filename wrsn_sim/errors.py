@@ -1,0 +1,27 @@
+"""What goes wrong in ways that the user can mend. Each message names the cause and the mend."""
+
+import warnings
+
+
+class WrsnError(Exception):
+    """Base of the errors that the command line prints without a traceback."""
+
+
+class InputError(WrsnError, ValueError):
+    """A scenario, a file or an argument cannot be used."""
+
+
+class PlannerError(WrsnError):
+    """A planner raised, or returned a plan that cannot be driven."""
+
+
+class OutputError(WrsnError):
+    """A result cannot be written where it was asked for."""
+
+
+class WrsnWarning(UserWarning):
+    """The run goes on, but its numbers may not mean what the user expects."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, WrsnWarning, stacklevel=2)

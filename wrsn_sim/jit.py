@@ -1,0 +1,69 @@
+"""The `compiled` decorator: numba, with a cache that is safe to share and never stale."""
+
+import contextlib
+import functools
+import hashlib
+import multiprocessing
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+from numba.core.caching import FunctionCache
+from numba.extending import is_jitted
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile `function` on first call. Division by zero gives inf or nan, as in numpy."""
+    return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    """Like `compiled`, for a small helper whose call would cost more than its work."""
+    return _compile(function, forceinline=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
+    # With no writable folder numba raises; the code then compiles in each process.
+    with contextlib.suppress(RuntimeError, OSError):
+        dispatcher._cache = _SharedCache(function)
+    return cast(Function, dispatcher)
+
+
+class _SharedCache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        loaded = super().load_overload(signature, context)
+        if loaded is None:
+            _announce()
+        return loaded
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        # Two cold workers would otherwise race between reading and writing the index.
+        with contextlib.suppress(OSError), FileLock(Path(self.cache_path, "numba.lock"), 60):
+            super().save_overload(signature, data)
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        # numba watches only the function's own file, though it bakes in callees from others.
+        return super()._index_key(signature, codegen), _source_digest(self._py_func.__module__)
+
+
+@functools.cache
+def _source_digest(module_name: str) -> str:
+    """A digest of a module and of every module whose compiled functions it imports."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    imported = {value.__module__ for value in vars(module).values() if is_jitted(value)}
+    for name in sorted(imported - {module_name}):
+        digest.update(_source_digest(name).encode())
+    return digest.hexdigest()
+
+
+@functools.cache
+def _announce() -> None:
+    if multiprocessing.parent_process() is None:
+        print("Compiling for this machine; later runs start from a cache.", file=sys.stderr)

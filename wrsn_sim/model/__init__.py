@@ -1,0 +1,1 @@
+"""Physics: charging law, batteries, drain and routing. No SimPy, no files."""

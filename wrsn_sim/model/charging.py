@@ -1,0 +1,64 @@
+"""The charging law: what share of a charger's power arrives at a distance (Eq. 1)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wrsn_sim.arrays import Floats
+
+Gain = Callable[[Floats], Floats]
+
+FARTHEST = 1e9  # metres; beyond any field
+
+
+@dataclass(frozen=True)
+class Friis:
+    """The gain of Eq. 1."""
+
+    alpha: float = 36.0
+    beta: float = 30.0
+
+    def __call__(self, distance: Floats) -> Floats:
+        return self.alpha / np.square(distance + self.beta)
+
+
+@dataclass(frozen=True)
+class ChargingLaw:
+    """A gain that falls with distance, cut to zero beyond `range`."""
+
+    gain: Gain = Friis()
+    range: float = math.inf
+
+    def __call__(self, distance: ArrayLike) -> Floats:
+        metres = np.asarray(distance, dtype=float)
+        return np.where(metres <= self.range, self.gain(metres), 0.0)
+
+    def above(self, least_gain: float) -> "ChargingLaw":
+        """This law, with its range cut to where the gain is positive and at least `least_gain`."""
+
+        def heard(distance: float) -> bool:
+            gain = self.gain(np.array([distance]))[0]
+            return bool(gain > 0 and gain >= least_gain)
+
+        near, far = 0.0, min(self.range, FARTHEST)
+        if heard(far):
+            return self
+        for _ in range(128):
+            middle = (near + far) / 2
+            near, far = (middle, far) if heard(middle) else (near, middle)
+        return replace(self, range=near)
+
+
+def friis_alpha(
+    transmit_gain_dbi: float,
+    receive_gain_dbi: float,
+    wavelength: float,
+    rectifier_efficiency: float = 1.0,
+    polarisation_loss_db: float = 0.0,
+) -> float:
+    """Alpha in m², by Friis. Eq. 1 prints λ/4π where Friis has (λ/4π)²."""
+    antennas = 10 ** ((transmit_gain_dbi + receive_gain_dbi - polarisation_loss_db) / 10)
+    return antennas * rectifier_efficiency * (wavelength / (4 * math.pi)) ** 2

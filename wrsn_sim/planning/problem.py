@@ -1,0 +1,102 @@
+"""What a planner is given, and what it returns. All numbers are SI."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wrsn_sim.arrays import Floats, Point
+from wrsn_sim.model.charging import ChargingLaw
+
+
+class Stop(NamedTuple):
+    """Where the charger stands, for how many seconds, and whose requests that answers.
+
+    Members are rows of the problem's arrays.
+    """
+
+    position: Point
+    dwell: float
+    members: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The stops of one round, in order. `radius` is the bundle radius, if the planner has one."""
+
+    stops: Sequence[Stop]
+    radius: float | None = None
+
+    def length(self, depot: Point) -> float:
+        path = [depot, *(stop.position for stop in self.stops), depot]
+        return sum(math.dist(start, end) for start, end in pairwise(path))
+
+    @property
+    def dwell(self) -> float:
+        return sum(stop.dwell for stop in self.stops)
+
+
+def _none() -> Floats:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One round to plan: a row for each sensor to serve. The defaults are the paper's.
+
+    `demands` is what must reach each antenna, so it already allows for charging efficiency.
+    `law.range` already allows for the receivers' sensitivity.
+    """
+
+    positions: Floats
+    demands: Floats
+    levels: Floats = field(default_factory=_none)
+    drain_rates: Floats = field(default_factory=_none)
+    cutoff_levels: Floats = field(default_factory=_none)
+    depot: Point = (0.0, 0.0)
+    law: ChargingLaw = field(default_factory=ChargingLaw)
+    power: float = 0.015
+    draw: float = 0.015
+    move_cost: float = 5.59
+    speed: float = 0.3
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        # One dtype and layout, so that each compiled function is compiled once.
+        positions = np.array(self.positions, dtype=float, order="C").reshape(-1, 2)
+        object.__setattr__(self, "positions", positions)
+        object.__setattr__(self, "depot", (float(self.depot[0]), float(self.depot[1])))
+        for name in ("demands", "levels", "drain_rates", "cutoff_levels"):
+            given = getattr(self, name)
+            column = np.full(len(positions), given if np.size(given) else 0.0, dtype=float)
+            object.__setattr__(self, name, column)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def received_power(self, position: ArrayLike, members: ArrayLike | None = None) -> Floats:
+        """Watts that reach each member (default: every sensor) from a charger at `position`."""
+        points = self.positions if members is None else self.positions[np.asarray(members, int)]
+        return self.power * self.law(np.hypot(*(points - np.asarray(position)).T))
+
+    def stop(self, position: ArrayLike, members: Sequence[int]) -> Stop:
+        """A stop that lasts until the member that needs longest has its demand."""
+        rows = np.asarray(members, int)
+        with np.errstate(divide="ignore"):
+            dwells = self.demands[rows] / self.received_power(position, rows)
+        x, y = np.asarray(position, dtype=float).tolist()
+        return Stop((x, y), float(dwells.max(initial=0.0)), tuple(rows.tolist()))
+
+    def energy(self, plan: Plan) -> float:
+        """Joules that the charger spends on `plan`: the objective of Eq. 3."""
+        return self.move_cost * plan.length(self.depot) + self.draw * plan.dwell
+
+    def duration(self, plan: Plan) -> float:
+        return plan.length(self.depot) / self.speed + plan.dwell
+
+
+Planner = Callable[[Problem], Plan]

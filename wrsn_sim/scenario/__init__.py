@@ -1,0 +1,1 @@
+"""Scenarios: schema, units, and the files that they refer to."""

@@ -1,0 +1,1 @@
+"""The SimPy processes: sensors, trigger and chargers."""

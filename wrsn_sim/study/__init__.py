@@ -1,0 +1,1 @@
+"""Many runs: compare, sweep, statistics, and the experiments of the paper."""
