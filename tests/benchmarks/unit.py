@@ -1,8 +1,19 @@
 """The unit of every benchmark: what one `yield env.timeout(1)` costs in a bare SimPy loop."""
 
 import time
+from typing import NamedTuple
 
 import simpy
+
+
+class Figure(NamedTuple):
+    """One line of the benchmark's table."""
+
+    name: str
+    measured: float
+    target: float | None = None
+    at_most: bool = True
+    unit: str = ""
 
 
 def best_time(action, repeats=5):
