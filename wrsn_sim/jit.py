@@ -12,9 +12,12 @@ from typing import Any, TypeVar, cast
 import numba
 from filelock import FileLock
 from numba.core.caching import FunctionCache
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPERS: list[object] = []
 
 
 def compiled(function: Function) -> Function:
@@ -22,13 +25,19 @@ def compiled(function: Function) -> Function:
     return _compile(function)
 
 
-def inlined(function: Function) -> Function:
-    """Like `compiled`, for a small helper whose call would cost more than its work."""
-    return _compile(function, forceinline=True)
+def lean(function: Function) -> Function:
+    """Like `compiled`, for a function that makes no array, and so need not count references."""
+    return _compile(function, _nrt=False)
+
+
+def helper(function: Function) -> Function:
+    """Let compiled code call a function that makes no array. To Python it stays plain Python."""
+    _HELPERS.append(function)
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
+    dispatcher = numba.njit(function, **options, **_OPTIONS)
     # With no writable folder numba raises; the code then compiles in each process.
     with contextlib.suppress(RuntimeError, OSError):
         dispatcher._cache = _SharedCache(function)
@@ -57,7 +66,11 @@ def _source_digest(module_name: str) -> str:
     """A digest of a module and of every module whose compiled functions it imports."""
     module = sys.modules[module_name]
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    imported = {value.__module__ for value in vars(module).values() if is_jitted(value)}
+    imported = {
+        value.__module__
+        for value in vars(module).values()
+        if is_jitted(value) or any(value is known for known in _HELPERS)
+    }
     for name in sorted(imported - {module_name}):
         digest.update(_source_digest(name).encode())
     return digest.hexdigest()

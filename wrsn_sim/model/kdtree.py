@@ -1,0 +1,64 @@
+"""A KD-tree that compiled code can query, as it cannot scipy's.
+
+Listing every near pair beforehand would take n × n memory in a dense field.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats, Indices
+from wrsn_sim.jit import lean
+
+LEAF_SIZE = 16
+
+
+class Tree(NamedTuple):
+    """Node k has the children 2k and 2k + 1. The second half of the nodes are leaves."""
+
+    points: Floats
+    order: Indices  # the points, leaf by leaf
+    starts: Indices  # of each leaf in `order`
+    boxes: Floats  # of each node: least x and y, then least -x and -y
+
+
+def build_tree(points: Floats) -> Tree:
+    count = len(points)
+    order = places = np.arange(count)
+    leaves, axis = 1, 0
+    while count > leaves * LEAF_SIZE:
+        order = order[np.lexsort((points[order, axis], places * leaves // count))]
+        leaves, axis = 2 * leaves, 1 - axis
+    starts = -(-np.arange(leaves + 1) * count // leaves)
+    boxes = np.full((2 * leaves, 4), np.inf)
+    if count:
+        boxes[leaves:] = np.minimum.reduceat(np.hstack([points, -points])[order], starts[:-1])
+    while leaves := leaves // 2:
+        children = boxes[2 * leaves : 4 * leaves]
+        boxes[leaves : 2 * leaves] = np.minimum(children[::2], children[1::2])
+    return Tree(points, order, starts, boxes)
+
+
+@lean
+def within(tree: Tree, x: float, y: float, radius: float, found: Indices) -> int:
+    """Write the points within `radius` of (x, y) to `found`, and return their number."""
+    points, order, starts, boxes = tree
+    leaves = len(starts) - 1
+    count, node = 0, 1
+    while node:
+        dx = max(boxes[node, 0] - x, x + boxes[node, 2], 0.0)
+        dy = max(boxes[node, 1] - y, y + boxes[node, 3], 0.0)
+        if dx * dx + dy * dy <= radius * radius:
+            if node < leaves:
+                node *= 2
+                continue
+            for place in range(starts[node - leaves], starts[node - leaves + 1]):
+                dx, dy = points[order[place], 0] - x, points[order[place], 1] - y
+                if dx * dx + dy * dy <= radius * radius:
+                    found[count] = order[place]
+                    count += 1
+        while node % 2:
+            node //= 2
+        if node:
+            node += 1
+    return count

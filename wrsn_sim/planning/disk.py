@@ -1,0 +1,57 @@
+"""Algorithm 1: the smallest disk around a set of points, by Welzl's method written as loops."""
+
+import math
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats, Indices, Point
+from wrsn_sim.jit import helper, lean
+
+SLACK = 1 + 1e-12  # on squared radii, so that rounding does not put cocircular points outside
+
+
+def smallest_disk(points: Floats) -> tuple[Point, float]:
+    x, y, radius = enclose(points, np.arange(len(points)))
+    return (x, y), radius
+
+
+@lean
+def enclose(points: Floats, rows: Indices) -> tuple[float, float, float]:
+    """The centre and radius for the given rows, which are shuffled in place."""
+    state = 1
+    for place in range(1, len(rows)):  # any fixed shuffle gives the expected linear time
+        state = state * 48271 % 2147483647
+        other = state % (place + 1)
+        rows[place], rows[other] = rows[other], rows[place]
+    # Working from the first point keeps the digits of a field that is far from (0, 0).
+    x0, y0 = points[rows[0], 0], points[rows[0], 1]
+    x = y = square = 0.0
+    for first in range(1, len(rows)):
+        ax, ay = points[rows[first], 0] - x0, points[rows[first], 1] - y0
+        if (ax - x) ** 2 + (ay - y) ** 2 <= square * SLACK:
+            continue
+        x, y, square = ax, ay, 0.0
+        for second in range(first):
+            bx, by = points[rows[second], 0] - x0, points[rows[second], 1] - y0
+            if (bx - x) ** 2 + (by - y) ** 2 <= square * SLACK:
+                continue
+            x, y = (ax + bx) / 2, (ay + by) / 2
+            square = max((ax - x) ** 2 + (ay - y) ** 2, (bx - x) ** 2 + (by - y) ** 2)
+            for third in range(second):
+                cx, cy = points[rows[third], 0] - x0, points[rows[third], 1] - y0
+                if (cx - x) ** 2 + (cy - y) ** 2 > square * SLACK:
+                    dx, dy = _circumcentre(bx - ax, by - ay, cx - ax, cy - ay)
+                    if math.isfinite(dx + dy):
+                        x, y = ax + dx, ay + dy
+                        square = max(dx * dx + dy * dy, (cx - x) ** 2 + (cy - y) ** 2)
+    x, y, square = x + x0, y + y0, 0.0
+    for row in rows:
+        square = max(square, (points[row, 0] - x) ** 2 + (points[row, 1] - y) ** 2)
+    return x, y, math.sqrt(square)
+
+
+@helper
+def _circumcentre(bx: float, by: float, cx: float, cy: float) -> tuple[float, float]:
+    """Of the triangle of (0, 0), b and c."""
+    b, c, twice = bx * bx + by * by, cx * cx + cy * cy, 2 * (bx * cy - by * cx)
+    return (cy * b - by * c) / twice, (bx * c - cx * b) / twice

@@ -1,0 +1,50 @@
+"""The `joint` planner: Eq. 3 as a whole, with no bundles and no radius. See docs/joint.md."""
+
+import math
+
+from wrsn_sim.errors import PlannerError
+from wrsn_sim.planning.costs import Prices
+from wrsn_sim.planning.joint.search import Search
+from wrsn_sim.planning.problem import Plan, Problem
+
+BISECTIONS = 7
+
+
+def plan_joint(
+    problem: Problem,
+    effort: float = 1.0,
+    time_cost: float = 0.0,
+    max_round_time: float | None = None,
+) -> Plan:
+    if not len(problem):
+        return Plan(())
+    prices = Prices.of(problem, time_cost)
+    plan = Search(problem, prices, effort).from_scratch()
+    if max_round_time is None or problem.duration(plan) <= max_round_time:
+        return plan
+    return _within(problem, prices, effort, plan, max_round_time)
+
+
+def _within(problem: Problem, prices: Prices, effort: float, slow: Plan, limit: float) -> Plan:
+    """Raise the price of time, by bisection, just enough for the round to fit."""
+    quick = Search(problem, Prices(1 / problem.speed, 1.0), effort).from_scratch()
+    if problem.duration(quick) > limit:
+        raise PlannerError(
+            f"planner.max_round_time of {limit:,.6g} s cannot be met: the quickest plan found for "
+            f"these {len(problem)} requests takes {problem.duration(quick):,.6g} s. Raise it, "
+            "lower trigger.count, or give the charger more speed or power."
+        )
+    # The search is centred on the price at which the two extremes cost the same.
+    extra = prices.total(problem, quick) - prices.total(problem, slow)
+    even = max(extra, 0.0) / (problem.duration(slow) - problem.duration(quick))
+    fitting, low, high = [quick], 1e-3 * even, 1e3 * even
+    for _ in range(BISECTIONS if even else 0):
+        watts = math.sqrt(low * high)
+        dearer = Prices(prices.metre + watts / problem.speed, prices.second + watts)
+        plan = Search(problem, dearer, effort / BISECTIONS).from_plans([slow, fitting[-1]])
+        if problem.duration(plan) <= limit:
+            fitting.append(plan)
+            high = watts
+        else:
+            slow, low = plan, watts
+    return min(fitting, key=lambda plan: prices.total(problem, plan))

@@ -1,0 +1,94 @@
+"""Iterated descent: from a few starts, add, drop or move a stop, descend, and keep what pays."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from wrsn_sim.planning.bc_opt import plan_at_radius
+from wrsn_sim.planning.costs import Prices, Slowness
+from wrsn_sim.planning.joint.close_enough import close_enough_stops
+from wrsn_sim.planning.joint.draft import Draft, Drafter
+from wrsn_sim.planning.joint.moves import perturb
+from wrsn_sim.planning.problem import Plan, Problem, Stop
+from wrsn_sim.planning.radius import plans_by_cost
+from wrsn_sim.planning.shared_dwell import share_dwells
+
+STARTS = 4
+PATIENCE = 25  # trials without gain, before the search leaves its best plan for a slightly worse
+DRIFT = 0.01  # how much worse
+
+
+class Search:
+    """Work is counted in steps of the inner loops, never by the clock."""
+
+    def __init__(self, problem: Problem, prices: Prices, effort: float) -> None:
+        self.problem, self.prices, self.table = problem, prices, Slowness.of(problem)
+        self.random = np.random.default_rng(problem.seed)
+        count = len(problem)
+        self.budget = effort * 2.5e5 * count * (min(count, 200) / 40) ** 0.7
+
+    def from_scratch(self) -> Plan:
+        """The first start is BC-OPT with `radius: auto`, so the result never costs more."""
+        plan_at = partial(plan_at_radius, self.problem, self.prices, self.table)
+        starts: list[Plan] = []
+        for plan in plans_by_cost(self.problem, plan_at, self.prices):
+            sizes = [len(start.stops) for start in starts]
+            if all(not 0.6 < len(plan.stops) / size < 1.6 for size in sizes):
+                starts.append(plan)
+        return self.from_plans(starts[:STARTS])
+
+    def from_plans(self, starts: list[Plan]) -> Plan:
+        cost = partial(self.prices.total, self.problem)
+        given = min(starts, key=cost)
+        if not cost(given):
+            return share_dwells(self.problem, given)
+        drafter = Drafter(self.problem, self._nonzero_prices(given), self.table)
+        drafts = [drafter.descend(drafter.of_plan(given))]
+        if math.isfinite(self.table.reach):
+            drafts.append(drafter.descend(self._close_enough(drafter, given)))
+        drafts += [
+            drafter.descend(drafter.of_plan(plan))
+            for plan in starts
+            if plan is not given and drafter.work < self.budget / 3
+        ]
+        best = self._improve(drafter, min(drafts, key=lambda draft: draft.cost))
+        found = self._exact(drafter, drafter.descend(best, thorough=True))
+        return found if cost(found) <= cost(given) else share_dwells(self.problem, given)
+
+    def _nonzero_prices(self, plan: Plan) -> Prices:
+        """What is free is given a small price, so that no more of it is used than helps."""
+        little = 1e-5 * self.prices.total(self.problem, plan)
+        metres = max(plan.length(self.problem.depot), 1.0)
+        return Prices(
+            max(self.prices.metre, little / metres),
+            max(self.prices.second, little / max(plan.dwell, 1e-9)),
+        )
+
+    def _close_enough(self, drafter: Drafter, given: Plan) -> Draft:
+        """A start for when driving is most of the cost, given work in step with that share."""
+        driving = 1 - self.prices.second * given.dwell / self.prices.total(self.problem, given)
+        work = 0.8 * self.budget * driving**4
+        drafter.work += work
+        return drafter.of_stops(close_enough_stops(self.problem, self.random, work))
+
+    def _improve(self, drafter: Drafter, best: Draft) -> Draft:
+        current, failures = best, 0
+        while drafter.work < self.budget:
+            trial = drafter.descend(perturb(drafter, current, self.random), rival=current.cost)
+            failures += 1
+            drifts = failures > PATIENCE and trial.cost < best.cost * (1 + DRIFT)
+            if trial.cost < current.cost * (1 - 1e-4) or drifts:
+                current, failures = trial, 0
+            best = min(best, trial, key=lambda draft: draft.cost)
+        return best
+
+    def _exact(self, drafter: Drafter, draft: Draft) -> Plan:
+        """End on the linear program, and on the true charging law."""
+        holder = drafter.holders(draft)
+        stops = [
+            Stop((x, y), dwell, np.flatnonzero(holder == place).tolist())
+            for place, (x, y, dwell) in enumerate(draft.stops.tolist())
+        ]
+        shared = share_dwells(self.problem, Plan(stops))
+        return Plan(tuple(stop for stop in shared.stops if stop.dwell or stop.members))

@@ -1,0 +1,40 @@
+"""Short closed tours: exact for a handful of points, else a seeded search of fixed length."""
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats, Indices, Point
+from wrsn_sim.planning.tour.exact import exact_tour
+from wrsn_sim.planning.tour.neighbours import find_neighbours, nearest_neighbour_tour
+from wrsn_sim.planning.tour.search import Tour, search
+
+EXACT_POINTS = 9
+LONG_TOUR = 1000  # points; each gets a kick, and those beyond, where kicks cost more, a third
+
+
+def shortest_tour(points: Floats, seed: int = 0, effort: float = 1.0) -> Indices:
+    """The order of a short closed tour through `points`, starting with the first."""
+    # Equal points would fill each other's neighbour lists. This also sorts along the longer axis.
+    wide = np.ptp(points[:, 0]) >= np.ptp(points[:, 1])
+    along, across = points.T if wide else points.T[::-1]
+    places, place_of = np.unique(along + 1j * across, return_inverse=True)
+    order = _tour_of_sorted(places.view(float).reshape(-1, 2), seed, effort)
+    rank = np.argsort(order)[place_of]
+    return np.argsort((rank - rank[0]) % len(places), kind="stable")
+
+
+def visiting_order(depot: Point, points: Floats, seed: int, effort: float = 1.0) -> Indices:
+    """The order in which to visit `points`, out from the depot and back."""
+    return shortest_tour(np.vstack([depot, points]), seed, effort)[1:] - 1
+
+
+def _tour_of_sorted(points: Floats, seed: int, effort: float) -> Indices:
+    count = len(points)
+    if count <= EXACT_POINTS:
+        return exact_tour(points)
+    neighbours, distances = find_neighbours(points)
+    order = nearest_neighbour_tour(points, neighbours)
+    tour = Tour.of(points, order, neighbours, distances)
+    kick_count = effort * min(count, LONG_TOUR + (count - LONG_TOUR) / 3)
+    kicks = np.random.default_rng(seed).random((int(kick_count), 4))
+    search(tour, kicks, 1e-10 * distances.max())
+    return order

@@ -1,0 +1,43 @@
+"""The shortest tour through a few points, by Held and Karp's recursion."""
+
+import math
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats, Indices
+from wrsn_sim.jit import lean
+
+
+def exact_tour(points: Floats) -> Indices:
+    count = len(points)
+    order = np.arange(count)
+    if count > 3:
+        shape = 1 << (count - 1), count - 1
+        _solve(points, np.full(shape, np.inf), np.zeros(shape, np.int64), order)
+    return order
+
+
+@lean
+def _solve(points: Floats, length: Floats, before: Indices, order: Indices) -> None:
+    """length[visited, end] is the shortest path from the last point over a set of the others."""
+    home = len(points) - 1
+    for visited in range(1, 1 << home):
+        for end in range(home):
+            rest = visited & ~(1 << end)
+            if rest == visited:
+                continue
+            for last in range(home + 1):
+                if rest >> last & 1 or (last == home and not rest):
+                    dx, dy = points[end, 0] - points[last, 0], points[end, 1] - points[last, 1]
+                    total = math.sqrt(dx * dx + dy * dy) + (length[rest, last] if rest else 0.0)
+                    if total < length[visited, end]:
+                        length[visited, end], before[visited, end] = total, last
+    visited, best, end = (1 << home) - 1, math.inf, 0
+    for last in range(home):
+        dx, dy = points[home, 0] - points[last, 0], points[home, 1] - points[last, 1]
+        total = length[visited, last] + math.sqrt(dx * dx + dy * dy)
+        if total < best:
+            best, end = total, last
+    for place in range(home):
+        order[place] = end
+        visited, end = visited & ~(1 << end), before[visited, end]

@@ -1,0 +1,92 @@
+"""The edges that a tour search tries, and a first tour along them. Points are sorted by x."""
+
+import math
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats, Indices, Mask
+from wrsn_sim.jit import helper, lean
+
+NEAREST = 5
+WIDTH = NEAREST + 4  # with the nearest of each quadrant, which links clusters to each other
+LONGEST_SCAN = 4096  # points; an empty quadrant would otherwise have the whole field searched
+
+
+def find_neighbours(points: Floats) -> tuple[Indices, Floats]:
+    """Each point's neighbours and their distances, nearest first. -1 ends a shorter list."""
+    neighbours = np.full((len(points), WIDTH + 1), -1)
+    squares = np.full(neighbours.shape, np.inf)
+    _scan(points, neighbours, squares, np.empty(4, np.int64), np.empty(4))
+    return neighbours, np.sqrt(np.where(neighbours < 0, 0.0, squares))
+
+
+@lean
+def _scan(
+    points: Floats, neighbours: Indices, squares: Floats, corner: Indices, corner_square: Floats
+) -> None:
+    for point in range(len(points)):
+        for quadrant in range(4):
+            corner[quadrant], corner_square[quadrant] = -1, math.inf
+        for side in range(2):
+            for step in range(1, LONGEST_SCAN):
+                other = point + step if side else point - step
+                if not 0 <= other < len(points):
+                    break
+                dx, dy = points[other, 0] - points[point, 0], points[other, 1] - points[point, 1]
+                farthest = squares[point, NEAREST - 1]
+                if dx * dx > max(farthest, corner_square[2 * side], corner_square[2 * side + 1]):
+                    break
+                square, quadrant = dx * dx + dy * dy, 2 * side + (dy > 0)
+                if square < corner_square[quadrant]:
+                    corner[quadrant], corner_square[quadrant] = other, square
+                if square < farthest:
+                    _insert(neighbours, squares, point, NEAREST - 1, other, square)
+        length = NEAREST
+        for quadrant in range(4):
+            is_new = corner[quadrant] >= 0
+            for place in range(NEAREST):
+                is_new &= neighbours[point, place] != corner[quadrant]
+            if is_new:
+                _insert(
+                    neighbours, squares, point, length, corner[quadrant], corner_square[quadrant]
+                )
+                length += 1
+
+
+@helper
+def _insert(
+    neighbours: Indices, squares: Floats, point: int, place: int, other: int, square: float
+) -> None:
+    while place and squares[point, place - 1] > square:
+        neighbours[point, place] = neighbours[point, place - 1]
+        squares[point, place] = squares[point, place - 1]
+        place -= 1
+    neighbours[point, place], squares[point, place] = other, square
+
+
+def nearest_neighbour_tour(points: Floats, neighbours: Indices) -> Indices:
+    order = np.zeros(len(points), np.int64)
+    _walk(points, neighbours, np.zeros(len(points), bool), order)
+    return order
+
+
+@lean
+def _walk(points: Floats, neighbours: Indices, visited: Mask, order: Indices) -> None:
+    for place in range(1, len(points)):
+        point, nearest = order[place - 1], -1
+        visited[point] = True
+        for rank in range(NEAREST):
+            if not visited[neighbours[point, rank]]:
+                nearest = neighbours[point, rank]
+                break
+        least = math.inf if nearest < 0 else -1.0
+        for side in range(2):
+            other = point
+            while 0 <= other < len(points):
+                dx, dy = points[other, 0] - points[point, 0], points[other, 1] - points[point, 1]
+                if dx * dx > least:
+                    break
+                if not visited[other] and dx * dx + dy * dy < least:
+                    nearest, least = other, dx * dx + dy * dy
+                other += 2 * side - 1
+        order[place] = nearest

@@ -1,0 +1,241 @@
+"""Iterated local search: chains of 3-opt moves, which include 2-opt and Or-opt, and local kicks.
+
+As in Lin and Kernighan, a move removes the edges t1-t2, t3-t4 and t5-t6, and adds t2-t3, t4-t5
+and t6-t1.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats, Indices
+from wrsn_sim.jit import helper, lean
+
+CHAIN = 3  # moves tried in a row before one must have paid
+KICK_SPAN = 30  # points in each of the three stretches that a kick swaps, at most
+JOURNAL = 4096  # reversals that can be undone
+LOGGED, WAITING = range(2)
+
+
+class Tour(NamedTuple):
+    points: Floats
+    order: Indices
+    place: Indices  # the inverse of `order`
+    neighbours: Indices
+    distances: Floats
+    journal: Indices  # the start and length of each reversal since the last kick
+    stack: Indices  # points whose edges have changed
+    stacked: Indices
+    counts: Indices  # of the journal and the stack
+
+    @classmethod
+    def of(cls, points: Floats, order: Indices, neighbours: Indices, distances: Floats) -> "Tour":
+        journal = np.empty((JOURNAL, 2), np.int64)
+        everything = order.copy(), np.ones_like(order), np.array([0, len(order)])
+        return cls(points, order, np.argsort(order), neighbours, distances, journal, *everything)
+
+
+@lean
+def search(tour: Tour, kicks: Floats, least_gain: float) -> None:
+    """Descend; then kick once for each row of random numbers, and keep what is no worse."""
+    for kick in range(-1, len(kicks)):
+        tour.counts[LOGGED] = 0
+        gain = _kick(tour, kicks, kick) if kick >= 0 else 0.0
+        while tour.counts[WAITING]:
+            tour.counts[WAITING] -= 1
+            point = tour.stack[tour.counts[WAITING]]
+            tour.stacked[point] = 0
+            if kick < 0:
+                tour.counts[LOGGED] = 0
+            if tour.counts[LOGGED] < JOURNAL - 3 * CHAIN:
+                gain += _improve(tour, point, least_gain)
+        if gain < 0:
+            _undo(tour, tour.counts[LOGGED])
+
+
+@helper
+def _kick(tour: Tour, kicks: Floats, kick: int) -> float:
+    """The double bridge: three stretches in a row change places. Returns the (negative) gain."""
+    count = len(tour.order)
+    span = min(KICK_SPAN, (count - 1) // 3)
+    start = int(kicks[kick, 0] * count)
+    first = 1 + int(kicks[kick, 1] * span)
+    second = 1 + int(kicks[kick, 2] * span)
+    third = 1 + int(kicks[kick, 3] * span)
+    total = first + second + third
+    gain = _seam(tour, start) + _seam(tour, start + first) + _seam(tour, start + total)
+    gain += _seam(tour, start + first + second)
+    _reverse_logged(tour, start, total)
+    for length in (third, second, first):
+        _reverse_logged(tour, start % count, length)
+        gain -= _seam(tour, start)
+        start += length
+    return gain - _seam(tour, start)
+
+
+@helper
+def _seam(tour: Tour, place: int) -> float:
+    """The length of the edge into `place`, whose ends are then looked at again."""
+    count = len(tour.order)
+    start, end = tour.order[(place + count - 1) % count], tour.order[place % count]
+    _revisit(tour, start)
+    _revisit(tour, end)
+    return _distance(tour.points, start, end)
+
+
+@helper
+def _improve(tour: Tour, t1: int, least_gain: float) -> float:
+    """Try a chain of moves from each edge of t1. Returns the gain, or 0 with nothing changed."""
+    for side in range(2):
+        logged = tour.counts[LOGGED]
+        t2 = _next(tour, t1, 1 - 2 * side)
+        gain, kept = _distance(tour.points, t1, t2), -1
+        for link in range(CHAIN):
+            t3, t4, t5, t6, gain = _best_move(tour, t1, t2, gain, kept, least_gain)
+            closed = gain - _distance(tour.points, t6, t1) if t3 >= 0 else 0.0
+            if t3 < 0 or (closed <= least_gain and link == CHAIN - 1):
+                break
+            _apply(tour, t1, t2, t3, t4, t5, t6)
+            if closed > least_gain:
+                _revisit_changes(tour, logged)
+                for point in (t1, t2, t3, t4, t5, t6):
+                    _revisit(tour, point)
+                return closed
+            t2, kept = t6, t5
+        _undo(tour, tour.counts[LOGGED] - logged)
+    return 0.0
+
+
+@helper
+def _best_move(
+    tour: Tour, t1: int, t2: int, gain: float, kept: int, least_gain: float
+) -> tuple[int, int, int, int, float]:
+    """The first move that shortens the tour, or else the most promising; t3 is -1 if none.
+
+    The gain leaves out the closing edge t6-t1. A 2-opt move has t5 = t6 = t4.
+    """
+    points, neighbours, distances = tour.points, tour.neighbours, tour.distances
+    way = 1 if _next(tour, t1, 1) == t2 else -1
+    best = -1, -1, -1, -1, 0.0
+    for rank in range(neighbours.shape[1]):
+        t3, opened = neighbours[t2, rank], gain - distances[t2, rank]
+        if t3 < 0 or opened <= least_gain:
+            break
+        if t3 == t1 or t3 == kept or t3 == _next(tour, t2, way):  # noqa: SIM109
+            continue
+        for turn in (-way, way):
+            t4 = _next(tour, t3, turn)
+            freed = opened + _distance(points, t3, t4)
+            if turn != way and freed - _distance(points, t4, t1) > least_gain:
+                return t3, t4, t4, t4, freed
+            reach = _steps(tour, t2, t3, way)
+            for next_rank in range(neighbours.shape[1]):
+                t5, reopened = neighbours[t4, next_rank], freed - distances[t4, next_rank]
+                if t5 < 0 or reopened <= least_gain:
+                    break
+                if t5 == t3 or t5 == _next(tour, t4, turn):  # noqa: SIM109
+                    continue
+                inside = _steps(tour, t2, t5, way) < reach
+                for step in (way, -way):
+                    # Other choices of t6 would split the tour in two.
+                    if not (inside if turn == way else inside == (step == way)):
+                        continue
+                    t6 = _next(tour, t5, step)
+                    if t6 == t1 or (t5 == t1 and t6 == t2):
+                        continue
+                    total = reopened + _distance(points, t5, t6)
+                    if total - _distance(points, t6, t1) > least_gain:
+                        return t3, t4, t5, t6, total
+                    if total > best[4]:
+                        best = t3, t4, t5, t6, total
+    return best
+
+
+@helper
+def _apply(tour: Tour, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
+    way = 1 if _next(tour, t1, 1) == t2 else -1
+    if t4 != _next(tour, t3, way):
+        _exchange(tour, t1, t2, t4)
+        if t5 != t4:
+            _exchange(tour, t1, t4, t6)
+    elif t6 != _next(tour, t5, way):
+        _exchange(tour, t1, t2, t6)
+        _exchange(tour, t2, t5, t3)
+    else:
+        _exchange(tour, t1, t2, t5)
+        _exchange(tour, t2, t6, t3)
+        _exchange(tour, t1, t5, t6)
+
+
+@helper
+def _exchange(tour: Tour, outside: int, first: int, last: int) -> None:
+    """Reverse the path from `first` to `last` that leads away from `outside`."""
+    count = len(tour.order)
+    if _next(tour, outside, 1) != first:
+        first, last = last, first
+    start = tour.place[first]
+    length = _steps(tour, first, last, 1) + 1
+    if 2 * length > count:  # reversing the rest gives the same tour
+        start, length = (start + length) % count, count - length
+    _reverse_logged(tour, start, length)
+
+
+@helper
+def _reverse_logged(tour: Tour, start: int, length: int) -> None:
+    tour.journal[tour.counts[LOGGED], 0] = start
+    tour.journal[tour.counts[LOGGED], 1] = length
+    tour.counts[LOGGED] += 1
+    _reverse(tour.order, tour.place, start, length)
+
+
+@helper
+def _undo(tour: Tour, reversals: int) -> None:
+    for _ in range(reversals):
+        tour.counts[LOGGED] -= 1
+        entry = tour.counts[LOGGED]
+        _reverse(tour.order, tour.place, tour.journal[entry, 0], tour.journal[entry, 1])
+
+
+@helper
+def _reverse(order: Indices, place: Indices, left: int, length: int) -> None:
+    count = len(order)
+    right = (left + length - 1) % count
+    for _ in range(length // 2):
+        order[left], order[right] = order[right], order[left]
+        place[order[left]], place[order[right]] = left, right
+        left = left + 1 if left + 1 < count else 0
+        right = right - 1 if right else count - 1
+
+
+@helper
+def _revisit_changes(tour: Tour, since: int) -> None:
+    for entry in range(since, tour.counts[LOGGED]):
+        _seam(tour, tour.journal[entry, 0])
+        _seam(tour, tour.journal[entry, 0] + tour.journal[entry, 1])
+
+
+@helper
+def _revisit(tour: Tour, point: int) -> None:
+    if not tour.stacked[point]:
+        tour.stacked[point] = 1
+        tour.stack[tour.counts[WAITING]] = point
+        tour.counts[WAITING] += 1
+
+
+@helper
+def _next(tour: Tour, point: int, way: int) -> int:
+    place = tour.place[point] + way
+    return int(tour.order[place if place < len(tour.order) else 0])
+
+
+@helper
+def _steps(tour: Tour, start: int, end: int, way: int) -> int:
+    steps = (tour.place[end] - tour.place[start]) * way
+    return int(steps if steps >= 0 else steps + len(tour.order))
+
+
+@helper
+def _distance(points: Floats, start: int, end: int) -> float:
+    dx, dy = points[start, 0] - points[end, 0], points[start, 1] - points[end, 1]
+    return math.sqrt(dx * dx + dy * dy)
