@@ -1,1 +1,76 @@
-"""An exact, event-driven simulator of wireless rechargeable sensor networks."""
+"""An exact, event-driven simulator of wireless rechargeable sensor networks.
+
+The names here are the public interface. Each is loaded on first use, so that the import is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wrsn_sim.errors import InputError, OutputError, PlannerError, WrsnError, WrsnWarning
+from wrsn_sim.version import __version__
+
+if TYPE_CHECKING:
+    from wrsn_sim.model.drain import DrainStep
+    from wrsn_sim.planning.problem import Plan, Problem, Stop
+    from wrsn_sim.planning.registry import get_planner
+    from wrsn_sim.planning.two_bundles import two_bundle_gain
+    from wrsn_sim.scenario.loading import load_scenario
+    from wrsn_sim.scenario.schema import Scenario
+    from wrsn_sim.simulation.run import simulate
+    from wrsn_sim.study.statistics import means, paired_differences
+    from wrsn_sim.study.store import load_study
+    from wrsn_sim.study.survival import survival
+    from wrsn_sim.study.sweep import compare, sweep
+    from wrsn_sim.trace.reader import Trace, load_trace
+
+_HOMES = {
+    "model.drain": ["DrainStep"],
+    "planning.problem": ["Plan", "Problem", "Stop"],
+    "planning.registry": ["get_planner"],
+    "planning.two_bundles": ["two_bundle_gain"],
+    "scenario.loading": ["load_scenario"],
+    "scenario.schema": ["Scenario"],
+    "simulation.run": ["simulate"],
+    "study.statistics": ["means", "paired_differences"],
+    "study.store": ["load_study"],
+    "study.survival": ["survival"],
+    "study.sweep": ["compare", "sweep"],
+    "trace.reader": ["Trace", "load_trace"],
+}
+
+__all__ = [
+    "DrainStep",
+    "InputError",
+    "OutputError",
+    "Plan",
+    "PlannerError",
+    "Problem",
+    "Scenario",
+    "Stop",
+    "Trace",
+    "WrsnError",
+    "WrsnWarning",
+    "__version__",
+    "compare",
+    "get_planner",
+    "load_scenario",
+    "load_study",
+    "load_trace",
+    "means",
+    "paired_differences",
+    "simulate",
+    "survival",
+    "sweep",
+    "two_bundle_gain",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -26,6 +26,7 @@ KINDS: dict[str, tuple[Dimension, str]] = {
     "energy per bit and m^2": ((-2, 0, 1, -1), "10 pJ/bit/m^2"),
     "energy per bit and m^4": ((-4, 0, 1, -1), "0.0013 pJ/bit/m^4"),
     "ratio": ((0, 0, 0, 0), "80%"),
+    "decibels": ((0, 0, 0, 0), "8 dBi"),
 }
 
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
@@ -86,6 +87,8 @@ def parse(text: str, kind: str) -> float:
     number, unit = split(text)
     if unit == "dBm" and kind == "power":
         return float(10 ** (min(number, 3000) / 10 - 3))
+    if unit in ("dB", "dBi") and kind == "decibels":
+        return number
     if unit == "%" and kind == "ratio":
         return number / 100
     return number * factor(unit, kind) if unit else number

@@ -26,7 +26,7 @@ class Search:
         self.problem, self.prices, self.table = problem, prices, Slowness.of(problem)
         self.random = np.random.default_rng(problem.seed)
         count = len(problem)
-        self.budget = effort * 2.5e5 * count * (min(count, 200) / 40) ** 0.7
+        self.budget = effort * 2.1e5 * count * (min(count, 200) / 40) ** 0.4
 
     def from_scratch(self) -> Plan:
         """The first start is BC-OPT with `radius: auto`, so the result never costs more."""

@@ -1,0 +1,82 @@
+"""Ctrl-C and SIGTERM, put off until the state is whole enough to be written."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+from types import FrameType
+
+SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which is handled as Ctrl-C is."""
+
+
+class _State(threading.local):
+    received: tuple[int, ...] = ()
+    is_allowed = True
+
+
+_state = _State()
+
+
+@contextlib.contextmanager
+def handled(even_if_ignored: bool = False) -> Iterator[None]:
+    """Have both signals raise. A handler of the caller's own stays."""
+    plain = [signal.SIG_DFL, signal.default_int_handler, *[signal.SIG_IGN] * even_if_ignored]
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in SIGNALS if is_main and signal.getsignal(number) in plain]
+    earlier = {number: signal.signal(number, _receive) for number in taken}
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+            _state.received = ()
+
+
+@contextlib.contextmanager
+def deferred() -> Iterator[None]:
+    """Within this the first signal waits for `check` or `allowed`. A second raises at once."""
+    with handled():
+        with _allowing(False):
+            yield
+        check()
+
+
+@contextlib.contextmanager
+def allowed() -> Iterator[None]:
+    """For long work that changes no state."""
+    with _allowing(True):
+        check()
+        try:
+            yield
+        finally:
+            check()  # compiled code and callbacks can swallow the exception, or turn it into another
+
+
+def check() -> None:
+    if _state.received:
+        is_term = _state.received[0] == signal.SIGTERM
+        raise Terminated("Terminated.") if is_term else KeyboardInterrupt("Interrupted.")
+
+
+def is_forced() -> bool:
+    """Whether a signal may have come in the middle of a change."""
+    return len(_state.received) > 1
+
+
+@contextlib.contextmanager
+def _allowing(is_allowed: bool) -> Iterator[None]:
+    earlier, _state.is_allowed = _state.is_allowed, is_allowed
+    try:
+        yield
+    finally:
+        _state.is_allowed = earlier
+
+
+def _receive(number: int, frame: FrameType | None) -> None:
+    _state.received += (number,)
+    if _state.is_allowed or is_forced():
+        check()

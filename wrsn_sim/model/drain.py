@@ -1,0 +1,106 @@
+"""Drain components. Each is a stream of steps, between which its power is constant."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from wrsn_sim.arrays import Floats, Indices
+from wrsn_sim.model.kdtree import build_tree, within
+
+DAY = 86_400.0
+
+
+class DrainStep(NamedTuple):
+    """From `time` on, what one component gives `sensors` (default: all), in place of its last.
+
+    `drain` and `income` are in watts and `traffic` in bits a second: one value, or one a sensor.
+    """
+
+    time: float
+    drain: ArrayLike = 0.0
+    income: ArrayLike = 0.0
+    traffic: ArrayLike = 0.0
+    sensors: ArrayLike | None = None
+
+
+Drain = Callable[[Floats, Generator], Iterable[DrainStep]]  # from the positions and a stream
+
+
+def profile_steps(
+    times: Floats, watts: Floats, scale: Floats, period: float | None
+) -> Iterator[DrainStep]:
+    """Each power holds until the next time. The first also holds before it, the last after it."""
+    changes = np.flatnonzero(np.diff(watts, prepend=np.nan))
+    yield DrainStep(0.0, watts[0] * scale)
+    for cycle in count() if period and len(changes) > 1 else [0]:
+        for row in changes if cycle else changes[1:]:
+            yield DrainStep(cycle * (period or 0.0) + times[row], watts[row] * scale)
+
+
+def burst_steps(
+    positions: Floats,
+    random: Generator,
+    frequency: float,
+    radius: float,
+    duration: float,
+    power: Floats,
+    traffic: Floats,
+) -> Iterator[DrainStep]:
+    """Bursts come as a Poisson process, uniformly over the sensors' bounding box, and add up."""
+    tree, found = build_tree(positions), np.empty(len(positions), np.int64)
+    corner, size = positions.min(axis=0), np.ptp(positions, axis=0)
+    active = np.zeros(len(positions))
+    endings: list[tuple[float, int, Indices]] = []
+    start = 0.0
+    for serial in count() if frequency else ():
+        start += random.exponential(1 / frequency)
+        while endings and endings[0][0] <= start:
+            end, _, near = heapq.heappop(endings)
+            active[near] -= 1
+            yield _burst(end, near, active, power, traffic)
+        x, y = corner + size * random.random(2)
+        near = found[: within(tree, x, y, radius, found)].copy()
+        active[near] += 1
+        heapq.heappush(endings, (start + duration, serial, near))
+        yield _burst(start, near, active, power, traffic)
+
+
+def _burst(time: float, near: Indices, active: Floats, power: Floats, traffic: Floats) -> DrainStep:
+    return DrainStep(time, active[near] * power[near], 0.0, active[near] * traffic[near], near)
+
+
+def solar_steps(
+    random: Generator,
+    peak: Floats,
+    step: float,
+    sunrise: float,
+    sunset: float,
+    weather: tuple[float, float],
+) -> Iterator[DrainStep]:
+    """Half a sine wave a day, times that day's weather. Time 0 is midnight.
+
+    Each step has the curve's exact mean, so a day's energy does not depend on the step.
+    """
+    daylight, clearness = sunset - sunrise, list[float]()
+
+    def sunshine(day: int, time: float) -> float:
+        """The integral of the day's curve up to `time`."""
+        while len(clearness) <= day:
+            clearness.append(random.uniform(*weather))
+        phase = min(max((time - day * DAY - sunrise) / daylight, 0.0), 1.0)
+        return clearness[day] * daylight / math.pi * (1 - math.cos(math.pi * phase))
+
+    last = math.nan
+    for index in count() if weather[1] else ():
+        start, end = index * step, (index + 1) * step
+        days = range(int(start // DAY), int(end // DAY) + 1)
+        mean = sum(sunshine(day, end) - sunshine(day, start) for day in days) / step
+        if mean != last:
+            yield DrainStep(start, income=mean * peak)
+        last = mean

@@ -1,0 +1,33 @@
+"""A tournament tree: the index of the least key, kept up to date as single keys change.
+
+Node k has the children 2k and 2k + 1, and the winner of all is at node 1. Ties go to the lower
+index. Unlike a heap with lazy deletion, it never holds a stale entry.
+"""
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats, Indices
+from wrsn_sim.jit import helper
+
+
+def new_tournament(count: int) -> tuple[Floats, Indices]:
+    """Keys, all infinite, and the winner at each node."""
+    size = 1 << max(count - 1, 1).bit_length()
+    winners = np.concatenate([np.zeros(size, np.int64), np.arange(size)])
+    keys = np.full(size, np.inf)
+    while size := size // 2:
+        winners[size : 2 * size] = winners[2 * size : 4 * size : 2]
+    return keys, winners
+
+
+@helper
+def set_key(keys: Floats, winners: Indices, index: int, key: float) -> None:
+    keys[index] = key
+    node = (index + len(keys)) // 2
+    while node:
+        left, right = winners[2 * node], winners[2 * node + 1]
+        winner = left if keys[left] <= keys[right] else right
+        if winner == winners[node] and winner != index:
+            return
+        winners[node] = winner
+        node //= 2

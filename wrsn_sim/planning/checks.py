@@ -1,0 +1,50 @@
+"""The checks that every plan passes before a charger drives it."""
+
+import math
+from numbers import Real
+from operator import index
+from typing import Any
+
+from wrsn_sim.planning.problem import Plan, Stop
+
+
+class BadPlan(Exception):
+    """Completes the sentence "The planner ..."."""
+
+
+def checked(plan: object, sensors: int) -> Plan:
+    """The plan with plain floats and ints throughout."""
+    if not isinstance(plan, Plan):
+        given = "None" if plan is None else f"a {type(plan).__name__}"
+        raise BadPlan(f"returned {given}. Return Plan([Stop(position, dwell, members), ...])")
+    if not (plan.radius is None or isinstance(plan.radius, Real)):
+        raise BadPlan(f"gave the radius {plan.radius!r}. Give a number of metres, or None")
+    try:
+        stops = list(plan.stops)
+    except TypeError:
+        raise BadPlan(f"gave {plan.stops!r} as the stops. Give a list of Stop") from None
+    return Plan([_stop(stop, place, sensors) for place, stop in enumerate(stops)], plan.radius)
+
+
+def _stop(stop: Any, place: int, sensors: int) -> Stop:
+    try:
+        (x, y), dwell, listed = stop
+        x, y, dwell, members = float(x), float(y), float(dwell), tuple(map(index, listed))
+    except (TypeError, ValueError):
+        raise BadPlan(
+            f"gave {stop!r:.200} as stop {place}. Give Stop((x, y), seconds, [whole numbers])"
+        ) from None
+    if not math.isfinite(math.hypot(x, y)):
+        raise BadPlan(f"put stop {place} at ({x}, {y}). Give a finite position, not NaN")
+    if not 0 <= dwell < math.inf:
+        raise BadPlan(
+            f"gave stop {place} a dwell of {dwell} s. A dwell is finite, not negative and not "
+            "NaN; check that the members are in range"
+        )
+    for member in members:
+        if not 0 <= member < sensors:
+            raise BadPlan(
+                f"listed the unknown sensor {member} at stop {place}. Members are rows of the "
+                f"problem, from 0 to {sensors - 1}"
+            )
+    return Stop((x, y), dwell, tuple(dict.fromkeys(members)))

@@ -1,0 +1,99 @@
+"""Finding a planner by name, and calling it with the options that it takes."""
+
+import difflib
+import inspect
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from wrsn_sim import plugins
+from wrsn_sim.errors import InputError, PlannerError, WrsnError
+from wrsn_sim.planning.checks import BadPlan, checked
+from wrsn_sim.planning.problem import Plan, Problem
+
+AnyPlanner = Callable[..., Plan]
+
+GROUP = "wrsn_sim.planners"
+PAPER_PLANNERS = ("sc", "css", "bc", "bc-opt")
+BUILT_IN = {
+    "sc": "wrsn_sim.planning.sc:plan_sc",
+    "css": "wrsn_sim.planning.css:plan_css",
+    "bc": "wrsn_sim.planning.bc:plan_bc",
+    "bc-opt": "wrsn_sim.planning.bc_opt:plan_bc_opt",
+    "joint": "wrsn_sim.planning.joint:plan_joint",
+    "njnp": "wrsn_sim.planning.on_demand:NJNP",
+    "edf": "wrsn_sim.planning.on_demand:EDF",
+}
+
+
+def get_planner(name: str) -> AnyPlanner:
+    """The function of a built-in or installed planner, to call with a `Problem` and options."""
+    if found := plugins.installed(GROUP, name, BUILT_IN):
+        return found
+    raise InputError(f"planner.name: {why_unknown(name)}")
+
+
+def find_planner(choice: str | AnyPlanner) -> tuple[str, AnyPlanner]:
+    """The name and the code of a planner that the user chose, and so may be `file.py:name`."""
+    if callable(choice):
+        return plugins.label(choice), choice
+    if not isinstance(choice, str):
+        raise InputError(f"{choice!r} is no planner. Give a name, file.py:name, or a function.")
+    if plugins.names_file(choice):
+        return choice, plugins.from_file(choice)
+    return choice.lower() if choice.lower() in BUILT_IN else choice, get_planner(choice)
+
+
+def why_unknown(name: str) -> str:
+    if plugins.names_file(name) or name.startswith(plugins.IN_PYTHON):
+        return (
+            f"{name!r} is the user's own code, which a scenario or a trace never runs. If you "
+            "trust it, give it with --planner file.py:name, or as `planner` in Python."
+        )
+    known = [*BUILT_IN, *plugins.names(GROUP)]
+    near = "".join(f" Did you mean {one}?" for one in difflib.get_close_matches(name, known, 1))
+    return f"there is no planner {name!r}.{near} Choose from {', '.join(known)}, or file.py:name."
+
+
+@dataclass(frozen=True)
+class ChosenPlanner:
+    name: str
+    function: AnyPlanner
+    options: Mapping[str, Any]
+    shares_dwell: bool
+
+    @classmethod
+    def of(
+        cls, name: str, function: AnyPlanner, options: Mapping[str, Any], shares_dwell: bool
+    ) -> "ChosenPlanner":
+        """The planner gets those options that it has a parameter for, unless it has them bound."""
+        try:
+            parameters = list(inspect.signature(function).parameters.values())[1:]
+        except (TypeError, ValueError):
+            parameters = []
+        takes_all = any(one.kind is one.VAR_KEYWORD for one in parameters)
+        names = set(options if takes_all else (one.name for one in parameters))
+        names -= set(getattr(function, "keywords", ()))
+        return cls(name, function, {key: options[key] for key in names & set(options)}, shares_dwell)
+
+    def plan(self, problem: Problem, round_number: int) -> Plan:
+        try:
+            plan = checked(self.function(problem, **self.options), len(problem))
+            if self.shares_dwell:
+                from wrsn_sim.planning.shared_dwell import share_dwells  # HiGHS is slow to load
+
+                plan = share_dwells(problem, plan)
+        except (Exception, SystemExit) as error:
+            culprit = f"The planner {self.name!r}, in round {round_number},"
+            raise PlannerError(f"{culprit} {_describe(error)}") from error
+        return plan
+
+
+def _describe(error: BaseException) -> str:
+    if isinstance(error, BadPlan):
+        return f"{error}."
+    if isinstance(error, WrsnError):
+        return f"failed: {error}"
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"raised {type(error).__name__}: {error} ({place.filename}, line {place.lineno})."

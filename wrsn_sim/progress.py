@@ -1,0 +1,10 @@
+"""Progress bars, shown only on a terminal."""
+
+from typing import Any
+
+from tqdm import tqdm
+
+
+def progress_bar(total: float, unit: str, wanted: bool = True) -> "tqdm[Any]":
+    shape = "{percentage:3.0f}%|{bar}| {n:.4g}/{total:.4g} {unit} [{elapsed}<{remaining}]"
+    return tqdm(total=total, unit=unit, bar_format=shape, leave=False, disable=not wanted or None)

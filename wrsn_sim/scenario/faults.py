@@ -1,0 +1,111 @@
+"""What is wrong with a scenario, in the user's terms."""
+
+import difflib
+from collections.abc import Iterator
+from typing import Any, NamedTuple, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.yaml_text import Key
+
+
+class Fault(NamedTuple):
+    key: Key
+    problem: str
+    involves: tuple[Key, ...] = ()  # other keys that the fault depends on, or casts doubt on
+
+
+def dotted(key: Key) -> str:
+    return ".".join(map(str, key))
+
+
+def overlap(one: Key, other: Key) -> bool:
+    return one[: len(other)] == other[: len(one)]
+
+
+def schema_faults(error: ValidationError) -> Iterator[Fault]:
+    faults = [_fault(details) for details in error.errors()]
+    meant = {key for fault in faults for key in fault.involves}
+    for fault, details in zip(faults, error.errors(), strict=True):
+        if not (details["type"] == "missing" and fault.key in meant):
+            yield fault
+
+
+def sections_at(key: Key, kind: object = None) -> list[type[BaseModel]]:
+    """The sections that may stand at `key`; of those with a `kind`, the one named."""
+    sections: list[type[BaseModel]] = [Scenario]
+    for part in key:
+        if isinstance(part, str):
+            fields = [one.model_fields[part] for one in sections if part in one.model_fields]
+            sections = [inner for field in fields for inner in _sections_in(field.annotation)]
+    return [one for one in sections if kind is None or kind in _kinds(one)]
+
+
+def _sections_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [section for argument in get_args(annotation) for section in _sections_in(argument)]
+
+
+def _kinds(section: type[BaseModel]) -> tuple[str, ...]:
+    field = section.model_fields.get("kind")
+    return get_args(field.annotation) if field else ()
+
+
+def _fault(details: ErrorDetails) -> Fault:
+    key, kind = _without_tags(details["loc"], details["type"] == "extra_forbidden")
+    given, context = f"{details['input']!r:.60}", details.get("ctx", {})
+    match details["type"]:
+        case "extra_forbidden":
+            return _unknown_key(key, kind)
+        case "missing":
+            return Fault(key, "this key is missing. Add it")
+        case "value_error":
+            return Fault(key, str(context["error"]))
+        case "literal_error":
+            return Fault(key, f"{given} is not a choice. Give {context['expected']}")
+        case "union_tag_invalid" | "union_tag_not_found":
+            kinds = [kind for section in sections_at(key) for kind in _kinds(section)]
+            tag = context.get("tag")
+            problem = f"there is no kind {tag!r}.{_nearest(tag, kinds)}" if tag else "this key is missing."
+            return Fault((*key, "kind"), f"{problem} Choose from {', '.join(kinds)}")
+        case "bool_type":
+            return Fault(key, f"{given} will not do. Give true or false")
+        case "list_type":
+            return Fault(key, f"{given} is not a list. Write [...], or a line with - for each item")
+        case "model_type" | "model_attributes_type" | "dict_type":
+            return Fault(key, f"{given} is not a mapping. Write {{key: value, ...}}")
+    return Fault(key, details["msg"])
+
+
+def _without_tags(location: Key, ends_in_unknown: bool) -> tuple[Key, str | None]:
+    """Pydantic puts the member of a union into the path: the key, and the last `kind` in it."""
+    key: Key = ()
+    kind, tagged = None, False
+    for place, part in enumerate(location):
+        may_be_tag = not tagged and not (ends_in_unknown and place == len(location) - 1)
+        tagged = may_be_tag and bool(sections_at(key, part) or str(part).startswith("["))
+        if tagged:
+            kind = None if str(part).startswith("[") else str(part)
+        else:
+            key = (*key, part)
+    return key, kind
+
+
+def _unknown_key(key: Key, kind: str | None) -> Fault:
+    name, parent = str(key[-1]), key[:-1]
+    known = [field for section in sections_at(parent, kind) for field in section.model_fields]
+    if near := difflib.get_close_matches(name.lower(), known, 1):
+        return Fault(key, f"there is no such key. Did you mean {near[0]}?", ((*parent, near[0]),))
+    homes = [()] + [(field,) for field in Scenario.model_fields]
+    for home in homes:
+        if home != parent and any(name in one.model_fields for one in sections_at(home)):
+            return Fault(key, f"there is no such key here. Did you mean {dotted((*home, name))}?")
+    own = "; your own planner's go under planner.options" if parent == ("planner",) else ""
+    return Fault(key, f"there is no such key. The keys here are {', '.join(known)}{own}")
+
+
+def _nearest(word: object, known: list[str]) -> str:
+    return "".join(f" Did you mean {one}?" for one in difflib.get_close_matches(str(word), known, 1))

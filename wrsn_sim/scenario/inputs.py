@@ -1,0 +1,142 @@
+"""Reading the files that a scenario names into it, so that it stands alone."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wrsn_sim.errors import InputError
+from wrsn_sim.scenario.faults import Fault
+from wrsn_sim.scenario.files.layout import Layout, read_layout
+from wrsn_sim.scenario.files.profile import read_profile
+from wrsn_sim.scenario.files.projection import Degrees, project
+from wrsn_sim.scenario.schema import Scenario, drains
+from wrsn_sim.scenario.schema.deployments import File, Points
+from wrsn_sim.scenario.yaml_text import Key
+
+NEAR_DEGREES = 2.0  # a bare pair this near a layout's latitude and longitude may be meant as such
+
+
+class Inputs:
+    """`find` gives the place of the file that a key names."""
+
+    def __init__(self, find: Callable[[Key, str], Path]) -> None:
+        self.find = find
+        self.faults: list[Fault] = []
+        self.notices: list[str] = []
+        self.layout: Layout | None = None
+
+    def read_into(self, scenario: Scenario) -> Scenario:
+        changes: dict[str, Any] = {}
+        changes["drain"] = [self._component(one, at) for at, one in enumerate(scenario.drain)]
+        if isinstance(scenario.deployment, File):
+            self.layout = self._read(scenario.deployment, ("deployment",), None)
+            if not self.layout:
+                return scenario
+            changes["deployment"] = _points(self.layout)
+            self._apply_columns(scenario, self.layout, changes)
+        station = list(self.layout.station) if self.layout and self.layout.station else None
+        depot = self._place(scenario.depot, ("depot",)) or station or [0.0, 0.0]
+        if station and depot != station:
+            self.notices.append(
+                f"The layout's station is at {station}, but the depot at {depot}. To put it at "
+                "the station, set depot: station."
+            )
+        if network := scenario.network:
+            base = self._place(network.base_station, ("network", "base_station"))
+            filled = {"base_station": base or station or depot, "targets": self._targets(scenario)}
+            changes["network"] = network.model_copy(update=filled)
+        return scenario.model_copy(update=changes | {"depot": depot})
+
+    @property
+    def _origin(self) -> Degrees | None:
+        return self.layout.origin if self.layout else None
+
+    def _read(self, file: File, key: Key, origin: Degrees | None) -> Layout | None:
+        try:
+            path = self.find((*key, "path"), file.path)
+            layout = read_layout(path, file.columns, file.station, origin)
+        except InputError as error:
+            self.faults.append(Fault(key, str(error).replace("deployment.", f"{'.'.join(map(str, key))}.")))
+            return None
+        self.notices += layout.notices
+        return layout
+
+    def _targets(self, scenario: Scenario) -> Any:
+        targets, key = scenario.network and scenario.network.targets, ("network", "targets")
+        if not isinstance(targets, File) or not (layout := self._read(targets, key, self._origin)):
+            return targets
+        if bool(layout.origin) != bool(self._origin):
+            problem = "of sensors and targets, only one is in degrees. Give both alike"
+            self.faults.append(Fault(key, problem, (("deployment",),)))
+        return _points(layout)
+
+    def _component(self, component: drains.AnyComponent, place: int) -> drains.AnyComponent:
+        if not isinstance(component, drains.Profile) or component.path is None:
+            return component
+        key = ("drain", place, "path")
+        try:
+            times, powers = read_profile(self.find(key, component.path), component.columns)
+        except InputError as error:
+            self.faults.append(Fault(key, str(error)))
+            return component
+        read = {"path": None, "columns": None, "times": times.tolist(), "powers": powers.tolist()}
+        return component.model_copy(update=read)
+
+    def _apply_columns(self, scenario: Scenario, layout: Layout, changes: dict[str, Any]) -> None:
+        """What the file gives for each sensor takes the place of the scenario's value."""
+        values = {role: column.tolist() for role, column in layout.values.items()}
+        own = {role: values[role] for role in ("initial", "capacity") if role in values}
+        changes["sensors"] = scenario.sensors.model_copy(update=own)
+        used = [f"sensors.{role}" for role in own]
+        if "drain" in values:
+            others = [one for one in changes["drain"] if not isinstance(one, drains.Constant)]
+            changes["drain"] = [*others, drains.Constant(kind="constant", power=values["drain"])]
+            used.append("the constant drain")
+        if "rate" in values:
+            radios = [at for at, one in enumerate(changes["drain"]) if one.kind == "radio"]
+            for at in radios:
+                changes["drain"][at] = changes["drain"][at].model_copy(update={"rate": values["rate"]})
+                used.append("the radio's rate")
+            if not radios:
+                self.notices.append("The layout's data rates are unused: no drain is a radio.")
+        if used:
+            self.notices.append(f"The layout's columns give {', '.join(used)}.")
+
+    def _place(self, place: Any, key: Key) -> list[float] | None:
+        origin, problem = self._origin, ""
+        if place == "station":
+            if self.layout and self.layout.station:
+                return list(self.layout.station)
+            problem = "the deployment has no station. Give [x, y], or a file with a station"
+        elif isinstance(place, dict):
+            if "x" in place:
+                return [place["x"], place["y"]]
+            if origin:
+                return list(project(place["lat"], place["lon"], origin)[0].tolist())
+            problem = "it is in degrees, but the deployment is not. Give [x, y] in metres"
+        elif place and origin and any(place) and _is_near(place, origin):
+            lat, lon = place if abs(place[0] - origin[0]) < NEAR_DEGREES else place[::-1]
+            problem = (
+                f"{place} could be degrees or metres. Write {{lat: {lat}, lon: {lon}}}, or "
+                f"{{x: {place[0]}, y: {place[1]}}} for metres from the middle of the sensors"
+            )
+        if problem:
+            self.faults.append(Fault(key, problem, (("deployment",),)))
+            return None
+        if origin and (place or key == ("depot",)):
+            self.notices.append(
+                f"The layout is in degrees, so {key[-1]} {place or [0, 0]} is in metres from the "
+                "middle of the sensors. To give it in degrees, write {lat: .., lon: ..}."
+            )
+        return list(place) if place else None
+
+
+def _is_near(pair: list[float], origin: Degrees) -> bool:
+    offsets = (np.array([pair, pair[::-1]]) - origin + 180) % 360 - 180
+    return bool(np.abs(offsets).max(axis=1).min() < NEAR_DEGREES and np.abs(pair).max() <= 360)
+
+
+def _points(layout: Layout) -> Points:
+    return Points.model_construct(kind="points", points=layout.points.tolist(), ids=layout.ids)

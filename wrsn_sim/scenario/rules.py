@@ -1,0 +1,183 @@
+"""The checks that look at several keys at once."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from wrsn_sim import limits, plugins
+from wrsn_sim.errors import InputError
+from wrsn_sim.planning import registry
+from wrsn_sim.scenario.batteries import draw_cells
+from wrsn_sim.scenario.faults import Fault
+from wrsn_sim.scenario.schema import Scenario, drains
+from wrsn_sim.scenario.schema.deployments import File, Points
+from wrsn_sim.scenario.units import readable
+from wrsn_sim.scenario.world import charging_law, trigger_count
+from wrsn_sim.scenario.yaml_text import Key
+
+Faults = Iterator[Fault]
+
+DEPLOYMENT: Key = ("deployment",)
+CAPACITY: Key = ("sensors", "capacity")
+_NOT_PER_SENSOR = ("times", "powers", "columns", "weather")
+# A level, the relation that must hold, and the level that it is held against.
+_ORDER = (
+    ("initial", "at most", "capacity"),
+    ("cutoff_level", "below", "capacity"),
+    ("request_level", "at least", "cutoff_level"),
+    ("request_level", "below", "capacity"),
+    ("restart_level", "above", "cutoff_level"),
+    ("restart_level", "at most", "capacity"),
+    ("min_capacity", "above", "request_level"),
+    ("min_capacity", "at least", "restart_level"),
+    ("min_capacity", "at most", "capacity"),
+)
+_RELATIONS = {
+    "at most": np.less_equal,
+    "below": np.less,
+    "at least": np.greater_equal,
+    "above": np.greater,
+}
+
+
+def broken_rules(scenario: Scenario) -> Faults:
+    if not isinstance(scenario.deployment, File):
+        count = scenario.deployment.count
+        if too_many := list(_over(limits.SENSORS, count, DEPLOYMENT)):
+            yield from too_many
+            return
+        misfits = list(_list_lengths(scenario, count))
+        yield from misfits
+        if not any(fault.key[0] in ("sensors", "demand") for fault in misfits):
+            yield from _levels(scenario, count)
+        yield from _sizes(scenario, count)
+    yield from _timing(scenario)
+    yield from _charging(scenario)
+    yield from _network(scenario)
+    for place, component in enumerate(scenario.drain):
+        yield from _component(scenario, component, ("drain", place))
+
+
+def _over(limit: limits.Limit, amount: float, key: Key, *involves: Key) -> Faults:
+    try:
+        limit.check(amount, "")
+    except InputError as error:
+        yield Fault(key, str(error).removeprefix(": "), involves)
+
+
+def _list_lengths(scenario: Scenario, count: int) -> Faults:
+    values: dict[Key, Any] = {("sensors", name): value for name, value in scenario.sensors}
+    values[("demand",)] = scenario.demand
+    for place, component in enumerate(scenario.drain):
+        values |= {("drain", place, name): value for name, value in component}
+    if isinstance(scenario.deployment, Points):
+        values["deployment", "ids"] = scenario.deployment.ids
+    for key, value in values.items():
+        if isinstance(value, list) and len(value) != count and key[-1] not in _NOT_PER_SENSOR:
+            mend = "Give one for each sensor"
+            mend += "; a range is written {uniform: [a, b]}" if len(value) == 2 else ""
+            problem = f"the list has {len(value)} values for {count} sensors. {mend}"
+            yield Fault(key, problem, (DEPLOYMENT,))
+
+
+def _levels(scenario: Scenario, count: int) -> Faults:
+    cells = draw_cells(scenario, count)
+    for name, relation, other in _ORDER:
+        if getattr(scenario.sensors, name) is None:
+            continue
+        own, against = cells["level" if name == "initial" else name], cells[other]
+        for sensor in np.flatnonzero(~_RELATIONS[relation](own, against))[:1]:
+            problem = (
+                f"it must be {relation} sensors.{other}, but sensor {sensor} has "
+                f"{readable(own[sensor], 'J')} against {readable(against[sensor], 'J')}. "
+                "Change one of the two"
+            )
+            yield Fault(("sensors", name), problem, (("sensors", other), CAPACITY))
+
+
+def _sizes(scenario: Scenario, count: int) -> Faults:
+    if scenario.trigger.count and trigger_count(scenario.trigger.count, count) > count:
+        problem = (
+            f"the trigger can never fire: it waits for {scenario.trigger.count} requests from "
+            f"{count} sensors. Give at most {count}, or a percentage"
+        )
+        yield Fault(("trigger", "count"), problem, (DEPLOYMENT,))
+    samples = scenario.trace.samples
+    yield from _over(limits.SAMPLES, samples * max(count, 100), ("trace", "samples"))
+    yield from _over(limits.CHARGERS, scenario.charger.count, ("charger", "count"))
+
+
+def _timing(scenario: Scenario) -> Faults:
+    trigger, horizon = scenario.trigger, scenario.horizon
+    delays = [delay for delay in (trigger.max_wait, trigger.period) if delay is not None]
+    if scenario.charger.count and not trigger.count and min(delays, default=horizon) >= horizon:
+        problem = "it can never fire. Give a count, or a max_wait or period within the horizon"
+        yield Fault(("trigger",), problem, (("horizon",), ("charger", "count")))
+    if trigger.period:
+        yield from _over(limits.EVENTS, horizon / trigger.period, ("trigger", "period"))
+    if scenario.warm_up >= horizon:
+        problem = "it leaves nothing to measure. Make it shorter than the horizon"
+        yield Fault(("warm_up",), problem, (("horizon",),))
+
+
+def _charging(scenario: Scenario) -> Faults:
+    name = scenario.planner.name
+    is_own_code = plugins.names_file(name) or name.startswith(plugins.IN_PYTHON)
+    if not (is_own_code or name.lower() in registry.BUILT_IN or name in plugins.names(registry.GROUP)):
+        yield Fault(("planner", "name"), registry.why_unknown(name))
+    charging = scenario.charging
+    if charging.sensitivity and not charging.law:
+        if not charging_law(charging, scenario.charger.power).range:
+            problem = "even at distance 0 less than this arrives. Lower it, or raise charger.power"
+            yield Fault(("charging", "sensitivity"), problem, (("charging",), ("charger", "power")))
+
+
+def _network(scenario: Scenario) -> Faults:
+    network = scenario.network
+    if scenario.until == "first_disconnect" and not network:
+        yield Fault(("until",), "this needs a `network` section. Add one", (("network",),))
+    if scenario.until == "first_uncovered" and not (network and network.targets):
+        yield Fault(("until",), "this needs network.targets. Add them", (("network",),))
+    if network and network.targets:
+        if not network.sensing_range:
+            yield Fault(("network", "sensing_range"), "targets need this key. Add it")
+        if not isinstance(network.targets, File):
+            yield from _over(limits.SENSORS, network.targets.count, ("network", "targets"))
+
+
+def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults:
+    radios = [other for other in scenario.drain if isinstance(other, drains.Radio)]
+    network, runs_on = scenario.network, scenario.until == "horizon"
+    match one:
+        case drains.Radio():
+            if not network:
+                mend = "Add one, such as network: {base_station: [0, 0], routing: direct}"
+                yield Fault(key, f"a radio needs a `network` section. {mend}", (("network",),))
+            elif one.rate_per_target and not network.targets:
+                yield Fault(key, "rate_per_target needs network.targets. Add them", (("network",),))
+            if one is not radios[0]:
+                yield Fault(key, "a sensor has one radio. Merge this with the first")
+        case drains.Events():
+            if one.traffic and not radios:
+                yield Fault((*key, "traffic"), "traffic needs a `radio` component. Add one")
+            bursts = 2 * one.frequency * scenario.horizon
+            yield from _over(limits.EVENTS, bursts * runs_on, (*key, "frequency"))
+        case drains.Solar():
+            if one.sunrise >= one.sunset:
+                yield Fault((*key, "sunrise"), "it must be before sunset. Give times of day, as 6 h")
+            if one.weather[0] > one.weather[1]:
+                yield Fault((*key, "weather"), "the bounds are out of order. Give the lower first")
+            yield from _over(limits.EVENTS, scenario.horizon / one.step, (*key, "step"))
+        case drains.Profile(path=None):
+            yield from _profile(one, key)
+
+
+def _profile(profile: drains.Profile, key: Key) -> Faults:
+    times = profile.times
+    if not times or len(times) != len(profile.powers or ()):
+        yield Fault(key, "a profile needs a path, or times and powers of equal length. Give them")
+    elif (np.diff(times) <= 0).any():
+        yield Fault((*key, "times"), "they must rise. Sort them, and drop repeats")
+    elif profile.period and profile.period < times[-1] - times[0]:
+        yield Fault((*key, "period"), "it is shorter than the profile. Raise it, or cut rows")

@@ -1,0 +1,46 @@
+"""A scenario: everything that decides a run."""
+
+import json
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from wrsn_sim.scenario.schema import sections
+from wrsn_sim.scenario.schema.deployments import Deployment
+from wrsn_sim.scenario.schema.drains import Component
+from wrsn_sim.scenario.schema.values import (
+    Duration,
+    PerSensor,
+    Position,
+    Quantity,
+    Section,
+    Time,
+    Whole,
+)
+from wrsn_sim.scenario.units import YEAR
+
+Demands = Annotated[Any, PerSensor(Quantity("energy", True, percent=True, words=("full",)))]
+
+
+class Scenario(Section):
+    """The settings of one run, in SI units. Make one with `load_scenario`, which checks it."""
+
+    seed: Annotated[int, Whole(0)] = 1
+    horizon: Duration = YEAR
+    until: Literal["horizon", "first_death", "first_disconnect", "first_uncovered"] = "horizon"
+    warm_up: Time = 0.0
+    deployment: Deployment
+    depot: Position | None = None
+    sensors: sections.Sensors = Field(default_factory=sections.Sensors)
+    network: sections.Network | None = None
+    drain: list[Component] = Field(default_factory=list)
+    demand: Demands = "full"
+    trigger: sections.Trigger = Field(default_factory=lambda: sections.Trigger(count=1))
+    charging: sections.Charging = Field(default_factory=sections.Charging)
+    charger: sections.Charger = Field(default_factory=sections.Charger)
+    planner: sections.Planner = Field(default_factory=sections.Planner)
+    trace: sections.Recording = Field(default_factory=sections.Recording)
+
+    def to_json(self) -> str:
+        """Text that `load_scenario` reads back. Python objects in it are stored by name only."""
+        return json.dumps(self.model_dump(mode="json", fallback=repr), ensure_ascii=False)

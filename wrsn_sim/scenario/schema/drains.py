@@ -1,0 +1,167 @@
+"""The drain components, which add up."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import BeforeValidator, Field
+
+from wrsn_sim import plugins
+from wrsn_sim.arrays import Floats
+from wrsn_sim.errors import InputError
+from wrsn_sim.model import drain
+from wrsn_sim.model.drain import DrainStep
+from wrsn_sim.model.radio import Radio as RadioModel
+from wrsn_sim.scenario.draws import per_sensor
+from wrsn_sim.scenario.schema.values import (
+    BitRates,
+    Code,
+    Duration,
+    Length,
+    ListOf,
+    PerSensor,
+    Powers,
+    Quantity,
+    Section,
+    Text,
+    Words,
+)
+from wrsn_sim.scenario.units import DAY, YEAR
+
+GROUP = "wrsn_sim.drains"
+
+Shares = Annotated[Any, PerSensor(Quantity("ratio", most=1))]
+Hour = Annotated[float, Quantity("time", most=DAY)]
+Steps = Iterable[DrainStep]
+
+
+class Site(NamedTuple):
+    """What a component may depend on."""
+
+    positions: Floats
+    capacity: Floats
+    watched: Floats  # the number of targets that each sensor watches
+    random: Generator
+
+    def draw(self, value: Any) -> Floats:
+        return per_sensor(value, len(self.positions), self.random)
+
+
+class Constant(Section):
+    kind: Literal["constant"]
+    power: Powers
+
+    def steps(self, site: Site) -> Steps:
+        return [DrainStep(0.0, site.draw(self.power))]
+
+
+class DutyCycle(Section):
+    kind: Literal["duty-cycle"]
+    active: Powers
+    sleep: Powers = 0.0
+    duty: Shares
+
+    def steps(self, site: Site) -> Steps:
+        duty, active, sleep = map(site.draw, (self.duty, self.active, self.sleep))
+        return [DrainStep(0.0, duty * active + (1 - duty) * sleep)]
+
+
+class Leakage(Section):
+    kind: Literal["leakage"]
+    power: Powers = 0.0
+    share: Shares = 0.0
+    per: Duration = YEAR / 12
+
+    def steps(self, site: Site) -> Steps:
+        power, share = map(site.draw, (self.power, self.share))
+        return [DrainStep(0.0, power + share * site.capacity / self.per)]
+
+
+class Radio(Section):
+    kind: Literal["radio"]
+    rate: BitRates = 0.0
+    rate_per_target: BitRates = 0.0
+    receive: Annotated[float, Quantity("energy per bit")] = RadioModel.receive
+    send: Annotated[float, Quantity("energy per bit")] = RadioModel.send
+    free_space: Annotated[float, Quantity("energy per bit and m^2")] = RadioModel.free_space
+    multipath: Annotated[float, Quantity("energy per bit and m^4")] = RadioModel.multipath
+
+    def steps(self, site: Site) -> Steps:
+        own, per_target = map(site.draw, (self.rate, self.rate_per_target))
+        return [DrainStep(0.0, traffic=own + per_target * site.watched)]
+
+
+class Events(Section):
+    kind: Literal["events"]
+    frequency: Annotated[float, Quantity("frequency")]
+    radius: Length
+    duration: Duration
+    power: Powers = 0.0
+    traffic: BitRates = 0.0
+
+    def steps(self, site: Site) -> Steps:
+        power, traffic = map(site.draw, (self.power, self.traffic))
+        timing = self.frequency, self.radius, self.duration
+        return drain.burst_steps(site.positions, site.random, *timing, power, traffic)
+
+
+class Profile(Section):
+    """Loading reads `path`, and leaves `times` and `powers` in its place."""
+
+    kind: Literal["profile"]
+    path: Annotated[str, Text()] | None = None
+    columns: Annotated[list[str], Words()] | None = None
+    times: Annotated[list[float], ListOf(Quantity("time"))] | None = None
+    powers: Annotated[list[float], ListOf(Quantity("power"))] | None = None
+    scale: Annotated[Any, PerSensor(Quantity("ratio"))] = 1.0
+    repeat: Annotated[bool, Field(strict=True)] = False
+    period: Duration | None = None
+
+    def steps(self, site: Site) -> Steps:
+        times, powers = np.array(self.times), np.array(self.powers)
+        period = self.period
+        if self.repeat and period is None and len(times) > 1:
+            period = 2 * times[-1] - times[-2] - times[0]  # the last row lasts as the one before
+        return drain.profile_steps(times, powers, site.draw(self.scale), period)
+
+
+class Solar(Section):
+    kind: Literal["solar"]
+    peak: Powers
+    step: Duration = 3600.0
+    sunrise: Hour = 6 * 3600.0
+    sunset: Hour = 18 * 3600.0
+    weather: Annotated[list[float], ListOf(Quantity("ratio", most=1), 2, "[low, high]")] = [1, 1]  # noqa: RUF012
+
+    def steps(self, site: Site) -> Steps:
+        low, high = self.weather
+        day = self.step, self.sunrise, self.sunset
+        return drain.solar_steps(site.random, site.draw(self.peak), *day, (low, high))
+
+
+class Custom(Section):
+    kind: Literal["custom"]
+    use: Annotated[Any, Code()]
+    options: dict[str, Any] = Field(default_factory=dict)
+
+    def steps(self, site: Site) -> Steps:
+        function = self.use if callable(self.use) else plugins.installed(GROUP, self.use)
+        if function is None:
+            raise InputError(
+                f"drain: {self.use!r} is not installed under the entry point group {GROUP}, and a "
+                "scenario never runs a file. Install it, or give the function itself in Python."
+            )
+        return _lazily(function, site, self.options)
+
+
+def _lazily(function: plugins.Code, site: Site, options: dict[str, Any]) -> Steps:
+    yield from function(site.positions.copy(), site.random, **options)
+
+
+def _spelt_out(component: Any) -> Any:
+    return {"kind": "custom", "use": component} if callable(component) else component
+
+
+AnyComponent = Constant | DutyCycle | Leakage | Radio | Events | Profile | Solar | Custom
+Component = Annotated[AnyComponent, Field(discriminator="kind"), BeforeValidator(_spelt_out)]

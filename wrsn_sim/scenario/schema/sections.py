@@ -1,0 +1,102 @@
+"""The sections of a scenario. docs/scenarios.md says what each key means."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, StrictBool, Tag
+
+from wrsn_sim.model.topology import Routing
+from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
+from wrsn_sim.scenario.schema.deployments import Deployment
+from wrsn_sim.scenario.schema.values import (
+    Code,
+    Duration,
+    Levels,
+    PerSensor,
+    Position,
+    Power,
+    Quantity,
+    Reach,
+    Section,
+    Text,
+    Time,
+    Whole,
+)
+
+Decibels = Annotated[float, Quantity("decibels", signed=True, most=100)]
+
+
+class Sensors(Section):
+    capacity: Annotated[Any, PerSensor(Quantity("energy", positive=True))] = 2.0
+    initial: Levels = "100%"
+    cutoff_level: Levels = 0.0
+    request_level: Levels | None = None
+    restart_level: Levels | None = None
+    revive: StrictBool = True
+    efficiency: Annotated[Any, PerSensor(Quantity("ratio", positive=True, most=1))] = 1.0
+    fade: Annotated[Any, PerSensor(Quantity("ratio", most=1))] = 0.0
+    min_capacity: Levels | None = None
+
+
+class Antennas(Section):
+    transmit_gain_dbi: Decibels
+    receive_gain_dbi: Decibels
+    wavelength: Reach
+    rectifier_efficiency: Annotated[float, Quantity("ratio", positive=True, most=1)] = 1.0
+    polarisation_loss_db: Decibels = 0.0
+
+
+def _form(alpha: Any) -> str:
+    return "[antennas]" if isinstance(alpha, dict | Antennas) else "[number]"
+
+
+class Charging(Section):
+    alpha: Annotated[
+        Annotated[float, Quantity("area", positive=True), Tag("[number]")]
+        | Annotated[Antennas, Tag("[antennas]")],
+        Discriminator(_form),
+    ] = 36.0
+    beta: Reach = 30.0
+    range: Reach | None = None
+    sensitivity: Power = 0.0
+    law: Annotated[Any, Code()] | None = None
+
+
+class Charger(Section):
+    count: Annotated[int, Whole(0)] = 1
+    speed: Annotated[float, Quantity("speed", positive=True)] = 0.3
+    move_cost: Annotated[float, Quantity("energy per metre")] = 5.59
+    power: Annotated[float, Quantity("power", positive=True)] = 0.015
+    draw: Power | None = None
+    capacity: Annotated[float, Quantity("energy", positive=True)] | None = None
+    refill_time: Time = 0.0
+    dwell: Literal["planned", "on-arrival"] = "planned"
+
+
+class Trigger(Section):
+    count: Annotated[Any, Whole(1, percent=True)] | None = None
+    max_wait: Time | None = None
+    period: Duration | None = None
+
+
+class Planner(Section):
+    name: Annotated[str, Text()] = "bc-opt"
+    radius: Annotated[Any, Quantity("length", most=1e9, words=("auto",))] = 40.0
+    bundles: Generator = "greedy"
+    node_limit: Annotated[int, Whole(0)] = NODE_LIMIT
+    time_cost: Power = 0.0
+    effort: Annotated[float, Quantity("ratio", most=1e4)] = 1.0
+    max_round_time: Duration | None = None
+    dwell: Literal["own", "shared"] = "own"
+    options: dict[str, Any] = Field(default_factory=dict)
+
+
+class Network(Section):
+    base_station: Position | None = None
+    radio_range: Reach | None = None
+    routing: Routing = "min-hop"
+    targets: Deployment | None = None
+    sensing_range: Reach | None = None
+
+
+class Recording(Section):
+    samples: Annotated[int, Whole(2)] = 1001

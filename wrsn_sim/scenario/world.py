@@ -1,0 +1,144 @@
+"""What a scenario and its seed come to: the same for every planner."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from wrsn_sim import plugins
+from wrsn_sim.arrays import Floats, Indices, Point
+from wrsn_sim.errors import InputError
+from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, friis_alpha
+from wrsn_sim.model.radio import Radio
+from wrsn_sim.model.routing import Routes
+from wrsn_sim.model.topology import watched_pairs
+from wrsn_sim.planning.problem import Problem
+from wrsn_sim.scenario.batteries import draw_cells
+from wrsn_sim.scenario.draws import magnitude, stream
+from wrsn_sim.scenario.schema import Scenario, drains
+from wrsn_sim.scenario.schema.deployments import File, Placed, Points
+from wrsn_sim.scenario.schema.sections import Antennas, Charging
+
+LAWS = "wrsn_sim.laws"
+
+
+class World:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.positions = _placed(scenario.deployment).place(stream(scenario.seed, "layout"))
+        self.count = len(self.positions)
+        self.cells = draw_cells(scenario, self.count)
+        self.depot = _point(scenario.depot)
+        charger = scenario.charger
+        self.draw = charger.power if charger.draw is None else charger.draw
+        self.law = charging_law(scenario.charging, charger.power)
+
+    @cached_property
+    def ids(self) -> list[str]:
+        deployment = self.scenario.deployment
+        named = deployment.ids if isinstance(deployment, Points) else None
+        return named or list(map(str, range(self.count)))
+
+    @cached_property
+    def targets(self) -> Floats:
+        network = self.scenario.network
+        if not (network and network.targets):
+            return np.empty((0, 2))
+        return _placed(network.targets).place(stream(self.scenario.seed, "targets"))
+
+    @cached_property
+    def watched(self) -> Indices:
+        """A row of sensors, and under it the target that each watches."""
+        network = self.scenario.network
+        if not (network and network.targets and network.sensing_range):
+            return np.empty((2, 0), np.int64)
+        return watched_pairs(self.positions, self.targets, network.sensing_range)
+
+    def routes(self) -> Routes | None:
+        if not (network := self.scenario.network):
+            return None
+        radio = Radio()
+        for one in self.scenario.drain:
+            if isinstance(one, drains.Radio):
+                radio = Radio(one.receive, one.send, one.free_space, one.multipath)
+        base, reach = _point(network.base_station), network.radio_range or math.inf
+        return Routes(self.positions, base, reach, network.routing, radio)
+
+    def drains(self) -> Iterator[drains.Steps]:
+        watched = np.bincount(self.watched[0], minlength=self.count).astype(float)
+        seen = Counter[str]()
+        for component in self.scenario.drain:
+            random = stream(self.scenario.seed, "drain", component.kind, seen[component.kind])
+            seen[component.kind] += 1
+            site = drains.Site(self.positions, self.cells["capacity"].copy(), watched, random)
+            yield component.steps(site)
+
+    def problem(
+        self, sensors: Indices, demands: Floats, levels: Floats, drain_rates: Floats, seed: int
+    ) -> Problem:
+        charger = self.scenario.charger
+        return Problem(
+            positions=self.positions[sensors],
+            demands=demands / self.cells["efficiency"][sensors],
+            levels=levels,
+            drain_rates=drain_rates,
+            cutoff_levels=self.cells["cutoff_level"][sensors],
+            depot=self.depot,
+            law=self.law,
+            power=charger.power,
+            draw=self.draw,
+            move_cost=charger.move_cost,
+            speed=charger.speed,
+            seed=seed,
+        )
+
+
+def trigger_count(count: int | str, sensors: int) -> int:
+    """A percentage is rounded up."""
+    return count if isinstance(count, int) else max(math.ceil(magnitude(count) * sensors - 1e-9), 1)
+
+
+def charging_law(charging: Charging, power: float) -> ChargingLaw:
+    """With its range cut to where the power falls under the receivers' sensitivity."""
+    alpha = charging.alpha
+    gain: Gain = Friis(friis_alpha(**dict(alpha)) if isinstance(alpha, Antennas) else alpha, charging.beta)
+    law = ChargingLaw(_own_gain(charging) if charging.law else gain, charging.range or math.inf)
+    return law.above(charging.sensitivity / power)
+
+
+def _own_gain(charging: Charging) -> Gain:
+    gain = charging.law if callable(charging.law) else plugins.installed(LAWS, str(charging.law))
+    if gain is None:
+        raise InputError(
+            f"charging.law: {charging.law!r} is not installed under the entry point group {LAWS}, "
+            "and a scenario never runs a file. Install it, or give the function itself in Python."
+        )
+    distances = np.append(0.0, np.geomspace(1e-2, min(charging.range or 1e3, 1e3), 200))
+    try:
+        try:
+            gains = np.asarray(gain(distances), dtype=float).reshape(distances.shape)
+        except (TypeError, ValueError):  # written for one distance at a time
+            gain = np.vectorize(gain, otypes=[float])
+            gains = gain(distances)
+    except Exception as error:
+        raise InputError(f"charging.law raised {error!r}. Mend it for distances from 0.") from error
+    rises = np.diff(gains) > 1e-12 * gains[0]
+    if not 0 < gains[0] < math.inf or not (gains >= 0).all() or rises.any():
+        raise InputError(
+            "charging.law must give a finite, positive gain at distance 0, which then falls and "
+            "is never negative. Mend the function."
+        )
+    return gain
+
+
+def _placed(deployment: Placed | File) -> Placed:
+    if isinstance(deployment, File):
+        raise InputError("The scenario's files have not been read. Make it with load_scenario.")
+    return deployment
+
+
+def _point(place: list[float] | None) -> Point:
+    x, y = place or (0.0, 0.0)
+    return x, y

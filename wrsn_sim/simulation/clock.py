@@ -1,0 +1,24 @@
+"""Timeouts that are safe late in a long run, where floats are far apart."""
+
+import math
+from collections.abc import Generator
+from typing import Any
+
+from simpy import Environment, Event, Timeout
+
+Process = Generator[Event, Any, None]
+
+
+def at(env: Environment, time: float) -> Timeout:
+    """A timeout that ends at `time`, or one float later, but never before it or before now."""
+    now = env.now
+    delay = time - now if time > now else 0.0
+    if now + delay < time:
+        delay = math.nextafter(delay, math.inf)
+    return Timeout(env, delay)
+
+
+def end_of(now: float, seconds: float) -> float:
+    """When something that takes any time at all ends: later than now, however short it is."""
+    end = now + seconds
+    return math.nextafter(now, math.inf) if seconds > 0 and end == now else end

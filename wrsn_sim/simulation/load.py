@@ -1,0 +1,102 @@
+"""The sum of the drain components, and the process that follows each one's steps."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from simpy import Environment
+
+from wrsn_sim.arrays import Floats, Indices
+from wrsn_sim.errors import InputError, WrsnError
+from wrsn_sim.model.drain import DrainStep
+from wrsn_sim.scenario.schema.drains import Custom, Steps
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.batteries import Batteries
+from wrsn_sim.simulation.clock import Process, at
+from wrsn_sim.simulation.network import Network
+
+DRAIN, INCOME, TRAFFIC = range(3)
+MOST_STEPS_AT_ONCE = 1_000_000
+
+
+class Load:
+    def __init__(
+        self, env: Environment, world: World, batteries: Batteries, network: Network | None
+    ) -> None:
+        self.env, self.batteries, self.network = env, batteries, network
+        self.steps = 0
+        components = world.scenario.drain
+        self._parts = np.zeros((len(components), 3, world.count))
+        self._sums = np.zeros((3, world.count))
+        self._radio, self._drain = np.zeros((2, world.count))
+        self._has_radio = any(component.kind == "radio" for component in components)
+        for part, steps in enumerate(world.drains()):
+            is_custom = isinstance(components[part], Custom)
+            self._start(part, _checked(steps, part, world.count) if is_custom else iter(steps))
+        self.follow_routes()
+
+    def follow_routes(self) -> None:
+        if self.network and self._has_radio:
+            self._radio = self.network.routes.drain(self._sums[TRAFFIC])
+        self._pass_on(self.batteries.everyone)
+
+    def _start(self, part: int, steps: Iterator[DrainStep]) -> None:
+        for step in steps:
+            if step.time > 0:
+                self.env.process(self._follow(part, step, steps))
+                return
+            self._take(part, step)
+
+    def _follow(self, part: int, step: DrainStep | None, steps: Iterator[DrainStep]) -> Process:
+        while step:
+            yield at(self.env, step.time)
+            self._take(part, step)
+            step = next(steps, None)
+
+    def _take(self, part: int, step: DrainStep) -> None:
+        self.steps += 1
+        sensors = self.batteries.everyone if step.sensors is None else np.asarray(step.sensors)
+        where = slice(None) if step.sensors is None else sensors
+        own = self._parts[part]
+        traffic_changes = self._has_radio and (own[TRAFFIC, where] != step.traffic).any()
+        own[DRAIN, where], own[INCOME, where], own[TRAFFIC, where] = step[1:4]
+        # Summed anew, since adding differences would leave rounding behind for ever.
+        self._sums[:, where] = self._parts[:, :, where].sum(axis=0)
+        if traffic_changes:
+            self.follow_routes()
+        else:
+            self._pass_on(sensors)
+
+    def _pass_on(self, sensors: Indices) -> None:
+        np.add(self._sums[DRAIN], self._radio, out=self._drain)
+        self.batteries.set_load(self.env.now, sensors, self._drain, self._sums[INCOME])
+
+
+def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:
+    """A user's steps, refused unless the engine can trust them."""
+    last, at_once = 0.0, 0
+    try:
+        for step in steps:
+            if not isinstance(step, DrainStep):
+                raise TypeError(f"{step!r:.60} is not a DrainStep")
+            at_once = at_once + 1 if step.time == last else 0
+            if not last <= step.time < np.inf or at_once > MOST_STEPS_AT_ONCE:
+                raise ValueError(f"the time {step.time} follows {last}, but times must rise")
+            last, sensors = float(step.time), np.arange(count)
+            if step.sensors is not None:
+                sensors = np.atleast_1d(sensors[np.asarray(step.sensors) if np.size(step.sensors) else []])
+            drain, income, traffic = (_rates(rate, len(sensors)) for rate in step[1:4])
+            yield DrainStep(last, drain, income, traffic, sensors)
+    except WrsnError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"drain.{part}: the component failed: {error!r}. It must yield DrainStep in order of "
+            "time, with rates that are finite and not negative."
+        ) from error
+
+
+def _rates(given: object, count: int) -> Floats:
+    rates = np.array(np.broadcast_to(np.asarray(given, float), count))
+    if not ((rates >= 0) & (rates < np.inf)).all():
+        raise ValueError("a rate is negative, infinite or NaN")
+    return rates

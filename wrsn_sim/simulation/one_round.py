@@ -1,0 +1,60 @@
+"""One round in which every sensor requests, planned but not driven."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from simpy import Environment
+
+from wrsn_sim.planning.problem import Plan, Problem
+from wrsn_sim.planning.registry import AnyPlanner
+from wrsn_sim.scenario.choice import choose_planner
+from wrsn_sim.scenario.draws import planner_seeds
+from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.trace.buffers import Buffers
+
+
+@dataclass(frozen=True)
+class PlannedRound:
+    planner: str
+    problem: Problem
+    plan: Plan
+
+    def measures(self) -> dict[str, float]:
+        problem, plan = self.problem, self.plan
+        length = plan.length(problem.depot)
+        return {
+            "length_m": length,
+            "duration_s": problem.duration(plan),
+            "move_energy_j": problem.move_cost * length,
+            "charge_energy_j": problem.draw * plan.dwell,
+            "energy_j": problem.energy(plan),
+        }
+
+    def as_data(self) -> dict[str, Any]:
+        stops = [
+            {"x": x, "y": y, "dwell_s": dwell, "members": list(members)}
+            for (x, y), dwell, members in self.plan.stops
+        ]
+        return {
+            "planner": self.planner,
+            "sensors": self.problem.positions.tolist(),
+            "depot": list(self.problem.depot),
+            "radius_m": None if self.plan.radius is None else float(self.plan.radius),
+            "stops": stops,
+            **self.measures(),
+        }
+
+
+def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> PlannedRound:
+    """Each sensor is at its request level, or at its initial level if that is lower."""
+    scenario, chosen = choose_planner(scenario, planner)
+    world = World(scenario)
+    cells = Sensors(Environment(0.0), world, Buffers()).batteries.cells
+    levels = np.minimum(cells["level"], cells["request_level"])
+    demands = np.where(cells["demand"] < np.inf, cells["demand"], cells["capacity"] - levels)
+    seed = next(planner_seeds(scenario.seed))
+    problem = world.problem(np.arange(world.count), demands, levels, cells["drain"], seed)
+    return PlannedRound(chosen.name, problem, chosen.plan(problem, 0))

@@ -1,0 +1,154 @@
+"""Handing the state of a run to its trace."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from wrsn_sim import interrupts, limits
+from wrsn_sim.arrays import Floats
+from wrsn_sim.model.bank import DEATHS, Records
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.clock import Process, at
+from wrsn_sim.simulation.meter import Meter
+from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.trace.buffers import Buffers
+from wrsn_sim.trace.format import Totals
+from wrsn_sim.trace.writer import Writer
+
+FLUSH_SECONDS = 0.8  # of the wall clock, which decides when rows are written and never what
+PROGRESS_SECONDS = 0.1
+FORECAST_AFTER = 200_000  # events
+HOPELESS = 20  # times the limit, in a forecast
+STRETCH = 9.0  # a run that may end early is sampled about evenly in the logarithm of time
+
+
+class Recorder:
+    def __init__(
+        self,
+        world: World,
+        sensors: Sensors,
+        meter: Meter,
+        buffers: Buffers,
+        writer: Writer,
+        on_progress: Callable[[float], object],
+    ) -> None:
+        self.world, self.sensors, self.meter = world, sensors, meter
+        self.buffers, self.writer, self.on_progress = buffers, writer, on_progress
+        self.env, self.scenario, self.batteries = sensors.env, world.scenario, sensors.batteries
+        self._next_look = self._next_flush = 0.0
+        self._last_sample = -math.inf
+        self._at_warm_up: Floats | None = None if self.scenario.warm_up else np.zeros(9)
+
+    @property
+    def now(self) -> float:
+        return float(min(self.env.now, self.scenario.horizon))
+
+    def begin(self) -> None:
+        cells, (x, y) = self.batteries.cells, self.world.positions.T
+        sensors = {
+            "id": np.array([name.encode(errors="replace") for name in self.world.ids]),
+            "x": x,
+            "y": y,
+            "capacity_j": cells["capacity"],
+            "initial_j": cells["level"],
+            "initial_drain_w": cells["drain"],
+        }
+        setup = {f"sensors/{name}": column for name, column in sensors.items()}
+        setup["targets/x"], setup["targets/y"] = self.world.targets.T
+        self.writer.begin(self.scenario.to_json(), setup)
+        self._sample(0.0)
+        self.flush()
+        self.env.process(self._sample_levels())
+        self.env.process(self._warm_up())
+
+    def tick(self) -> None:
+        """Called between events, when the state is whole."""
+        if time.monotonic() >= self._next_look or self.buffers.is_full:
+            interrupts.check()
+            self._next_look = time.monotonic() + PROGRESS_SECONDS
+            self.on_progress(self.now)
+            if time.monotonic() >= self._next_flush or self.buffers.is_full:
+                self.flush()
+                self._check_events()
+
+    def flush(self) -> None:
+        self.batteries.empty_log()
+        tables = self.buffers.take()
+        first_round, rounds = self.meter.take_rounds(self.now)
+        cells = self.batteries.settled(self.now)
+        tables |= {"rounds": rounds} if rounds else {}
+        self.writer.flush(tables, first_round, self._totals(cells), _ledger(cells))
+        self._next_flush = time.monotonic() + FLUSH_SECONDS
+
+    def finish(self, error: str | None = None) -> None:
+        self.meter.cut(self.now)
+        self._sample(self.now)
+        self.flush()
+        self.writer.finish(error)
+
+    def _sample_levels(self) -> Process:
+        steps, horizon = self.scenario.trace.samples - 1, self.scenario.horizon
+        for step in range(1, steps):
+            moment = horizon * step / steps
+            if self.scenario.until != "horizon":
+                moment = horizon * math.sinh(STRETCH * step / steps) / math.sinh(STRETCH)
+            yield at(self.env, moment)
+            self._sample(moment)
+
+    def _sample(self, moment: float) -> None:
+        if moment > self._last_sample:
+            self._last_sample = moment
+            self.buffers.add_sample(moment, self.batteries.read(moment, self.batteries.everyone)[0])
+
+    def _warm_up(self) -> Process:
+        if self.scenario.warm_up:
+            yield at(self.env, self.scenario.warm_up)
+            self._at_warm_up = self._counts(self.batteries.settled(self.now))
+
+    def _counts(self, cells: Records) -> Floats:
+        """Everything that only grows, so that the warm-up's part can be taken off."""
+        network = self.sensors.network
+        delivered = cells["received"].sum() - cells["received_overflow"].sum()
+        covered = network.covered_time(self.now) if network else math.nan
+        sensors = delivered, self.batteries.tally[DEATHS], cells["off_time"].mean(), covered
+        return np.array([*self.meter.work(self.now), *sensors])
+
+    def _totals(self, cells: Records) -> Totals:
+        counts = self._counts(cells)
+        counts -= counts if self._at_warm_up is None else self._at_warm_up
+        rounds, stops, distance, dwell, busy, delivered, deaths, off, covered = counts.tolist()
+        charger, network = self.scenario.charger, self.sensors.network
+        span = self.now - self.scenario.warm_up if self.now > self.scenario.warm_up else math.nan
+        return Totals(
+            end_time_s=self.now,
+            warm_up_s=self.scenario.warm_up,
+            rounds=rounds,
+            stops=stops,
+            distance_m=distance,
+            move_energy_j=distance * charger.move_cost,
+            charge_energy_j=dwell * self.world.draw,
+            busy_share=min(busy / span / charger.count, 1.0) if charger.count else math.nan,
+            delivered_j=max(delivered, 0.0),
+            deaths=deaths,
+            off_share=min(off / span, 1.0),
+            covered_share=min(covered / span, 1.0),
+            first_death_s=self.sensors.first_death,
+            first_disconnect_s=network.first_disconnect if network else math.nan,
+            first_uncovered_s=network.first_uncovered if network else math.nan,
+        )
+
+    def _check_events(self) -> None:
+        """Stop at the limit, and at once where the pace so far is far beyond it."""
+        events = self.batteries.events + self.meter.stops + self.sensors.load.steps
+        limits.EVENTS.check(events, "The run so far")
+        if events > FORECAST_AFTER + 50 * self.world.count and self.scenario.until == "horizon":
+            forecast = events * self.scenario.horizon / max(self.now, 1e-300)
+            if forecast > HOPELESS * limits.EVENTS.value:
+                limits.EVENTS.check(forecast, "horizon, at this run's pace")
+
+
+def _ledger(cells: Records) -> Floats:
+    columns = [cells[name] for name in "level received harvested consumed overflow off_time".split()]
+    return np.array([*columns, np.where(cells["requesting"], cells["requested_at"], np.nan)])

@@ -1,0 +1,67 @@
+"""What the engine has recorded since the last flush."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wrsn_sim.arrays import Floats
+from wrsn_sim.model.bank import Records
+from wrsn_sim.trace.format import EVENT_KINDS, TABLES
+
+Columns = list[NDArray[Any]]
+
+FULL_ROWS = 4096
+FULL_BYTES = 2_000_000
+
+
+class Buffers:
+    """Rows are in the order of their table's columns."""
+
+    def __init__(self) -> None:
+        self.legs: list[Sequence[float]] = []
+        self.refills: list[Sequence[float]] = []
+        self.network: list[Sequence[float]] = []
+        self._stops: list[Sequence[float]] = []
+        self._members: list[Sequence[int]] = []
+        self._events: list[Records] = []
+        self._sample_times: list[float] = []
+        self._samples: list[Floats] = []
+        self._stops_taken = self._bytes = 0
+
+    def add_stop(self, row: Sequence[float], members: Sequence[int]) -> None:
+        self._stops.append(row)
+        self._members.append(members)
+
+    def add_events(self, log: Records) -> None:
+        self._events.append(log)
+        self._bytes += log.nbytes
+
+    def add_sample(self, time: float, levels: Floats) -> None:
+        self._sample_times.append(time)
+        self._samples.append(levels)
+        self._bytes += levels.nbytes
+
+    @property
+    def is_full(self) -> bool:
+        rows = len(self._stops) + len(self.legs) + len(self.network)
+        return rows > 2 * FULL_ROWS or self._bytes > FULL_BYTES
+
+    def take(self) -> dict[str, Columns]:
+        """The new rows of each table that has any, as columns."""
+        lists = {"stops": self._stops, "legs": self.legs, "refills": self.refills, "network": self.network}
+        tables = {name: list(np.array(rows, float).T) for name, rows in lists.items() if rows}
+        if sensors := [sensor for members in self._members for sensor in members]:
+            stops = self._stops_taken + np.arange(len(self._stops))
+            tables["members"] = [stops.repeat(list(map(len, self._members))), np.array(sensors)]
+        if self._events:
+            log = np.concatenate(self._events)
+            columns = {name: log[name] for name in TABLES["events"]}
+            tables["events"] = list((columns | {"kind": EVENT_KINDS[log["kind"]]}).values())
+        if self._samples:
+            tables["energy"] = [np.array(self._sample_times), np.array(self._samples)]
+        self._stops_taken, self._bytes = self._stops_taken + len(self._stops), 0
+        for buffer in (*lists.values(), self._members, self._events, self._sample_times, self._samples):
+            buffer.clear()
+        return tables

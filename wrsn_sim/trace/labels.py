@@ -1,0 +1,61 @@
+"""The measures of a summary, in words and readable units."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wrsn_sim.scenario.units import readable_unit
+from wrsn_sim.trace.measures import LIFETIMES, Summary
+
+
+class Label(NamedTuple):
+    words: str
+    unit: str = ""
+
+    def scale(self, largest: float) -> tuple[float, str]:
+        """The size and name of the unit in which to show values up to `largest`."""
+        if self.unit in ("J", "m", "s"):
+            return readable_unit(largest, self.unit)
+        return (0.01 if self.unit == "%" else 1.0), self.unit
+
+
+LABELS = {
+    "sensors": Label("sensors"),
+    "end_time_s": Label("simulated time", "s"),
+    "warm_up_s": Label("warm-up left out", "s"),
+    "rounds": Label("rounds"),
+    "stops": Label("stops"),
+    "distance_m": Label("distance", "m"),
+    "move_energy_j": Label("moving energy", "J"),
+    "charge_energy_j": Label("charging energy", "J"),
+    "energy_j": Label("energy", "J"),
+    "delivered_j": Label("delivered", "J"),
+    "energy_per_delivered": Label("energy per joule delivered", "J/J"),
+    "deaths": Label("deaths"),
+    "availability": Label("availability", "%"),
+    "coverage": Label("target coverage", "%"),
+    "utilisation": Label("charger utilisation", "%"),
+    "requests": Label("requests"),
+    "unanswered": Label("requests unanswered"),
+    "latency_mean_s": Label("mean latency", "s"),
+    "latency_p95_s": Label("95th percentile latency", "s"),
+    "first_death_s": Label("first death", "s"),
+    "tenth_off_s": Label("a tenth off", "s"),
+    "half_off_s": Label("half off", "s"),
+    "first_disconnect_s": Label("first disconnection", "s"),
+    "first_uncovered_s": Label("first uncovered target", "s"),
+}
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """About that many digits, and never an exponent for a large number."""
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+
+
+def readable_summary(summary: Summary) -> Iterator[tuple[str, str]]:
+    for name, label in LABELS.items():
+        value = summary.get(name)
+        if value is None and name in LIFETIMES[:3]:
+            yield label.words, "not within the run"
+        elif value is not None and (value or name != "warm_up_s"):
+            size, unit = label.scale(value)
+            yield label.words, f"{figure(value / size)} {unit}".strip()

@@ -1,0 +1,167 @@
+"""Streaming a run to HDF5, in such an order that a kill at any moment leaves a readable file."""
+
+import contextlib
+import errno
+import io
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from wrsn_sim.arrays import Floats
+from wrsn_sim.scenario.stored import FORMAT_VERSION
+from wrsn_sim.trace.buffers import Columns
+from wrsn_sim.trace.checkpoint import Checkpoint, slot_size
+from wrsn_sim.trace.format import LEDGER, TABLES, Totals, dtype_of, unit_of
+from wrsn_sim.trace.measures import summarise
+from wrsn_sim.trace.output import partial_of, writing
+from wrsn_sim.version import __version__
+
+CHUNK_ROWS = 1024
+CHUNK_LEVELS = 8192
+OUTCOME_BYTES = 8192
+HEADROOM = 1 << 19  # bytes for HDF5's own records, and for chunks that are begun
+
+
+class Writer:
+    """Writes to `path`.partial, or with no path to `memory`."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path, self.memory = path, io.BytesIO()
+        self.rows = dict.fromkeys(TABLES, 0)
+        self._serial = 0
+        self._datasets: dict[str, list[h5py.Dataset]] = {}
+        self._file: h5py.File | None = None
+        self._state: Checkpoint | None = None
+        # No partial file is seen until it can be read.
+        self._at = path and path.with_name(f".{path.name}.new")
+
+    def begin(self, scenario: str, setup: Mapping[str, NDArray[Any]]) -> None:
+        """`setup` has the datasets that are known at the start, by their paths."""
+        sensors = len(setup["sensors/x"])
+        size = 4 * len(scenario) + sum(column.nbytes for column in setup.values()) + 200 * sensors
+        with self._guarded(size):
+            # With no chunk cache a write fails when it is made, not later, when the file closes.
+            file = self._file = h5py.File(self._at or self.memory, "w", libver="v110", rdcc_nbytes=0)
+            file.attrs.update(format_version=FORMAT_VERSION, wrsn_sim_version=__version__)
+            _add(file, "scenario", data=np.bytes_(scenario.encode()))
+            _add(file, "outcome", data=np.zeros((), f"S{OUTCOME_BYTES}"))
+            _add(file, "checkpoint", data=np.zeros((2, slot_size(sensors))))
+            for name, column in setup.items():
+                _add(file, name, data=column)
+            for name in LEDGER:
+                _add(file, f"sensors/{name}", data=np.full(sensors, np.nan))
+            for table, columns in TABLES.items():
+                self._datasets[table] = [_growing(file, table, name, sensors) for name in columns]
+            _label_levels(file, sensors)
+            if self.path:
+                file.swmr_mode = True  # every dataset and attribute must exist by now
+
+    def flush(
+        self, tables: Mapping[str, Columns], first_round: int, totals: Totals, ledger: Floats
+    ) -> None:
+        """Add rows to the tables. Those of `rounds` replace the ones from `first_round` on."""
+        assert self._file
+        with self._guarded(sum(column.nbytes for table in tables.values() for column in table)):
+            for table, columns in tables.items():
+                start = first_round if table == "rounds" else self.rows[table]
+                self.rows[table] = start + len(columns[0])
+                for dataset, column in zip(self._datasets[table], columns, strict=True):
+                    _write_rows(dataset, start, column)
+            self._file.flush()
+            self._state, self._serial = Checkpoint(dict(self.rows), totals, ledger), self._serial + 1
+            self._file["checkpoint"][self._serial % 2] = self._state.packed(self._serial)
+            self._file.flush()
+            if self.path and self._at and self._serial == 1:
+                self._at = self._at.replace(partial_of(self.path))
+
+    def finish(self, error: str | None = None) -> None:
+        """Close the trace at its last flush. Only one with no error gets its final name."""
+        file, state = self._file, self._state
+        assert file and state
+        with self._guarded(0):
+            for name, column in zip(LEDGER, state.ledger, strict=True):
+                file["sensors"][name][:] = column
+            outcome = {"complete": not error, "error": error and error[:500]}
+            text = json.dumps(outcome | {"summary": summarise(file, state)}, ensure_ascii=False)
+            file.flush()
+            file["outcome"][()] = np.bytes_(text.encode(errors="replace"))
+            file.flush()
+            file["checkpoint"][:] = 0  # so that the contents do not depend on when flushes fell
+            file.close()
+            if self.path and self._at and not error:
+                with self._at.open("r+b") as written:
+                    os.fsync(written.fileno())
+                self._at = self._at.replace(self.path)
+
+    @property
+    def has_partial(self) -> bool:
+        return bool(self._at and self._at.suffix == ".partial")
+
+    def release(self) -> None:
+        """After a fault, leave the file as a kill would."""
+        with contextlib.suppress(OSError, RuntimeError):
+            if self._file:
+                self._file.close()
+        if self._at and self._at.suffix == ".new":
+            with contextlib.suppress(OSError):
+                self._at.unlink()
+
+    @contextlib.contextmanager
+    def _guarded(self, size: int) -> Iterator[None]:
+        with writing(self.path or "The trace"):
+            if self._at and size:
+                _reserve(self._at.with_name(f".{self._at.name}.room"), self._at, size)
+            try:
+                yield
+            except RuntimeError as error:  # how h5py reports some faults of the disk
+                raise OSError(str(error)) from error
+
+
+def _reserve(probe: Path, beside: Path, size: int) -> None:
+    """Fail now if the disk, a quota or a limit on file size has no room: HDF5 recovers badly."""
+    if hasattr(os, "posix_fallocate"):
+        end = beside.stat().st_size if beside.exists() else 0
+        try:
+            with probe.open("wb") as file:
+                os.posix_fallocate(file.fileno(), end, size + HEADROOM)
+        except OSError as error:
+            if error.errno not in (errno.EOPNOTSUPP, errno.EINVAL, errno.ENOSYS):
+                raise
+        finally:
+            probe.unlink(missing_ok=True)
+
+
+def _add(file: h5py.File, path: str, **options: Any) -> h5py.Dataset:
+    dataset = file.create_dataset(path, **options)
+    dataset.attrs["units"] = unit_of(path.rpartition("/")[2])
+    return dataset
+
+
+def _growing(file: h5py.File, table: str, name: str, sensors: int) -> h5py.Dataset:
+    width = (sensors,) if name == "level_j" else ()
+    across = min(sensors, 256)
+    chunks = (min(CHUNK_LEVELS // across, CHUNK_ROWS), across) if width else (CHUNK_ROWS,)
+    shape = {"shape": (0, *width), "maxshape": (None, *width), "chunks": chunks}
+    return _add(file, f"{table}/{name}", dtype=dtype_of(name), **shape)
+
+
+def _label_levels(file: h5py.File, sensors: int) -> None:
+    """Dimension scales, which xarray shows as labelled axes."""
+    _add(file, "energy/sensor", data=np.arange(sensors))
+    for axis, name in enumerate(("time_s", "sensor")):
+        file["energy"][name].make_scale(name)
+        file["energy/level_j"].dims[axis].attach_scale(file["energy"][name])
+
+
+def _write_rows(dataset: h5py.Dataset, start: int, rows: NDArray[Any]) -> None:
+    """As `dataset[start:] = rows`, without the Python that h5py puts around it."""
+    dataset.id.set_extent((start + len(rows), *rows.shape[1:]))
+    space = dataset.id.get_space()
+    space.select_hyperslab((start, 0)[: rows.ndim], rows.shape)
+    dataset.id.write(h5py.h5s.create_simple(rows.shape), space, np.ascontiguousarray(rows))
