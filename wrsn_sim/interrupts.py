@@ -52,8 +52,10 @@ def allowed() -> Iterator[None]:
         check()
         try:
             yield
-        finally:
-            check()  # compiled code and callbacks can swallow the exception, or turn it into another
+        except Exception:
+            check()  # compiled code can turn the signal's exception into another
+            raise
+        check()  # and a callback can swallow it
 
 
 def check() -> None:

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import hashlib
-import multiprocessing
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -78,5 +77,4 @@ def _source_digest(module_name: str) -> str:
 
 @functools.cache
 def _announce() -> None:
-    if multiprocessing.parent_process() is None:
-        print("Compiling for this machine; later runs start from a cache.", file=sys.stderr)
+    print("Compiling for this machine; later runs start from a cache.", file=sys.stderr)

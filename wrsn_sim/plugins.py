@@ -61,7 +61,9 @@ def from_file(reference: str) -> Code:
     found: Code = getattr(module, name, None)  # type: ignore[assignment]
     if not callable(found):
         own = [key for key, value in vars(module).items() if _is_defined_in(value, module)]
-        raise InputError(f"{file} has no function {name!r}. It defines: {', '.join(own) or 'none'}.")
+        raise InputError(
+            f"{file} has no function {name!r}. It defines: {', '.join(own) or 'none'}."
+        )
     return found
 
 

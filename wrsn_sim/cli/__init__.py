@@ -1,1 +1,60 @@
-"""The command line: arguments in, tables out."""
+"""The command line: arguments in, tables out. Commands import what they need when they run."""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from wrsn_sim import interrupts
+from wrsn_sim.cli import files, single, studies
+from wrsn_sim.cli.output import say, warnings_shown
+from wrsn_sim.errors import WrsnError
+from wrsn_sim.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"wrsn-sim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate wireless rechargeable sensor networks. To begin: wrsn-sim compare paper"""
+
+
+for command in (single.run, single.plan, studies.compare, studies.sweep, studies.reproduce):
+    app.command()(command)
+for command in (files.report, files.animate, files.layout, files.schema):
+    app.command()(command)
+app.command("import")(files.convert)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits 0; 1 if runs of a study failed; 2 on bad input or output; 128 + N after signal N."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings(), interrupts.handled(even_if_ignored=True):
+        warnings_shown()
+        try:
+            app(arguments, prog_name="wrsn-sim")
+        except WrsnError as error:
+            say(f"Error: {error}")
+            sys.exit(2)
+        except MemoryError:
+            say("Error: out of memory. Use fewer sensors or jobs, or a finite charging.range.")
+            sys.exit(2)

@@ -19,7 +19,9 @@ def plan_bc_opt(
     time_cost: float = 0.0,
 ) -> Plan:
     prices, table = Prices.of(problem, time_cost), Slowness.of(problem)
-    plan_at = partial(plan_at_radius, problem, prices, table, bundles=bundles, node_limit=node_limit)
+    plan_at = partial(
+        plan_at_radius, problem, prices, table, bundles=bundles, node_limit=node_limit
+    )
     return with_radius(problem, plan_at, radius, time_cost)
 
 

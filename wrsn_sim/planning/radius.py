@@ -44,6 +44,8 @@ def plans_by_cost(problem: Problem, plan_at: Callable[[float], Plan], prices: Pr
                 costs[radius] = prices.total(problem, plans[radius])
         tried = sorted(plans)
         best = np.argsort([costs[radius] for radius in tried], kind="stable")[:REFINED_RADII]
-        gaps = [tried[max(place + side, 0) : place + side + 2] for place in best for side in (-1, 0)]
+        gaps = [
+            tried[max(place + side, 0) : place + side + 2] for place in best for side in (-1, 0)
+        ]
         radii = [math.fsum(gap) / len(gap) for gap in gaps]
     return [plans[radius] for radius in sorted(plans, key=lambda radius: (costs[radius], radius))]

@@ -75,7 +75,9 @@ class ChosenPlanner:
         takes_all = any(one.kind is one.VAR_KEYWORD for one in parameters)
         names = set(options if takes_all else (one.name for one in parameters))
         names -= set(getattr(function, "keywords", ()))
-        return cls(name, function, {key: options[key] for key in names & set(options)}, shares_dwell)
+        return cls(
+            name, function, {key: options[key] for key in names & set(options)}, shares_dwell
+        )
 
     def plan(self, problem: Problem, round_number: int) -> Plan:
         try:

@@ -1,1 +1,24 @@
-"""Figures, reports and animations."""
+"""Plots of traces and studies. Each draws on the axes `ax`, or on new ones, and returns them."""
+
+from wrsn_sim.plots.comparisons import (
+    plot_energy_split,
+    plot_survival,
+    plot_sweep,
+    plot_tradeoff,
+)
+from wrsn_sim.plots.histories import plot_alive, plot_coverage, plot_levels, plot_timeline
+from wrsn_sim.plots.maps import plot_field, plot_plan, plot_round
+
+__all__ = [
+    "plot_alive",
+    "plot_coverage",
+    "plot_energy_split",
+    "plot_field",
+    "plot_levels",
+    "plot_plan",
+    "plot_round",
+    "plot_survival",
+    "plot_sweep",
+    "plot_timeline",
+    "plot_tradeoff",
+]

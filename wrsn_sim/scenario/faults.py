@@ -69,7 +69,11 @@ def _fault(details: ErrorDetails) -> Fault:
         case "union_tag_invalid" | "union_tag_not_found":
             kinds = [kind for section in sections_at(key) for kind in _kinds(section)]
             tag = context.get("tag")
-            problem = f"there is no kind {tag!r}.{_nearest(tag, kinds)}" if tag else "this key is missing."
+            problem = (
+                f"there is no kind {tag!r}.{_nearest(tag, kinds)}"
+                if tag
+                else "this key is missing."
+            )
             return Fault((*key, "kind"), f"{problem} Choose from {', '.join(kinds)}")
         case "bool_type":
             return Fault(key, f"{given} will not do. Give true or false")
@@ -108,4 +112,6 @@ def _unknown_key(key: Key, kind: str | None) -> Fault:
 
 
 def _nearest(word: object, known: list[str]) -> str:
-    return "".join(f" Did you mean {one}?" for one in difflib.get_close_matches(str(word), known, 1))
+    return "".join(
+        f" Did you mean {one}?" for one in difflib.get_close_matches(str(word), known, 1)
+    )

@@ -75,7 +75,14 @@ def _converted(top: dict[str, Any], node: dict[str, float]) -> dict[str, Any]:
         "demand": "full",
         "trigger": {"count": 1},
         "charging": {"alpha": 4500, "beta": 30, "range": 27},
-        "charger": {"count": 1, "speed": 5, "move_cost": 1, "power": 1, "draw": 10, "capacity": 108_000},
+        "charger": {
+            "count": 1,
+            "speed": 5,
+            "move_cost": 1,
+            "power": 1,
+            "draw": 10,
+            "capacity": 108_000,
+        },
         "planner": {"name": "bc-opt", "radius": 20},
         "deployment": {"kind": "points", "points": top["nodes"]},
         "network": {

@@ -58,7 +58,9 @@ class Inputs:
             path = self.find((*key, "path"), file.path)
             layout = read_layout(path, file.columns, file.station, origin)
         except InputError as error:
-            self.faults.append(Fault(key, str(error).replace("deployment.", f"{'.'.join(map(str, key))}.")))
+            self.faults.append(
+                Fault(key, str(error).replace("deployment.", f"{'.'.join(map(str, key))}."))
+            )
             return None
         self.notices += layout.notices
         return layout
@@ -97,7 +99,9 @@ class Inputs:
         if "rate" in values:
             radios = [at for at, one in enumerate(changes["drain"]) if one.kind == "radio"]
             for at in radios:
-                changes["drain"][at] = changes["drain"][at].model_copy(update={"rate": values["rate"]})
+                changes["drain"][at] = changes["drain"][at].model_copy(
+                    update={"rate": values["rate"]}
+                )
                 used.append("the radio's rate")
             if not radios:
                 self.notices.append("The layout's data rates are unused: no drain is a radio.")

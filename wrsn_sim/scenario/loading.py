@@ -72,7 +72,9 @@ def _independent(new: list[Fault], known: list[Fault]) -> list[Fault]:
     return [
         fault
         for fault in new
-        if not any(overlap(key, other) for key in (fault.key, *fault.involves) for other in doubtful)
+        if not any(
+            overlap(key, other) for key in (fault.key, *fault.involves) for other in doubtful
+        )
     ]
 
 

@@ -124,7 +124,9 @@ def _timing(scenario: Scenario) -> Faults:
 def _charging(scenario: Scenario) -> Faults:
     name = scenario.planner.name
     is_own_code = plugins.names_file(name) or name.startswith(plugins.IN_PYTHON)
-    if not (is_own_code or name.lower() in registry.BUILT_IN or name in plugins.names(registry.GROUP)):
+    if not (
+        is_own_code or name.lower() in registry.BUILT_IN or name in plugins.names(registry.GROUP)
+    ):
         yield Fault(("planner", "name"), registry.why_unknown(name))
     charging = scenario.charging
     if charging.sensitivity and not charging.law:
@@ -165,7 +167,9 @@ def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults
             yield from _over(limits.EVENTS, bursts * runs_on, (*key, "frequency"))
         case drains.Solar():
             if one.sunrise >= one.sunset:
-                yield Fault((*key, "sunrise"), "it must be before sunset. Give times of day, as 6 h")
+                yield Fault(
+                    (*key, "sunrise"), "it must be before sunset. Give times of day, as 6 h"
+                )
             if one.weather[0] > one.weather[1]:
                 yield Fault((*key, "weather"), "the bounds are out of order. Give the lower first")
             yield from _over(limits.EVENTS, scenario.horizon / one.step, (*key, "step"))

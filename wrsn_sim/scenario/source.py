@@ -63,7 +63,9 @@ def _locate(path: Path) -> Path:
     known = shipped()
     if str(path) in known:
         return known[str(path)]
-    near = "".join(f" Did you mean {one}?" for one in difflib.get_close_matches(path.stem, known, 1))
+    near = "".join(
+        f" Did you mean {one}?" for one in difflib.get_close_matches(path.stem, known, 1)
+    )
     raise InputError(
         f"{path} is neither a file nor a shipped scenario.{near} Check the path, or choose from "
         f"{', '.join(known)}."

@@ -33,7 +33,10 @@ class World:
         self.depot = _point(scenario.depot)
         charger = scenario.charger
         self.draw = charger.power if charger.draw is None else charger.draw
-        self.law = charging_law(scenario.charging, charger.power)
+
+    @cached_property
+    def law(self) -> ChargingLaw:
+        return charging_law(self.scenario.charging, self.scenario.charger.power)
 
     @cached_property
     def ids(self) -> list[str]:
@@ -103,7 +106,9 @@ def trigger_count(count: int | str, sensors: int) -> int:
 def charging_law(charging: Charging, power: float) -> ChargingLaw:
     """With its range cut to where the power falls under the receivers' sensitivity."""
     alpha = charging.alpha
-    gain: Gain = Friis(friis_alpha(**dict(alpha)) if isinstance(alpha, Antennas) else alpha, charging.beta)
+    gain: Gain = Friis(
+        friis_alpha(**dict(alpha)) if isinstance(alpha, Antennas) else alpha, charging.beta
+    )
     law = ChargingLaw(_own_gain(charging) if charging.law else gain, charging.range or math.inf)
     return law.above(charging.sensitivity / power)
 

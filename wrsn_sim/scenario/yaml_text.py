@@ -64,7 +64,9 @@ class _Builder:
     def value(self, event: Any, key: Key) -> Any:
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
-                raise self.fault(event, f"*{event.anchor} is not defined above. Define it, or quote it")
+                raise self.fault(
+                    event, f"*{event.anchor} is not defined above. Define it, or quote it"
+                )
             value, size, depth = self.anchors[event.anchor]
             self.grow(size, len(key) + depth)
             return value
@@ -76,7 +78,9 @@ class _Builder:
             is_text = event.style or str(event.tag).endswith(":str")
             value = event.value if is_text else _scalar(event.value)
         else:
-            value = self.mapping(key) if isinstance(event, events.MappingStartEvent) else self.list(key)
+            value = (
+                self.mapping(key) if isinstance(event, events.MappingStartEvent) else self.list(key)
+            )
         if event.anchor:
             self.anchors[event.anchor] = value, self.size - size, self.deepest - len(key)
         self.deepest = max(self.deepest, deepest)

@@ -18,7 +18,7 @@ ROUNDING = 1 + 1e-12
 
 class Batteries:
     def __init__(self, world: World, buffers: Buffers) -> None:
-        self._world, self._buffers = world, buffers
+        self._world, self._law, self._buffers = world, world.law, buffers
         self._bank = bank.new_bank(world.cells.copy())
         self.cells, self.tally = self._bank.cells, self._bank.tally
         self.everyone = np.arange(world.count)
@@ -42,9 +42,9 @@ class Batteries:
 
     def begin_stop(self, now: float, position: Point, members: Indices) -> Beam:
         world = self._world
-        reach = world.law.range * ROUNDING
+        reach = self._law.range * ROUNDING
         count = _in_range(self._tree, *position, reach, self._found, self._metres)
-        watts = world.scenario.charger.power * world.law.gain(self._metres[:count])
+        watts = world.scenario.charger.power * self._law.gain(self._metres[:count])
         beam = self._found[:count].copy(), watts
         if self._most_received < np.inf and watts.sum() > self._most_received:
             self._most_received = np.inf

@@ -23,7 +23,9 @@ from wrsn_sim.simulation.sensors import NEVER, Sensors
 
 
 class Dispatcher:
-    def __init__(self, world: World, sensors: Sensors, meter: Meter, planner: ChosenPlanner) -> None:
+    def __init__(
+        self, world: World, sensors: Sensors, meter: Meter, planner: ChosenPlanner
+    ) -> None:
         self.world, self.sensors, self.meter, self.planner = world, sensors, meter, planner
         self.env, self.settings = sensors.env, world.scenario.trigger
         self.requests = Requests(self.env, world, sensors.batteries)
@@ -53,7 +55,10 @@ class Dispatcher:
         time, waiting = self._next_period, self._needed()
         if self.settings.max_wait is not None:
             oldest = self.requests.oldest()
-            time, waiting = min(time, oldest + self.settings.max_wait), waiting if oldest < math.inf else 1
+            time, waiting = (
+                min(time, oldest + self.settings.max_wait),
+                waiting if oldest < math.inf else 1,
+            )
         return self.sensors.alarm(time, waiting)
 
     def _needed(self) -> int:

@@ -83,7 +83,9 @@ def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:
                 raise ValueError(f"the time {step.time} follows {last}, but times must rise")
             last, sensors = float(step.time), np.arange(count)
             if step.sensors is not None:
-                sensors = np.atleast_1d(sensors[np.asarray(step.sensors) if np.size(step.sensors) else []])
+                sensors = np.atleast_1d(
+                    sensors[np.asarray(step.sensors) if np.size(step.sensors) else []]
+                )
             drain, income, traffic = (_rates(rate, len(sensors)) for rate in step[1:4])
             yield DrainStep(last, drain, income, traffic, sensors)
     except WrsnError:

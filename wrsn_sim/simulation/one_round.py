@@ -11,6 +11,7 @@ from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import choose_planner
 from wrsn_sim.scenario.draws import planner_seeds
 from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.units import readable
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.sensors import Sensors
 from wrsn_sim.trace.buffers import Buffers
@@ -32,6 +33,20 @@ class PlannedRound:
             "charge_energy_j": problem.draw * plan.dwell,
             "energy_j": problem.energy(plan),
         }
+
+    def readable(self) -> list[tuple[str, str]]:
+        radius, measures = self.plan.radius, self.measures()
+        return [
+            ("planner", self.planner),
+            ("sensors", f"{len(self.problem):,}"),
+            *([] if radius is None else [("radius", readable(radius, "m"))]),
+            ("stops", f"{len(self.plan.stops):,}"),
+            ("length", readable(measures["length_m"], "m")),
+            ("duration", readable(measures["duration_s"], "s")),
+            ("moving energy", readable(measures["move_energy_j"], "J")),
+            ("charging energy", readable(measures["charge_energy_j"], "J")),
+            ("energy", readable(measures["energy_j"], "J")),
+        ]
 
     def as_data(self) -> dict[str, Any]:
         stops = [

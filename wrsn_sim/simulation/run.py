@@ -13,6 +13,7 @@ from wrsn_sim.planning.registry import AnyPlanner, ChosenPlanner
 from wrsn_sim.progress import progress_bar
 from wrsn_sim.scenario.choice import choose_planner
 from wrsn_sim.scenario.loading import load_scenario
+from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.scenario.units import readable_unit
 from wrsn_sim.scenario.world import World
@@ -42,10 +43,19 @@ def simulate(
     bar if stderr is a terminal.
     """
     resolved, chosen = choose_planner(load_scenario(scenario), planner)
-    size, unit = readable_unit(resolved.horizon, "s")
-    path = None if out is None else Path(out).expanduser()
-    with progress_bar(resolved.horizon / size, unit, progress) as bar:
-        return run(World(resolved), chosen, path, force, lambda now: bar.update(now / size - bar.n))
+    return simulate_with(resolved, chosen, None if out is None else Path(out), force, progress)
+
+
+def simulate_with(
+    scenario: Scenario, planner: ChosenPlanner, path: Path | None, force: bool, progress: bool
+) -> Trace:
+    size, unit = readable_unit(scenario.horizon, "s")
+    with progress_bar(scenario.horizon / size, unit, progress) as bar:
+
+        def show(now: float) -> None:
+            bar.update(now / size - bar.n)
+
+        return Trace(run(World(scenario), planner, path and path.expanduser(), force, show))
 
 
 def run(
@@ -54,7 +64,7 @@ def run(
     path: Path | None,
     force: bool,
     on_progress: Callable[[float], object],
-) -> Trace:
+) -> Storage:
     env, buffers, writer = Environment(0.0), Buffers(), Writer(path)
     with claimed(path, force) if path else contextlib.nullcontext(), interrupts.deferred():
         with interrupts.allowed():
@@ -71,7 +81,7 @@ def run(
             raise _with_trace_kept(error, recorder, path) from _root_cause(error)
         finally:
             writer.release()
-    return Trace(Storage(path or writer.memory.getvalue()))
+    return Storage(path or writer.memory.getvalue())
 
 
 def _with_trace_kept(error: BaseException, recorder: Recorder, path: Path | None) -> BaseException:

@@ -63,7 +63,9 @@ class Sensors:
                     self._ring_one()
             on_progress()
 
-    def alarm(self, time: float = math.inf, waiting: int = NEVER, new_request: bool = False) -> Event:
+    def alarm(
+        self, time: float = math.inf, waiting: int = NEVER, new_request: bool = False
+    ) -> Event:
         """An event for that time, for when so many requests wait, or for the next new one."""
         requests = int(self._tally[REQUESTS]) + 1 if new_request else NEVER
         self._set([*self._alarms, Alarm(Event(self.env), time, waiting, requests)])

@@ -50,7 +50,12 @@ class Buffers:
 
     def take(self) -> dict[str, Columns]:
         """The new rows of each table that has any, as columns."""
-        lists = {"stops": self._stops, "legs": self.legs, "refills": self.refills, "network": self.network}
+        lists = {
+            "stops": self._stops,
+            "legs": self.legs,
+            "refills": self.refills,
+            "network": self.network,
+        }
         tables = {name: list(np.array(rows, float).T) for name, rows in lists.items() if rows}
         if sensors := [sensor for members in self._members for sensor in members]:
             stops = self._stops_taken + np.arange(len(self._stops))
@@ -62,6 +67,12 @@ class Buffers:
         if self._samples:
             tables["energy"] = [np.array(self._sample_times), np.array(self._samples)]
         self._stops_taken, self._bytes = self._stops_taken + len(self._stops), 0
-        for buffer in (*lists.values(), self._members, self._events, self._sample_times, self._samples):
+        for buffer in (
+            *lists.values(),
+            self._members,
+            self._events,
+            self._sample_times,
+            self._samples,
+        ):
             buffer.clear()
         return tables

@@ -22,7 +22,15 @@ TABLES = {
 }
 # The columns of `sensors`: known at the start, and known at the end.
 SETUP = ("id", "x", "y", "capacity_j", "initial_j", "initial_drain_w")
-LEDGER = ("final_j", "received_j", "harvested_j", "consumed_j", "overflow_j", "off_s", "requested_s")
+LEDGER = (
+    "final_j",
+    "received_j",
+    "harvested_j",
+    "consumed_j",
+    "overflow_j",
+    "off_s",
+    "requested_s",
+)
 
 
 class Totals(NamedTuple):

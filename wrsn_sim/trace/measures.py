@@ -14,7 +14,13 @@ from wrsn_sim.trace.format import LEDGER
 Summary = dict[str, Any]
 
 BLOCK = 1 << 16  # events read at a time
-LIFETIMES = ("first_death_s", "tenth_off_s", "half_off_s", "first_disconnect_s", "first_uncovered_s")
+LIFETIMES = (
+    "first_death_s",
+    "tenth_off_s",
+    "half_off_s",
+    "first_disconnect_s",
+    "first_uncovered_s",
+)
 
 
 def summarise(file: h5py.File, state: Checkpoint) -> Summary:

@@ -47,7 +47,9 @@ class Writer:
         size = 4 * len(scenario) + sum(column.nbytes for column in setup.values()) + 200 * sensors
         with self._guarded(size):
             # With no chunk cache a write fails when it is made, not later, when the file closes.
-            file = self._file = h5py.File(self._at or self.memory, "w", libver="v110", rdcc_nbytes=0)
+            file = self._file = h5py.File(
+                self._at or self.memory, "w", libver="v110", rdcc_nbytes=0
+            )
             file.attrs.update(format_version=FORMAT_VERSION, wrsn_sim_version=__version__)
             _add(file, "scenario", data=np.bytes_(scenario.encode()))
             _add(file, "outcome", data=np.zeros((), f"S{OUTCOME_BYTES}"))
@@ -74,7 +76,10 @@ class Writer:
                 for dataset, column in zip(self._datasets[table], columns, strict=True):
                     _write_rows(dataset, start, column)
             self._file.flush()
-            self._state, self._serial = Checkpoint(dict(self.rows), totals, ledger), self._serial + 1
+            self._state, self._serial = (
+                Checkpoint(dict(self.rows), totals, ledger),
+                self._serial + 1,
+            )
             self._file["checkpoint"][self._serial % 2] = self._state.packed(self._serial)
             self._file.flush()
             if self.path and self._at and self._serial == 1:

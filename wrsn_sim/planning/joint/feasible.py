@@ -33,7 +33,9 @@ def make_feasible(
             metres = distance(at(sensors, sensor), at(stops, stop))
             if stop >= 0 and metres > table.reach:
                 inside = table.reach / metres * (1 - 1e-6)
-                stops[stop, 0], stops[stop, 1] = between(at(sensors, sensor), at(stops, stop), inside)
+                stops[stop, 0], stops[stop, 1] = between(
+                    at(sensors, sensor), at(stops, stop), inside
+                )
                 pulled = True
         if not pulled:
             break

@@ -134,7 +134,7 @@ def _best_move(
                 t5, reopened = neighbours[t4, next_rank], freed - distances[t4, next_rank]
                 if t5 < 0 or reopened <= least_gain:
                     break
-                if t5 == t3 or t5 == _next(tour, t4, turn):  # noqa: SIM109
+                if t5 == t3 or t5 == _next(tour, t4, turn):
                     continue
                 inside = _steps(tour, t2, t5, way) < reach
                 for step in (way, -way):

@@ -44,3 +44,8 @@ class Scenario(Section):
     def to_json(self) -> str:
         """Text that `load_scenario` reads back. Python objects in it are stored by name only."""
         return json.dumps(self.model_dump(mode="json", fallback=repr), ensure_ascii=False)
+
+
+def json_schema() -> dict[str, Any]:
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return dialect | Scenario.model_json_schema()

@@ -1,0 +1,70 @@
+"""The arguments that several commands share."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from wrsn_sim.errors import InputError
+
+Scenario = Annotated[
+    str,
+    Argument(
+        metavar="SCENARIO",
+        help="A YAML file, a trace, or one of: paper, testbed, multihop, bursts, solar, fleet.",
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a key, as planner.radius=20. Repeatable."),
+]
+Layout = Annotated[Path | None, Option(metavar="FILE", help="Take the sensors from this file.")]
+Columns = Annotated[
+    str | None, Option(metavar="ROLES", help="The role of each column of the file, as id,x,y.")
+]
+Station = Annotated[
+    bool | None,
+    Option("--station/--no-station", help="Whether the file's first row is the base station."),
+]
+Planner = Annotated[
+    str | None,
+    Option(metavar="NAME", help="sc, css, bc, bc-opt, joint, njnp, edf, or file.py:name."),
+]
+Seed = Annotated[int | None, Option(metavar="N", help="In place of the scenario's seed.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON value.")]
+Force = Annotated[bool, Option("--force", help="Replace an existing file.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Local processes. Default: one a core.")]
+
+
+def overrides(
+    settings: list[str] | None,
+    layout: Path | None,
+    columns: str | None,
+    station: bool | None,
+    **flags: Any,
+) -> dict[str, Any]:
+    """In the order in which they apply: the layout, then --set, then flags such as --seed."""
+    from wrsn_sim.scenario.overrides import read_assignment
+
+    pairs: list[tuple[str, Any]] = []
+    if layout:
+        if not layout.expanduser().exists():
+            raise InputError(f"--layout {layout} does not exist. Check its name and its folder.")
+        pairs.append(("deployment", {"kind": "file", "path": str(layout)}))
+    given = {"deployment.columns": columns, "deployment.station": station}
+    pairs += [pair for pair in given.items() if pair[1] is not None]
+    pairs += map(read_assignment, settings or [])
+    pairs += [pair for pair in flags.items() if pair[1] is not None]
+    changes: dict[str, Any] = {}
+    for key, value in pairs:
+        if key == "deployment" and layout and changes:
+            raise InputError("--layout and --set deployment=... both place the sensors. Give one.")
+        changes.pop(key, None)
+        changes[key] = value
+    return changes
+
+
+def stem(scenario: str) -> str:
+    """For the names of a scenario's results."""
+    return re.sub(r"[^\w.-]+", "-", Path(scenario).name.partition(".")[0])[:60] or "run"

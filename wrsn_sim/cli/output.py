@@ -1,0 +1,75 @@
+"""What commands print: results to stdout, and everything else to stderr."""
+
+import contextlib
+import json
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import typer
+
+from wrsn_sim import interrupts
+from wrsn_sim.errors import WrsnWarning
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def inert(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def say(message: str) -> None:
+    print(inert(message), file=sys.stderr)
+
+
+def show_json(value: Any) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
+    """The first `left` columns are set to the left, the rest to the right."""
+    lines = [list(map(inert, line)) for line in ([header, *rows] if header else rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = zip(line, widths, strict=True)
+        padded = (
+            cell.ljust(width) if at < left else cell.rjust(width)
+            for at, (cell, width) in enumerate(cells)
+        )
+        print("  ".join(padded).rstrip())
+
+
+def warnings_shown() -> None:
+    """Each of ours once, as a plain line."""
+    usual, seen = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if not issubclass(category, WrsnWarning):
+            usual(message, category, *rest, **more)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            say(f"Warning: {message}")
+
+    warnings.simplefilter("always", WrsnWarning)
+    warnings.showwarning = show  # type: ignore[assignment]
+
+
+@contextlib.contextmanager
+def working() -> Iterator[None]:
+    """While a command works, what planners and workers print goes to stderr."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr), interrupts.allowed():
+            yield
+    except KeyboardInterrupt as error:
+        say(str(error) or "Interrupted.")
+        raise typer.Exit(143 if isinstance(error, interrupts.Terminated) else 130) from None
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)

@@ -1,0 +1,79 @@
+"""`run` and `plan`."""
+
+import contextlib
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from wrsn_sim.cli import options
+from wrsn_sim.cli.output import say, show_json, show_table, working
+
+
+def run(
+    scenario: options.Scenario,
+    out: Annotated[
+        Path | None, Option(metavar="F.h5", help="The trace. Default: a free name under runs/.")
+    ] = None,
+    force: options.Force = False,
+    planner: options.Planner = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    layout: options.Layout = None,
+    columns: options.Columns = None,
+    station: options.Station = None,
+    json: options.Json = False,
+) -> None:
+    """Run one simulation, and write its trace."""
+    with working():
+        from wrsn_sim.scenario.choice import choose_planner
+        from wrsn_sim.scenario.loading import load_scenario
+        from wrsn_sim.simulation.run import simulate_with
+        from wrsn_sim.trace.labels import readable_summary
+        from wrsn_sim.trace.output import free_name
+
+        changes = options.overrides(settings, layout, columns, station, seed=seed)
+        resolved, chosen = choose_planner(load_scenario(scenario, changes), planner)
+        name = (
+            free_name(options.stem(scenario), ".h5") if out is None else contextlib.nullcontext(out)
+        )
+        with name as path:
+            trace = simulate_with(resolved, chosen, path, force, progress=True)
+    if json:
+        show_json(trace.summary)
+        say(f"Trace: {path}")
+    else:
+        show_table(
+            [],
+            [("planner", chosen.name), *readable_summary(trace.summary), ("trace", str(path))],
+            left=2,
+        )
+
+
+def plan(
+    scenario: options.Scenario,
+    plot: Annotated[Path | None, Option(metavar="F.png", help="Draw the plan here.")] = None,
+    planner: options.Planner = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    layout: options.Layout = None,
+    columns: options.Columns = None,
+    station: options.Station = None,
+    json: options.Json = False,
+) -> None:
+    """Plan one round, with every sensor requesting."""
+    with working():
+        from wrsn_sim.scenario.loading import load_scenario
+        from wrsn_sim.simulation.one_round import plan_round
+
+        changes = options.overrides(settings, layout, columns, station, seed=seed)
+        planned = plan_round(load_scenario(scenario, changes), planner)
+        if plot:
+            from wrsn_sim.plots.maps import write_plan
+
+            write_plan(planned, plot)
+            say(f"Picture: {plot}")
+    if json:
+        show_json(planned.as_data())
+    else:
+        show_table([], planned.readable(), left=2)

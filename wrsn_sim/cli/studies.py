@@ -1,0 +1,135 @@
+"""`compare`, `sweep` and `reproduce`."""
+
+import contextlib
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from wrsn_sim.cli import options
+from wrsn_sim.cli.output import inert, say, show_json, show_table, working
+from wrsn_sim.errors import InputError
+
+Planners = Annotated[
+    str | None,
+    Option(
+        metavar="A,B", help="Names, or file.py:name. Default: the paper's four and the scenario's."
+    ),
+]
+Seeds = Annotated[int, Option(metavar="N", help="How many, counted from the scenario's seed.")]
+Folder = Annotated[
+    Path | None,
+    Option(
+        metavar="DIR", help="The study's folder; name it again to resume. Default: under runs/."
+    ),
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+WarmUp = Annotated[str | None, Option(metavar="TIME", help="Leave this much out of the measures.")]
+
+FAILURES_SHOWN = 5
+
+
+def compare(
+    scenario: options.Scenario,
+    planners: Planners = None,
+    seeds: Seeds = 5,
+    out: Folder = None,
+    warm_up: WarmUp = None,
+    jobs: options.Jobs = None,
+    scheduler: Scheduler = None,
+    settings: options.Settings = None,
+    layout: options.Layout = None,
+    columns: options.Columns = None,
+    station: options.Station = None,
+    json: options.Json = False,
+) -> None:
+    """Run several planners on the same seeds."""
+    inputs = settings, layout, columns, station
+    sweep(scenario, [], planners, seeds, out, warm_up, jobs, scheduler, *inputs, json)
+
+
+def sweep(
+    scenario: options.Scenario,
+    vary: Annotated[
+        list[str], Option(metavar="KEY=A,B,C", help="A key and the values to try. Repeatable.")
+    ],
+    planners: Planners = None,
+    seeds: Seeds = 5,
+    out: Folder = None,
+    warm_up: WarmUp = None,
+    jobs: options.Jobs = None,
+    scheduler: Scheduler = None,
+    settings: options.Settings = None,
+    layout: options.Layout = None,
+    columns: options.Columns = None,
+    station: options.Station = None,
+    json: options.Json = False,
+) -> None:
+    """Compare planners over a grid of values."""
+    with working():
+        from wrsn_sim.plots.report import write_comparison, write_report
+        from wrsn_sim.study import store
+        from wrsn_sim.study.grid import list_runs
+        from wrsn_sim.study.results import result_tables
+        from wrsn_sim.study.sweep import run_study
+        from wrsn_sim.trace.output import free_name
+
+        changes = options.overrides(settings, layout, columns, station, warm_up=warm_up)
+        runs = list_runs(scenario, _axes(vary), planners, seeds, changes)
+        name = (
+            free_name(options.stem(scenario))
+            if out is None
+            else contextlib.nullcontext(out.expanduser())
+        )
+        with name as folder:
+            records = run_study(runs, folder, jobs, scheduler, progress=True)
+        table, failed = store.as_table(records), [one for one in records if one["error"]]
+        files = [f"Runs:   {folder / store.TABLE}", f"Report: {write_report(folder)}"]
+        if len(failed) < len(records):
+            write_comparison(table, folder / store.FIGURE)
+            files.append(f"Figure: {folder / store.FIGURE}")
+    if json:
+        show_json({"runs": records, "folder": str(folder), "report": str(folder / store.REPORT)})
+        say("\n".join(files))
+    else:
+        for title, header, rows, note in result_tables(table):
+            print(inert(title))
+            show_table(header, rows)
+            print(f"{note}\n" if note else "")
+        print(inert("\n".join(files)))
+    if failed:
+        say(f"Error: {len(failed)} of {len(records)} runs failed.")
+        for record in failed[:FAILURES_SHOWN]:
+            say(f"  {record['planner']}, seed {record['seed']}: {record['error']}")
+        raise Exit(1)
+
+
+def reproduce(
+    out: Annotated[Path, Option(metavar="DIR", help="For the figures and their numbers.")],
+    runs: Annotated[int, Option(metavar="N", help="Seeds for each point.")] = 100,
+    jobs: options.Jobs = None,
+    json: options.Json = False,
+) -> None:
+    """Redo the Bundle Charging paper's figures, and check its claims."""
+    with working():
+        from wrsn_sim.plots import paper
+        from wrsn_sim.study.paper.claims import claims_table
+
+        claims = paper.reproduce(out, runs, jobs)
+    if json:
+        show_json({"claims": claims, "runs": runs})
+    else:
+        show_table(*claims_table(claims), left=9)
+    say(f"Figures and numbers: {out}")
+
+
+def _axes(vary: list[str]) -> dict[str, Any]:
+    from wrsn_sim.scenario.overrides import read_assignment
+
+    axes = {}
+    for text in vary:
+        key, equals, values = text.partition("=")
+        if key.strip() in axes:
+            raise InputError(f"--vary {key} is given twice. List all its values in one.")
+        axes[key.strip()] = read_assignment(f"{key}=[{values}]" if equals else key, "--vary")[1]
+    return axes

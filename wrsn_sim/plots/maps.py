@@ -1,0 +1,138 @@
+"""The field from above: sensors, routes and tours."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.patches import Circle
+
+from wrsn_sim.arrays import Floats, Point
+from wrsn_sim.errors import InputError
+from wrsn_sim.planning.disk import smallest_disk
+from wrsn_sim.planning.problem import Plan, Problem, Stop
+from wrsn_sim.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    PALE,
+    RED,
+    axes,
+    legend_below,
+    new_figure,
+    save,
+    text,
+)
+from wrsn_sim.scenario.units import readable, readable_unit
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.one_round import PlannedRound
+from wrsn_sim.trace.reader import Trace
+
+SQUARE = (6.0, 6.0)
+
+
+def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
+    """The sensors by their first drain, with the routes and targets at the start."""
+    ax, world = axes(ax, SQUARE), World(trace.scenario)
+    points, drain = positions_of(trace), trace.sensors["initial_drain_w"].to_numpy()
+    if (routes := world.routes()) and (network := trace.scenario.network):
+        routes.reroute(world.cells["level"] > world.cells["cutoff_level"])
+        ends = np.vstack([points, network.base_station])[routes.next_hop]
+        links = np.stack([points, ends], axis=1)[routes.connected]
+        ax.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.6, label="route"))
+        ax.plot(*network.base_station, "^", color=RED, ms=10, zorder=5, label="base station")
+    if len(trace.targets):
+        ax.plot(trace.targets["x"], trace.targets["y"], "x", color=GREEN, ms=4, label="target")
+    size, unit = readable_unit(drain.max(), "W")
+    area = marker_area(len(points))
+    dots = ax.scatter(*points.T, area, drain / size, vmin=0, vmax=drain.max() / size or 1, zorder=3)
+    ax.figure.colorbar(dots, ax=ax, shrink=0.75, label=f"drain at the start ({unit})")
+    return finish_map(ax, world.depot)
+
+
+def plot_plan(problem: Problem, plan: Plan, ax: Axes | None = None) -> Axes:
+    """A plan's sensors, bundles, anchors and tour."""
+    ax = axes(ax, SQUARE)
+    path = np.array([problem.depot, *(stop.position for stop in plan.stops), problem.depot])
+    ax.plot(*path.T, color=RED, linewidth=1.2 if len(path) < 300 else 0.6, label="tour")
+    _draw_stops(ax, problem.positions, plan.stops)
+    energy, length = readable(problem.energy(plan), "J"), readable(plan.length(problem.depot), "m")
+    ax.set_title(f"{len(plan.stops):,} stops, {length}, {energy}", fontsize="medium")
+    return finish_map(ax, problem.depot)
+
+
+def write_plan(planned: PlannedRound, path: Path) -> None:
+    figure = new_figure(6.4, 6.8)
+    ax = plot_plan(planned.problem, planned.plan, figure.subplots())
+    ax.set_title(f"{text(planned.planner)}: {ax.get_title()}", fontsize="medium")
+    save(figure, path)
+
+
+def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
+    """One round as it was driven, with a line for each charger."""
+    if not -len(trace.rounds) <= round < len(trace.rounds):
+        raise InputError(f"There is no round {round}: the trace has {len(trace.rounds)}, from 0.")
+    ax, round = axes(ax, SQUARE), round % len(trace.rounds)
+    legs, stops = (table[table["round"] == round] for table in (trace.legs, trace.stops))
+    chargers = sorted(set(legs["charger"]))
+    for place, charger in enumerate(chargers):
+        ends = legs[legs["charger"] == charger][["from_x", "from_y", "x", "y"]].to_numpy()
+        colour = (RED, GREEN, INK, "#cc79a7", "#e69f00")[place % 5]
+        label = "tour" if len(chargers) == 1 else f"charger {charger}" if place < 5 else None
+        line = ("-", "--", ":", "-.")[place % 4]
+        ax.plot(*ends.reshape(-1, 2).T, line, color=colour, linewidth=1.2, label=label)
+    columns = (stops[name] for name in ("x", "y", "dwell_s", "members"))
+    driven = [Stop((x, y), dwell, members) for x, y, dwell, members in zip(*columns, strict=True)]
+    _draw_stops(ax, positions_of(trace), driven)
+    row = trace.rounds.iloc[round]
+    facts = f"{readable(row['length_m'], 'm')}, {readable(row['energy_j'], 'J')}"
+    ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize="medium")
+    return finish_map(ax, trace.scenario.depot)
+
+
+def positions_of(trace: Trace) -> Floats:
+    return np.ascontiguousarray(trace.sensors[["x", "y"]].to_numpy())
+
+
+def marker_area(count: int) -> float:
+    return float(np.clip(4000 / count, 3, 40))
+
+
+def finish_map(ax: Axes, depot: Point | None) -> Axes:
+    ax.plot(*(depot or (0, 0)), "s", color=INK, mfc="none", ms=11, mew=1.5, zorder=6, label="depot")
+    ax.set(xlabel="x (m)", ylabel="y (m)")
+    ax.set_aspect("equal", adjustable="datalim")
+    legend_below(ax, 3 if len(ax.get_legend_handles_labels()[1]) > 4 else 4)
+    return ax
+
+
+def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop]) -> None:
+    area, listed = marker_area(len(points)), np.zeros(len(points), bool)
+    ties, disks = [], []
+    for stop in stops:
+        members = points[list(stop.members)]
+        listed[list(stop.members)] = True
+        ties += [np.array([stop.position, member]) for member in members]
+        disks += [Circle(*smallest_disk(members))] if len(members) > 1 else []
+    ax.add_collection(LineCollection(ties, colors=BLUE, linewidths=0.4, alpha=0.5))
+    if disks:
+        ax.add_collection(
+            PatchCollection(disks, color=BLUE, alpha=0.12, linewidth=0), autolim=False
+        )
+        ax.plot([], [], "o", color=BLUE, alpha=0.2, ms=11, mew=0, label="bundle")
+    if not listed.all():
+        ax.scatter(*points[~listed].T, area / 2, PALE, linewidths=0, label="other sensor")
+    ax.scatter(*points[listed].T, area, BLUE, linewidths=0, zorder=3, label="sensor served")
+    anchors = np.array([stop.position for stop in stops]).reshape(-1, 2)
+    ax.scatter(
+        *anchors.T,
+        marker_area(3 * len(anchors) + 1) * 1.3,
+        "none",
+        "^",
+        edgecolors=INK,
+        linewidths=0.8,
+        zorder=4,
+        label="anchor",
+    )

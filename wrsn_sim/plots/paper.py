@@ -1,0 +1,110 @@
+"""The paper's figures, drawn from our numbers: a row of panels for each reading."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from wrsn_sim.plots.style import GREY, INK, axes, label_axis, new_figure, save, styles
+from wrsn_sim.study.paper import experiments, figures
+from wrsn_sim.study.paper.claims import check_claims
+from wrsn_sim.study.store import write_csv
+from wrsn_sim.trace.labels import Label
+from wrsn_sim.trace.output import locked
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_AXES = {
+    "energy_j": Label("total energy", "J"),
+    "length_m": Label("tour length", "m"),
+    "dwell_s": Label("total charging time", "s"),
+    "dwell_per_sensor_s": Label("charging time per sensor", "s"),
+    "bundles": Label("bundles"),
+    "radius_m": Label("bundle radius", "m"),
+    "sensors": Label("sensors"),
+}
+
+
+def reproduce(out: Path, runs: int, jobs: int | None) -> list[dict[str, Any]]:
+    """Write each figure with its numbers, and return the claims."""
+    import pandas as pd
+
+    with locked(out / ".study.lock", f"Another study is running in {out}. Choose another --out."):
+        measured = experiments.measure(runs, jobs)
+        for number in sorted([10, *figures.FIGURES]):
+            rows = (
+                figures.example_tours()
+                if number == 10
+                else figures.figure_numbers(measured, number)
+            )
+            write_csv(out / f"fig{number}.csv", [_without_nan(row) for row in rows])
+            table = pd.DataFrame(rows)
+            figure = _tours(table) if number == 10 else _curves(table, number, runs)
+            for suffix in ("png", "pdf"):
+                save(figure, out / f"fig{number}.{suffix}")
+        claims = check_claims(measured)
+        write_csv(out / "claims.csv", claims)
+    return claims
+
+
+def _without_nan(row: dict[str, Any]) -> dict[str, Any]:
+    return {name: None if value != value else value for name, value in row.items()}
+
+
+def _curves(numbers: "DataFrame", number: int, runs: int) -> Figure:
+    title, panels = figures.FIGURES[number]
+    readings = list(experiments.READINGS)[: 1 if panels[0].measure == "bundles" else None]
+    figure = new_figure(3.3 * len(panels) + 0.3, 2.7 * len(readings) + 0.7)
+    grid = figure.subplots(len(readings), len(panels), squeeze=False)
+    for reading, row in zip(readings, grid, strict=True):
+        for letter, panel, ax in zip("abc", panels, row, strict=False):
+            _panel(axes(ax), figures.select(numbers, reading=reading, panel=letter), panel)
+            name = f"({letter}) {reading}" if len(readings) > 1 else f"({letter})"
+            ax.set_title(name, loc="left", fontsize="medium")
+    basis = "" if number == 16 else f". Means of {runs} seeds, 95% bands"
+    return _finished(figure, grid[0, 0], f"Figure {number}. {title}{basis}")
+
+
+def _panel(ax: Axes, numbers: "DataFrame", panel: figures.Panel) -> None:
+    label_axis(ax, "x", _AXES[panel.against], 1)
+    size = label_axis(ax, "y", _AXES[panel.measure], numbers["mean"].max())
+    for method, style in styles(panel.methods).items():
+        own = numbers[numbers["method"] == method].sort_values(panel.against)
+        x, mean, low, high = own[[panel.against, "mean", "low", "high"]].to_numpy(float).T
+        ax.fill_between(x, low / size, high / size, color=style["color"], alpha=0.2, linewidth=0)
+        name = method if method in experiments.GENERATORS else method.upper()
+        ax.plot(x, mean / size, markersize=4.5, markerfacecolor="none", **style | {"label": name})
+
+
+def _tours(points: "DataFrame") -> Figure:
+    figure = new_figure(10.2, 7.6)
+    grid = figure.subplots(len(experiments.READINGS), len(experiments.EXAMPLE_RADII))
+    for reading, row in zip(experiments.READINGS, grid, strict=True):
+        for letter, radius, ax in zip("abc", experiments.EXAMPLE_RADII, row, strict=True):
+            shown = figures.select(points, reading=reading, radius_m=radius)
+            sensors = figures.select(shown, method="sensors")
+            axes(ax).plot(sensors["x"], sensors["y"], ".", color=GREY, label="sensor")
+            for method, style in styles(["bc", "bc-opt"]).items():
+                own, look = figures.select(shown, method=method), style | {"label": method.upper()}
+                ax.plot(
+                    own["x"], own["y"], linewidth=1, markersize=4, markerfacecolor="none", **look
+                )
+            ax.plot(0, 0, "s", color=INK, label="depot")
+            ax.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
+            ax.set_title(f"({letter}) r = {radius} m, {reading}", loc="left", fontsize="medium")
+    title = f"Figure 10. Tours over {experiments.EXAMPLE_COUNT} sensors"
+    return _finished(figure, grid[0, 0], title)
+
+
+def _finished(figure: Figure, first: Axes, title: str) -> Figure:
+    figure.legend(
+        *first.get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=4,
+        frameon=False,
+        handlelength=3,
+    )
+    figure.suptitle(title, fontsize="medium")
+    return figure

@@ -1,0 +1,41 @@
+"""Exact levels between a trace's samples, by driving its stops again. No planner is needed."""
+
+import warnings
+
+import numpy as np
+from simpy import Environment
+
+from wrsn_sim.arrays import Floats, Point
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.clock import Process, at
+from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.trace.buffers import Buffers
+from wrsn_sim.trace.reader import Trace
+
+
+def replay_levels(trace: Trace, times: Floats) -> Floats:
+    """A row of levels for each of the rising `times`."""
+    env, buffers, nobody = Environment(0.0), Buffers(), np.empty(0, np.int64)
+    endless = {"until": "horizon", "horizon": 2 * trace.scenario.horizon}
+    rows = []
+
+    def radiate(start: float, seconds: float, position: Point) -> Process:
+        yield at(env, start)
+        beam = sensors.batteries.begin_stop(env.now, position, nobody)
+        yield at(env, start + seconds)
+        sensors.batteries.end_stop(env.now, beam, nobody)
+
+    def look() -> Process:
+        for time in times.tolist():
+            yield at(env, time)
+            rows.append(sensors.batteries.read(time, sensors.batteries.everyone)[0])
+            buffers.take()
+
+    with warnings.catch_warnings(action="ignore"):  # the run itself has given them
+        sensors = Sensors(env, World(trace.scenario.model_copy(update=endless)), buffers)
+        stops = trace.stops[trace.stops["arrive_s"] <= times[-1]]
+        for start, seconds, x, y in stops[["arrive_s", "dwell_s", "x", "y"]].to_numpy().tolist():
+            env.process(radiate(start, seconds, (x, y)))
+        env.process(sensors.drain(lambda: None))
+        env.run(until=env.process(look()))
+    return np.array(rows)

@@ -1,0 +1,130 @@
+"""The runs of a study: scenario keys × planners × seeds, all checked before the first starts."""
+
+import json
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from wrsn_sim import limits, plugins
+from wrsn_sim.errors import InputError
+from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner
+from wrsn_sim.scenario.loading import load_from
+from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.source import Source, read_source
+from wrsn_sim.study.fingerprint import digest, package_digest, planner_digest, scenario_digest
+
+Choice = str | AnyPlanner
+Planners = Choice | Iterable[Choice] | Mapping[str, Choice] | None
+Seeds = int | Iterable[int]
+
+_NOT_VARIED = {
+    "seed": "Give the number of seeds with --seeds (seeds= in Python)",
+    "planner.name": "Name the planners with --planners (planners= in Python)",
+    **{key: f"Vary a key inside it, as in {key}.KEY" for key in ("planner", "sensors", "trace")},
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    cell: Scenario  # shared by the runs with the same parameters
+    parameters: dict[str, Any]
+    planner: str
+    choice: Choice
+    function: AnyPlanner
+    seed: int
+    fingerprint: str
+
+    @property
+    def file_name(self) -> str:
+        name = re.sub(r"[^A-Za-z0-9]+", "-", self.planner.rpartition(":")[2]).strip("-")[:40]
+        return f"{name or 'planner'}-seed{self.seed}-{self.fingerprint[:16]}.h5"
+
+
+def list_runs(
+    source: Source,
+    vary: Mapping[str, Iterable[Any]],
+    planners: Planners,
+    seeds: Seeds,
+    overrides: Mapping[str, Any],
+) -> list[Run]:
+    origin, axes = read_source(source), {key: _values(key, values) for key, values in vary.items()}
+    seeds = _checked_seeds(seeds)
+    count = (seeds if isinstance(seeds, int) else len(seeds)) * math.prod(map(len, axes.values()))
+    limits.RUNS.check(count, "The study")
+    fixed = {key: value for key, value in overrides.items() if key not in axes}
+    grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    first = load_from(origin, fixed | grid[0])
+    named = _named(planners, first)
+    limits.RUNS.check(count * len(named), "The study")
+    cells = [first, *(load_from(origin, fixed | parameters) for parameters in grid[1:])]
+    seed_list = range(first.seed, first.seed + seeds) if isinstance(seeds, int) else seeds
+    codes = {name: planner_digest(*named[name]) for name in named}
+    return [
+        Run(cell, parameters, name, *named[name], seed, digest(shared, codes[name], str(seed)))
+        for cell, parameters in zip(cells, grid, strict=True)
+        for shared in [digest(package_digest(), scenario_digest(cell))]
+        for name in named
+        for seed in seed_list
+    ]
+
+
+def plain(value: Any) -> Any:
+    """A varied value as JSON can hold it."""
+
+    def convert(other: Any) -> Any:
+        if hasattr(other, "tolist"):
+            return other.tolist()
+        return plugins.label(other) if callable(other) else str(other)
+
+    return json.loads(json.dumps(value, default=convert))
+
+
+def _values(key: str, values: Iterable[Any]) -> Sequence[Any]:
+    if key in _NOT_VARIED:
+        raise InputError(f"{key} cannot be varied. {_NOT_VARIED[key]}.")
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"{key}: {values!r:.40} is not a list of values to try. Give one.")
+    listed = list(values)
+    if not listed or len({json.dumps(plain(value)) for value in listed}) < len(listed):
+        raise InputError(f"{key}: the values to try are missing or repeat. Give each once.")
+    return listed
+
+
+def _checked_seeds(seeds: Seeds) -> int | list[int]:
+    if isinstance(seeds, numbers.Integral) and int(seeds) > 0:
+        return int(seeds)
+    listed = list(seeds) if isinstance(seeds, Iterable) else []
+    are_whole = all(isinstance(seed, numbers.Integral) and int(seed) >= 0 for seed in listed)
+    if not listed or not are_whole or len(set(listed)) < len(listed):
+        raise InputError(
+            f"seeds: {seeds!r:.40} will not do. Give their number, 1 or more, or in Python a list "
+            "of different whole numbers."
+        )
+    return list(map(int, listed))
+
+
+def _named(planners: Planners, scenario: Scenario) -> dict[str, tuple[Choice, AnyPlanner]]:
+    if planners is None:
+        own = scenario.planner.name
+        is_installed = not (plugins.names_file(own) or own.startswith(plugins.IN_PYTHON))
+        planners = list(dict.fromkeys([*PAPER_PLANNERS, *[own] * is_installed]))
+    if isinstance(planners, Mapping):
+        return {str(name): (one, find_planner(one)[1]) for name, one in planners.items()}
+    if isinstance(planners, str):
+        planners = [name.strip() for name in planners.split(",") if name.strip()]
+    named: dict[str, tuple[Choice, AnyPlanner]] = {}
+    for choice in [planners] if callable(planners) else planners:
+        name, function = find_planner(choice)
+        if name in named:
+            raise InputError(
+                f"Two planners are named {name!r}. Give each once; in Python, name them with a "
+                "mapping such as planners={'mine': function}."
+            )
+        named[name] = choice, function
+    if not named:
+        raise InputError("No planner is named. Give some, as in sc,bc-opt.")
+    return named

@@ -1,0 +1,107 @@
+"""Means over seeds, and differences between planners, with 95% intervals."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from wrsn_sim.arrays import Floats
+from wrsn_sim.errors import InputError
+from wrsn_sim.study.survival import common_limit, observations, restricted_values
+from wrsn_sim.study.tables import cells, column
+from wrsn_sim.trace.labels import LABELS
+from wrsn_sim.trace.measures import LIFETIMES
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
+Measures = str | Sequence[str] | None
+
+
+class Estimate(NamedTuple):
+    mean: float
+    low: float
+    high: float
+    runs: int
+
+
+class _Values(NamedTuple):
+    by_seed: "Series[float]"
+    censored: int
+    limit: float
+
+
+def estimate(values: Floats) -> Estimate:
+    """Student's t interval, which one value does not have. NaN is left out."""
+    known = values[~np.isnan(values)]
+    mean, count = float(known.mean()) if len(known) else math.nan, len(known)
+    half = stdtrit(count - 1, 0.975) * known.std(ddof=1) / count**0.5 if count > 1 else math.nan
+    return Estimate(mean, float(mean - half), float(mean + half), count)
+
+
+def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
+    """A row for each set of parameters, planner and measure: `mean`, `low`, `high` and `runs`.
+
+    For a lifetime it is the mean restricted to `limit_s`, and `censored` runs outlasted their end.
+    """
+    rows = [
+        parameters
+        | {"planner": planner, "measure": measure}
+        | estimate(own.by_seed.to_numpy())._asdict()
+        | {"censored": own.censored, "limit_s": own.limit}
+        for parameters, measure, values in _values(table, measures)
+        for planner, own in values.items()
+    ]
+    return _frame(rows, ["planner", "measure", *Estimate._fields, "censored", "limit_s"])
+
+
+def paired_differences(
+    table: "DataFrame", baseline: str | None = None, measures: Measures = None
+) -> "DataFrame":
+    """As `means`, for each planner less the baseline (default: the first) on the same seed."""
+    planners = list(dict.fromkeys(table["planner"]))
+    baseline = planners[0] if baseline is None else baseline
+    if baseline not in planners:
+        raise InputError(f"No run has the planner {baseline!r}. Choose from {', '.join(planners)}.")
+    rows = [
+        parameters
+        | {"planner": planner, "baseline": baseline, "measure": measure}
+        | estimate((own.by_seed - values[baseline].by_seed).to_numpy())._asdict()
+        | {"limit_s": own.limit}
+        for parameters, measure, values in _values(table, measures)
+        for planner, own in values.items()
+        if planner != baseline and baseline in values
+    ]
+    return _frame(rows, ["planner", "baseline", "measure", *Estimate._fields, "limit_s"])
+
+
+def _values(
+    table: "DataFrame", measures: Measures
+) -> Iterator[tuple[dict[str, Any], str, dict[str, _Values]]]:
+    import pandas as pd
+
+    names = [measures] if isinstance(measures, str) else measures
+    for parameters, planners in cells(table):
+        if any(runs["seed"].duplicated().any() for runs in planners.values()):
+            raise InputError(
+                "A planner has the same seed twice under the same parameters. Drop the repeats, "
+                "or add the scenario key in which they differ as a column."
+            )
+        for measure in names or [name for name in LABELS if name in table]:
+            is_lifetime, values = measure in LIFETIMES, {}
+            limit = common_limit(list(planners.values()), measure) if is_lifetime else math.nan
+            for planner, runs in planners.items():
+                own, censored = column(runs, measure), 0
+                if is_lifetime:
+                    times, ended = observations(runs, measure)
+                    own, censored = restricted_values(times, ended, limit), int(np.sum(~ended))
+                values[planner] = _Values(pd.Series(own, runs["seed"].to_numpy()), censored, limit)
+            yield parameters, measure, values
+
+
+def _frame(rows: list[dict[str, Any]], columns_if_empty: list[str]) -> "DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=columns_if_empty)

@@ -1,0 +1,68 @@
+"""Lifetimes that may outlast a run: Kaplan-Meier curves and restricted means."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats, Mask
+from wrsn_sim.study.tables import cells, column
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def survival(table: "DataFrame", lifetime: str = "first_death_s") -> "DataFrame":
+    """For each planner and set of parameters, the share of runs that outlast each `time_s`."""
+    import pandas as pd
+
+    rows = []
+    for parameters, planners in cells(table):
+        for planner, runs in planners.items():
+            times, shares = kaplan_meier(*observations(runs, lifetime))
+            rows += [
+                parameters | {"planner": planner, "time_s": time, "survival": share}
+                for time, share in zip(times, shares, strict=True)
+            ]
+    return pd.DataFrame(rows)
+
+
+def observations(runs: "DataFrame", lifetime: str) -> tuple[Floats, Mask]:
+    """How long each run was watched, and whether the lifetime ended then."""
+    times = column(runs, lifetime)
+    ended = ~np.isnan(times)
+    return np.where(ended, times, column(runs, "end_time_s")), ended
+
+
+def kaplan_meier(times: Floats, ended: Mask) -> tuple[Floats, Floats]:
+    """From time 0, each time observed, and the share that lasts beyond it."""
+    moments = np.unique(np.append(0.0, times))
+    at_risk = len(times) - np.searchsorted(np.sort(times), moments)
+    endings = np.bincount(np.searchsorted(moments, times[ended]), minlength=len(moments))
+    return moments, np.cumprod(1 - endings / at_risk)
+
+
+def restricted_mean(times: Floats, ended: Mask, limit: float) -> float:
+    """The area under the curve up to `limit`."""
+    moments, shares = kaplan_meier(times, ended)
+    return float(shares @ np.diff(np.minimum(moments, limit), append=limit))
+
+
+def restricted_values(times: Floats, ended: Mask, limit: float) -> Floats:
+    """A value for each run, such that their mean and spread are those of the restricted mean.
+
+    These are the jackknife's pseudo-observations, which can also be paired by seed.
+    """
+    if len(times) == 1 or (ended | (times >= limit)).all():
+        return np.minimum(times, limit)
+    others = (np.arange(len(times)) != run for run in range(len(times)))
+    without = np.array([restricted_mean(times[rest], ended[rest], limit) for rest in others])
+    return restricted_mean(times, ended, limit) + (len(times) - 1) * (without.mean() - without)
+
+
+def common_limit(groups: list["DataFrame"], lifetime: str) -> float:
+    """The latest time up to which every group's curve is known."""
+    limit = max(column(runs, "end_time_s").max() for runs in groups)
+    for times, ended in (observations(runs, lifetime) for runs in groups):
+        if not ended[times == times.max()].all():
+            limit = min(limit, times.max())
+    return float(limit)

@@ -1,0 +1,154 @@
+"""`compare` and `sweep`: many runs, on the same seeds, that resume where they stopped."""
+
+import contextlib
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wrsn_sim import interrupts
+from wrsn_sim.errors import InputError, OutputError, warn
+from wrsn_sim.progress import progress_bar
+from wrsn_sim.scenario.choice import stored_name
+from wrsn_sim.scenario.source import Source
+from wrsn_sim.study import store
+from wrsn_sim.study.fingerprint import package_digest, portable
+from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain
+from wrsn_sim.study.task import Inputs, Outcome, Task, perform
+from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally, run_on_cluster
+from wrsn_sim.trace.labels import LABELS
+from wrsn_sim.trace.output import write_whole
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+SEEDS = 5
+ALIKE_WARNINGS = 3  # shown, of those that differ only in their details
+
+
+def compare(
+    scenario: Source,
+    planners: Planners = None,
+    seeds: Seeds = SEEDS,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: bool = True,
+) -> "DataFrame":
+    """Run planners on the same seeds. See `sweep`."""
+    settings: Any = {"jobs": jobs, "scheduler": scheduler, "progress": progress}
+    return sweep(scenario, {}, planners, seeds, out, overrides=overrides, **settings)
+
+
+def sweep(
+    scenario: Source,
+    vary: Mapping[str, Iterable[Any]],
+    planners: Planners = None,
+    seeds: Seeds = SEEDS,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: bool = True,
+) -> "DataFrame":
+    """Run every combination of the values in `vary`, the planners and the seeds: a row a run.
+
+    `planners` are names or functions, or a mapping from labels to them. `seeds` is a list, or how
+    many to count from the scenario's. With `out`, that folder keeps the traces, and finished runs
+    are not repeated. `scheduler` is a Dask client or address; without one, `jobs` local cores
+    (default: all) do the work. A run that fails has its `error` in the table.
+    """
+    runs = list_runs(scenario, vary, planners, seeds, overrides or {})
+    folder = None if out is None else Path(out).expanduser()
+    records = run_study(runs, folder, jobs, scheduler, progress)
+    if errors := [record["error"] for record in records if record["error"]]:
+        warn(f"{len(errors)} of {len(records)} runs failed; see the column `error`. {errors[0]}")
+    return store.as_table(records)
+
+
+def run_study(
+    runs: list[Run], folder: Path | None, jobs: int | None, scheduler: Any, progress: bool
+) -> list[store.Record]:
+    workers, records = count_workers(jobs), [_pending(run, folder) for run in runs]
+    alike: dict[str, list[int]] = {}  # one run may be listed under several labels or values
+    for number, run in enumerate(runs):
+        alike.setdefault(run.file_name, []).append(number)
+    for name in list(alike):
+        if folder and (summary := store.finished(folder / name)):
+            for number in alike.pop(name):
+                records[number].update(summary, error=None)
+    groups = list(alike.values())
+    travels = scheduler is not None or min(workers, len(groups)) > 1
+    tasks = list(_tasks([runs[group[0]] for group in groups], folder, scheduler, travels))
+    outcomes = (
+        run_locally(perform, tasks, workers)
+        if scheduler is None
+        else run_on_cluster(perform, tasks, scheduler)
+    )
+    shown: set[str] = set()
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(interrupts.handled())
+        if folder:
+            stack.enter_context(store.holding(folder, records))
+            stack.enter_context(_saying_how_to_resume(folder))
+        bar = stack.enter_context(progress_bar(len(tasks), "runs", progress))
+        for place, outcome in stack.enter_context(contextlib.closing(outcomes)):
+            interrupts.check()
+            _book(outcome, [records[number] for number in groups[place]], shown)
+            bar.update()
+    return records
+
+
+def _pending(run: Run, folder: Path | None) -> store.Record:
+    identity = {"planner": run.planner, "seed": run.seed, "parameters": plain(run.parameters)}
+    trace = folder and str(folder / run.file_name)
+    return identity | dict.fromkeys(LABELS) | {"trace": trace, "error": store.NOT_RUN}
+
+
+def _tasks(runs: list[Run], folder: Path | None, scheduler: Any, travels: bool) -> Iterator[Task]:
+    packed: dict[tuple[int, str], Inputs | bytes] = {}
+    for run in runs:
+        if (key := (id(run.cell), run.planner)) not in packed:
+            inputs = run.cell, stored_name(run.choice), run.function
+            packed[key] = _pickled(inputs, run.planner) if travels else inputs
+        path = (folder / run.file_name).absolute() if folder and scheduler is None else None
+        yield Task(packed[key], run.seed, path, bool(folder), package_digest())
+
+
+def _pickled(inputs: Inputs, planner: str) -> bytes:
+    try:
+        return portable(inputs)
+    except Exception as error:
+        raise InputError(
+            f"The planner {planner!r}, or code in the scenario, cannot be sent to a worker: "
+            f"{error!r}. Remove what cannot be pickled, or run with --jobs 1."
+        ) from error
+
+
+def _book(outcome: Outcome | WorkerLost, records: list[store.Record], shown: set[str]) -> None:
+    if isinstance(outcome, WorkerLost):
+        outcome = Outcome(error=str(outcome))
+    if outcome.is_fatal:
+        raise OutputError(outcome.error)
+    if outcome.trace:
+        write_whole(Path(records[0]["trace"]), outcome.trace)
+    for record in records:
+        record.update(outcome.summary or {}, error=outcome.error)
+    for message in outcome.warnings:
+        kinds = Counter(other[:20] for other in shown)
+        if message not in shown and kinds[message[:20]] < ALIKE_WARNINGS:
+            shown.add(message)
+            warn(message)
+
+
+@contextlib.contextmanager
+def _saying_how_to_resume(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, OutputError) as error:
+        resume = f"The traces so far are in {folder}: run again with --out {folder} to go on."
+        raise type(error)(f"{str(error) or 'Interrupted.'} {resume}") from None
