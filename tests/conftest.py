@@ -4,20 +4,26 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+os.environ["MPLBACKEND"] = "agg"
+PUBLIC_DATA = (folder := os.environ.get("WRSN_PUBLIC_DATA")) and Path(folder).resolve()
+
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def cases():
-    return Path(__file__).parent / "cases"
-
-
-@pytest.fixture(scope="session")
 def public_data():
-    folder = os.environ.get("WRSN_PUBLIC_DATA")
-    if not folder or not Path(folder).is_dir():
+    if not PUBLIC_DATA or not PUBLIC_DATA.is_dir():
         pytest.skip("set WRSN_PUBLIC_DATA to the folder of public data sets")
-    return Path(folder).resolve()
+    return PUBLIC_DATA
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -77,4 +77,4 @@ def _source_digest(module_name: str) -> str:
 
 @functools.cache
 def _announce() -> None:
-    print("Compiling for this machine; later runs start from a cache.", file=sys.stderr)
+    sys.stderr.write("Compiling for this machine; later runs start from a cache.\n")

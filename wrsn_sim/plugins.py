@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 from wrsn_sim.errors import InputError
 
@@ -28,19 +28,16 @@ def names(group: str) -> list[str]:
 
 
 def installed(group: str, name: str, built_in: Mapping[str, str] | None = None) -> Code | None:
-    found: Code
     if built_in and name.lower() in built_in:
-        found = pkgutil.resolve_name(built_in[name.lower()])
-        return found
+        return cast(Code, pkgutil.resolve_name(built_in[name.lower()]))
     for entry in entry_points(group=group, name=name):
         try:
-            found = entry.load()
+            return cast(Code, entry.load())
         except Exception as error:
             raise InputError(
                 f"{name!r} is installed as {entry.value}, but loading it raised {error!r}. "
                 "Mend or reinstall its package."
             ) from error
-        return found
     return None
 
 
@@ -58,7 +55,7 @@ def from_file(reference: str) -> Code:
         module = _run(path, path.read_bytes())
     except (Exception, SystemExit) as error:
         raise InputError(f"{file} cannot be loaded: {error!r}. Check its path and code.") from error
-    found: Code = getattr(module, name, None)  # type: ignore[assignment]
+    found: Code | None = getattr(module, name, None)
     if not callable(found):
         own = [key for key, value in vars(module).items() if _is_defined_in(value, module)]
         raise InputError(

@@ -36,10 +36,15 @@ def _about(
     """Simulate wireless rechargeable sensor networks. To begin: wrsn-sim compare paper"""
 
 
-for command in (single.run, single.plan, studies.compare, studies.sweep, studies.reproduce):
-    app.command()(command)
-for command in (files.report, files.animate, files.layout, files.schema):
-    app.command()(command)
+app.command()(single.run)
+app.command()(single.plan)
+app.command()(studies.compare)
+app.command()(studies.sweep)
+app.command()(studies.reproduce)
+app.command()(files.report)
+app.command()(files.animate)
+app.command()(files.layout)
+app.command()(files.schema)
 app.command("import")(files.convert)
 
 

@@ -55,7 +55,7 @@ def warnings_shown() -> None:
             say(f"Warning: {message}")
 
     warnings.simplefilter("always", WrsnWarning)
-    warnings.showwarning = show  # type: ignore[assignment]
+    warnings.showwarning = show
 
 
 @contextlib.contextmanager

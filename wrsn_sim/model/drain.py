@@ -101,6 +101,6 @@ def solar_steps(
         start, end = index * step, (index + 1) * step
         days = range(int(start // DAY), int(end // DAY) + 1)
         mean = sum(sunshine(day, end) - sunshine(day, start) for day in days) / step
-        if mean != last:
+        if mean or last or len(days) > 1:  # the dark steps of a night need no event
             yield DrainStep(start, income=mean * peak)
         last = mean

@@ -32,11 +32,15 @@ def write_animation(trace: Trace, out: Path, start: float, end: float | None, fr
     figure = new_figure(6, 5.8)
     canvas, ax = FigureCanvasAgg(figure), axes(figure.subplots())
     area = 1.5 * marker_area(len(points))
-    dots = ax.scatter(*points.T, area, shares[0], vmin=0, vmax=100, linewidths=0)
+    dots = ax.scatter(
+        points[:, 0], points[:, 1], s=area, c=shares[0], vmin=0, vmax=100, linewidths=0
+    )
     figure.colorbar(dots, ax=ax, shrink=0.8, label="level (% of capacity)")
     (crosses,) = ax.plot([], [], "x", color=RED, ms=1.3 * area**0.5, label="off")
     (trails,) = ax.plot([], [], color=INK, linewidth=0.8, alpha=0.6)
-    (chargers,) = ax.plot([], [], "D", color="white", mec=INK, mew=2, ms=8, zorder=7, label="charger")
+    (chargers,) = ax.plot(
+        [], [], "D", color="white", mec=INK, mew=2, ms=8, zorder=7, label="charger"
+    )
     ax.update_datalim(trace.legs[["x", "y"]].to_numpy())
     title = finish_map(ax, trace.scenario.depot).set_title(" ", loc="left", fontsize="medium")
     moving = dots, crosses, trails, chargers, title
@@ -57,7 +61,9 @@ def write_animation(trace: Trace, out: Path, start: float, end: float | None, fr
             for artist in moving:
                 ax.draw_artist(artist)
             pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-            images.append(Image.fromarray(pixels).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE))
+            images.append(
+                Image.fromarray(pixels).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+            )
             bar.update()
     film = io.BytesIO()
     images[0].save(film, "GIF", save_all=True, append_images=images[1:], duration=FRAME_MS, loop=0)
@@ -104,11 +110,10 @@ def _off(trace: Trace, times: Floats) -> Floats:
 
 def _tracks(trace: Trace) -> list[Floats]:
     """For each charger, rows of time, x and y."""
-    columns, home = ["start_s", "from_x", "from_y", "end_s", "x", "y"], [0.0, *trace.scenario.depot or (0, 0)]
-    return [
-        np.vstack([home, trace.legs[trace.legs["charger"] == charger][columns].to_numpy().reshape(-1, 3)])
-        for charger in range(trace.scenario.charger.count)
-    ]
+    legs, home = trace.legs, np.append(0.0, trace.scenario.depot or (0, 0))
+    ends = legs[["start_s", "from_x", "from_y", "end_s", "x", "y"]].to_numpy()
+    fleet = range(trace.scenario.charger.count)
+    return [np.vstack([home, ends[legs["charger"] == one].reshape(-1, 3)]) for one in fleet]
 
 
 def _between(track: Floats, start: float, end: float) -> Floats:

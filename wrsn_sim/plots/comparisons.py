@@ -116,7 +116,7 @@ def _varying(runs: "DataFrame") -> list[str]:
 
 
 def _half(estimates: "DataFrame") -> Floats:
-    return np.nan_to_num((estimates["high"] - estimates["mean"]).to_numpy(float))
+    return np.asarray((estimates["high"] - estimates["mean"]).fillna(0.0))
 
 
 def _place_values(ax: Axes, key: str, values: list[Any]) -> dict[Any, float]:

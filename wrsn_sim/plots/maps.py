@@ -38,16 +38,25 @@ def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
     ax, world = axes(ax, SQUARE), World(trace.scenario)
     points, drain = positions_of(trace), trace.sensors["initial_drain_w"].to_numpy()
     if (routes := world.routes()) and (network := trace.scenario.network):
+        base = np.array(network.base_station)
         routes.reroute(world.cells["level"] > world.cells["cutoff_level"])
-        ends = np.vstack([points, network.base_station])[routes.next_hop]
+        ends = np.vstack([points, base])[routes.next_hop]
         links = np.stack([points, ends], axis=1)[routes.connected]
         ax.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.6, label="route"))
-        ax.plot(*network.base_station, "^", color=RED, ms=10, zorder=5, label="base station")
+        ax.plot(*base, "^", color=RED, ms=10, zorder=5, label="base station")
     if len(trace.targets):
         ax.plot(trace.targets["x"], trace.targets["y"], "x", color=GREEN, ms=4, label="target")
     size, unit = readable_unit(drain.max(), "W")
     area = marker_area(len(points))
-    dots = ax.scatter(*points.T, area, drain / size, vmin=0, vmax=drain.max() / size or 1, zorder=3)
+    dots = ax.scatter(
+        points[:, 0],
+        points[:, 1],
+        s=area,
+        c=drain / size,
+        vmin=0,
+        vmax=drain.max() / size or 1,
+        zorder=3,
+    )
     ax.figure.colorbar(dots, ax=ax, shrink=0.75, label=f"drain at the start ({unit})")
     return finish_map(ax, world.depot)
 
@@ -110,7 +119,7 @@ def finish_map(ax: Axes, depot: Point | None) -> Axes:
 
 def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop]) -> None:
     area, listed = marker_area(len(points)), np.zeros(len(points), bool)
-    ties, disks = [], []
+    (x, y), ties, disks = points.T, [], []
     for stop in stops:
         members = points[list(stop.members)]
         listed[list(stop.members)] = True
@@ -123,16 +132,8 @@ def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop]) -> None:
         )
         ax.plot([], [], "o", color=BLUE, alpha=0.2, ms=11, mew=0, label="bundle")
     if not listed.all():
-        ax.scatter(*points[~listed].T, area / 2, PALE, linewidths=0, label="other sensor")
-    ax.scatter(*points[listed].T, area, BLUE, linewidths=0, zorder=3, label="sensor served")
+        ax.scatter(x[~listed], y[~listed], s=area / 2, c=PALE, linewidths=0, label="other sensor")
+    ax.scatter(x[listed], y[listed], s=area, c=BLUE, linewidths=0, zorder=3, label="sensor served")
     anchors = np.array([stop.position for stop in stops]).reshape(-1, 2)
-    ax.scatter(
-        *anchors.T,
-        marker_area(3 * len(anchors) + 1) * 1.3,
-        "none",
-        "^",
-        edgecolors=INK,
-        linewidths=0.8,
-        zorder=4,
-        label="anchor",
-    )
+    size = (1.3 * marker_area(3 * len(anchors) + 1)) ** 0.5
+    ax.plot(*anchors.T, "^", color=INK, mfc="none", ms=size, mew=0.8, zorder=4, label="anchor")

@@ -75,7 +75,8 @@ def _panel(ax: Axes, numbers: "DataFrame", panel: figures.Panel) -> None:
         x, mean, low, high = own[[panel.against, "mean", "low", "high"]].to_numpy(float).T
         ax.fill_between(x, low / size, high / size, color=style["color"], alpha=0.2, linewidth=0)
         name = method if method in experiments.GENERATORS else method.upper()
-        ax.plot(x, mean / size, markersize=4.5, markerfacecolor="none", **style | {"label": name})
+        style["label"] = name
+        ax.plot(x, mean / size, markersize=4.5, markerfacecolor="none", **style)
 
 
 def _tours(points: "DataFrame") -> Figure:

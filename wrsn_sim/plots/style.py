@@ -48,7 +48,7 @@ def styles(planners: Iterable[str]) -> dict[str, Style]:
 
 
 def text(words: object) -> str:
-    """Users' words as they are: matplotlib reads $ as maths, and hides a label that starts with _."""
+    """Users' words as they are: matplotlib reads $ as maths, and hides labels that start with _."""
     escaped = str(words).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
 

@@ -89,7 +89,7 @@ class Inputs:
     def _apply_columns(self, scenario: Scenario, layout: Layout, changes: dict[str, Any]) -> None:
         """What the file gives for each sensor takes the place of the scenario's value."""
         values = {role: column.tolist() for role, column in layout.values.items()}
-        own = {role: values[role] for role in ("initial", "capacity") if role in values}
+        own = {role: values[role] for role in values if role in ("initial", "capacity")}
         changes["sensors"] = scenario.sensors.model_copy(update=own)
         used = [f"sensors.{role}" for role in own]
         if "drain" in values:

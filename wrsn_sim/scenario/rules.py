@@ -129,10 +129,10 @@ def _charging(scenario: Scenario) -> Faults:
     ):
         yield Fault(("planner", "name"), registry.why_unknown(name))
     charging = scenario.charging
-    if charging.sensitivity and not charging.law:
-        if not charging_law(charging, scenario.charger.power).range:
-            problem = "even at distance 0 less than this arrives. Lower it, or raise charger.power"
-            yield Fault(("charging", "sensitivity"), problem, (("charging",), ("charger", "power")))
+    is_known = charging.sensitivity and not charging.law
+    if is_known and not charging_law(charging, scenario.charger.power).range:
+        problem = "even at distance 0 less than this arrives. Lower it, or raise charger.power"
+        yield Fault(("charging", "sensitivity"), problem, (("charging",), ("charger", "power")))
 
 
 def _network(scenario: Scenario) -> Faults:

@@ -151,6 +151,7 @@ class Recorder:
 
 def _ledger(cells: Records) -> Floats:
     columns = [
-        cells[name] for name in ["level", "received", "harvested", "consumed", "overflow", "off_time"]
+        cells[name]
+        for name in ["level", "received", "harvested", "consumed", "overflow", "off_time"]
     ]
     return np.array([*columns, np.where(cells["requesting"], cells["requested_at"], np.nan)])

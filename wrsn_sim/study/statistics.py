@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from wrsn_sim.arrays import Floats
 from wrsn_sim.errors import InputError
 from wrsn_sim.study.survival import common_limit, observations, restricted_values
 from wrsn_sim.study.tables import cells, column
@@ -33,8 +33,9 @@ class _Values(NamedTuple):
     limit: float
 
 
-def estimate(values: Floats) -> Estimate:
+def estimate(sample: ArrayLike) -> Estimate:
     """Student's t interval, which one value does not have. NaN is left out."""
+    values = np.asarray(sample, float)
     known = values[~np.isnan(values)]
     mean, count = float(known.mean()) if len(known) else math.nan, len(known)
     half = stdtrit(count - 1, 0.975) * known.std(ddof=1) / count**0.5 if count > 1 else math.nan
@@ -49,7 +50,7 @@ def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
     rows = [
         parameters
         | {"planner": planner, "measure": measure}
-        | estimate(own.by_seed.to_numpy())._asdict()
+        | estimate(own.by_seed)._asdict()
         | {"censored": own.censored, "limit_s": own.limit}
         for parameters, measure, values in _values(table, measures)
         for planner, own in values.items()
@@ -68,7 +69,7 @@ def paired_differences(
     rows = [
         parameters
         | {"planner": planner, "baseline": baseline, "measure": measure}
-        | estimate((own.by_seed - values[baseline].by_seed).to_numpy())._asdict()
+        | estimate(own.by_seed - values[baseline].by_seed)._asdict()
         | {"limit_s": own.limit}
         for parameters, measure, values in _values(table, measures)
         for planner, own in values.items()

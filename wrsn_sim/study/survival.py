@@ -38,7 +38,7 @@ def kaplan_meier(times: Floats, ended: Mask) -> tuple[Floats, Floats]:
     moments = np.unique(np.append(0.0, times))
     at_risk = len(times) - np.searchsorted(np.sort(times), moments)
     endings = np.bincount(np.searchsorted(moments, times[ended]), minlength=len(moments))
-    return moments, np.cumprod(1 - endings / at_risk)
+    return moments, np.cumprod(1 - endings / at_risk, dtype=float)
 
 
 def restricted_mean(times: Floats, ended: Mask, limit: float) -> float:
@@ -56,7 +56,8 @@ def restricted_values(times: Floats, ended: Mask, limit: float) -> Floats:
         return np.minimum(times, limit)
     others = (np.arange(len(times)) != run for run in range(len(times)))
     without = np.array([restricted_mean(times[rest], ended[rest], limit) for rest in others])
-    return restricted_mean(times, ended, limit) + (len(times) - 1) * (without.mean() - without)
+    spread: Floats = (len(times) - 1) * (without.mean() - without)
+    return restricted_mean(times, ended, limit) + spread
 
 
 def common_limit(groups: list["DataFrame"], lifetime: str) -> float:

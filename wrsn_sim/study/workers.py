@@ -105,7 +105,8 @@ def run_on_cluster(
         ) from None
     dask: Any = distributed
     with _client(dask, scheduler) as client:
-        waiting, numbers, finishing = enumerate(tasks), {}, dask.as_completed(loop=client.loop)
+        numbers: dict[Any, int] = {}
+        waiting, finishing = enumerate(tasks), dask.as_completed(loop=client.loop)
         try:
             while True:
                 for number, task in islice(waiting, IN_FLIGHT - len(numbers)):

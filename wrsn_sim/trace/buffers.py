@@ -20,6 +20,10 @@ class Buffers:
     """Rows are in the order of their table's columns."""
 
     def __init__(self) -> None:
+        self._stops_taken = 0
+        self._empty()
+
+    def _empty(self) -> None:
         self.legs: list[Sequence[float]] = []
         self.refills: list[Sequence[float]] = []
         self.network: list[Sequence[float]] = []
@@ -28,7 +32,7 @@ class Buffers:
         self._events: list[Records] = []
         self._sample_times: list[float] = []
         self._samples: list[Floats] = []
-        self._stops_taken = self._bytes = 0
+        self._bytes = 0
 
     def add_stop(self, row: Sequence[float], members: Sequence[int]) -> None:
         self._stops.append(row)
@@ -66,13 +70,6 @@ class Buffers:
             tables["events"] = list((columns | {"kind": EVENT_KINDS[log["kind"]]}).values())
         if self._samples:
             tables["energy"] = [np.array(self._sample_times), np.array(self._samples)]
-        self._stops_taken, self._bytes = self._stops_taken + len(self._stops), 0
-        for buffer in (
-            *lists.values(),
-            self._members,
-            self._events,
-            self._sample_times,
-            self._samples,
-        ):
-            buffer.clear()
+        self._stops_taken += len(self._stops)
+        self._empty()
         return tables

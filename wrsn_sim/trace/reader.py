@@ -5,6 +5,7 @@ import html
 import os
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,7 +74,7 @@ class Trace:
         stops, members = self._storage.table("stops"), self._storage.table("members")
         starts = np.searchsorted(members["stop"], np.arange(len(stops["x"]) + 1)).tolist()
         sensors = members["sensor"].tolist()
-        lists = [sensors[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+        lists = [sensors[start:end] for start, end in pairwise(starts)]
         return _frame(stops | {"members": lists})
 
     @cached_property

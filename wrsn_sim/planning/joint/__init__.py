@@ -19,7 +19,7 @@ def plan_joint(
     if not len(problem):
         return Plan(())
     prices = Prices.of(problem, time_cost)
-    plan = Search(problem, prices, effort).from_scratch()
+    plan = Search(problem, prices, effort).run()
     if max_round_time is None or problem.duration(plan) <= max_round_time:
         return plan
     return _within(problem, prices, effort, plan, max_round_time)
@@ -27,7 +27,7 @@ def plan_joint(
 
 def _within(problem: Problem, prices: Prices, effort: float, slow: Plan, limit: float) -> Plan:
     """Raise the price of time, by bisection, just enough for the round to fit."""
-    quick = Search(problem, Prices(1 / problem.speed, 1.0), effort).from_scratch()
+    quick = Search(problem, Prices(1 / problem.speed, 1.0), effort).run()
     if problem.duration(quick) > limit:
         raise PlannerError(
             f"planner.max_round_time of {limit:,.6g} s cannot be met: the quickest plan found for "
@@ -37,14 +37,14 @@ def _within(problem: Problem, prices: Prices, effort: float, slow: Plan, limit: 
     # The search is centred on the price at which the two extremes cost the same.
     extra = prices.total(problem, quick) - prices.total(problem, slow)
     even = max(extra, 0.0) / (problem.duration(slow) - problem.duration(quick))
-    fitting, low, high = [quick], 1e-3 * even, 1e3 * even
+    fitting, low, high = [quick], even / 100, even * 100
     for _ in range(BISECTIONS if even else 0):
         watts = math.sqrt(low * high)
         dearer = Prices(prices.metre + watts / problem.speed, prices.second + watts)
-        plan = Search(problem, dearer, effort / BISECTIONS).from_plans([slow, fitting[-1]])
+        plan = Search(problem, dearer, effort / 2).run()
         if problem.duration(plan) <= limit:
             fitting.append(plan)
             high = watts
         else:
-            slow, low = plan, watts
+            low = watts
     return min(fitting, key=lambda plan: prices.total(problem, plan))

@@ -53,10 +53,12 @@ def minimise(
     """Improve `stops` and `duals` in place. Returns the work done."""
     count = len(sensors)
     blur = (1e-5 if thorough else 1e-4) * min(len(table.values) / table.per_metre, table.reach)
-    rows = np.zeros((3, 2, count))
-    rows[0, DEMAND] = duals
+    both, stiffness, forces = np.zeros((3, 2, count))
+    both[DEMAND] = duals
     scratch = np.empty((links.near.shape[1], 3))
-    model = Model(depot, sensors, links, prices, table, blur + 1e-12, *rows, scratch)
+    model = Model(
+        depot, sensors, links, prices, table, blur + 1e-12, both, stiffness, forces, scratch
+    )
     vectors = np.zeros((2 * MEMORY + 6, stops.size))
     schedule = (8, 150, 1e-9) if thorough else (4, 25 + len(stops), 1e-6)
     evaluations = _solve(model, stops, vectors, np.empty((2, MEMORY)), *schedule)

@@ -28,7 +28,7 @@ class Search:
         count = len(problem)
         self.budget = effort * 2.1e5 * count * (min(count, 200) / 40) ** 0.4
 
-    def from_scratch(self) -> Plan:
+    def run(self) -> Plan:
         """The first start is BC-OPT with `radius: auto`, so the result never costs more."""
         plan_at = partial(plan_at_radius, self.problem, self.prices, self.table)
         starts: list[Plan] = []
@@ -36,9 +36,9 @@ class Search:
             sizes = [len(start.stops) for start in starts]
             if all(not 0.6 < len(plan.stops) / size < 1.6 for size in sizes):
                 starts.append(plan)
-        return self.from_plans(starts[:STARTS])
+        return self._from_plans(starts[:STARTS])
 
-    def from_plans(self, starts: list[Plan]) -> Plan:
+    def _from_plans(self, starts: list[Plan]) -> Plan:
         cost = partial(self.prices.total, self.problem)
         given = min(starts, key=cost)
         if not cost(given):

@@ -28,7 +28,7 @@ class Uniform(Section):
     size: Size
 
     def place(self, random: Generator) -> Floats:
-        return random.random((self.count, 2)) * np.array(self.size)
+        return np.asarray(random.random((self.count, 2)) * self.size)
 
 
 class Grid(Section):

@@ -129,7 +129,7 @@ class Profile(Section):
 class Solar(Section):
     kind: Literal["solar"]
     peak: Powers
-    step: Duration = 3600.0
+    step: Annotated[float, Quantity("time", positive=True, most=YEAR)] = 3600.0
     sunrise: Hour = 6 * 3600.0
     sunset: Hour = 18 * 3600.0
     weather: Annotated[list[float], ListOf(Quantity("ratio", most=1), 2, "[low, high]")] = [1, 1]  # noqa: RUF012

@@ -58,7 +58,7 @@ class Quantity(Reader):
         if isinstance(value, str) and value.strip().lower() in self.words:
             return value.strip().lower()
         if self.percent and isinstance(value, str) and value.strip().endswith("%"):
-            Quantity("ratio", self.positive, most=1).read(value)
+            Quantity("ratio", self.positive).read(value)
             return f"{units.split(value)[0]!r}".removesuffix(".0") + "%"
         number = self._number(value)
         if math.isnan(number):
@@ -83,7 +83,10 @@ class Quantity(Reader):
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             shown = "an empty value" if value is None else f"{value!r:.40}"
             raise ValueError(f"{shown} is not a number. Give one such as {example}")
-        return float(value) if abs(value) < 1e300 or value != value else math.inf
+        try:
+            return float(value)
+        except OverflowError:
+            return math.inf
 
 
 @dataclass(frozen=True)
@@ -203,7 +206,7 @@ class Code(Reader):
     """A Python callable, or the name of an installed one. Only its name is ever stored."""
 
     def read(self, value: Any) -> str | Callable[..., Any]:
-        return value if callable(value) else Text().read(value)  # type: ignore[no-any-return]
+        return value if callable(value) else Text().read(value)
 
     def write(self, value: Any) -> str:
         return plugins.IN_PYTHON + plugins.label(value) if callable(value) else str(value)

@@ -4,8 +4,8 @@ A figure holds if ours is within a fifth of it. A bound holds if our whole inter
 "Close" and "similar" are read as within 10%, and "much better" as by more than 10%.
 """
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -32,24 +32,49 @@ def above(percent: float, words: str = "") -> Rule:
     return Rule(words or f"over {percent:g}%", lambda mean, low, high: low > percent)
 
 
+def reaches(percent: float) -> Rule:
+    return Rule(f"up to {percent:g}%", lambda mean, low, high: mean >= percent * 4 / 5)
+
+
 def within(percent: float, words: str) -> Rule:
     return Rule(words, lambda mean, low, high: -percent <= low and high <= percent)
 
 
+Claims = Iterator[tuple[str, Rule, Floats]]  # each with its measure: a percentage for each seed
+
+USUAL, WIDE, DWELL = given.USUAL_COUNT, given.USUAL_RADIUS, "dwell_per_sensor_s"
+LOWER, CLOSE = above(0, "lower"), within(10, "close")
+
+
+class Results(NamedTuple):
+    """The runs under one reading."""
+
+    runs: "DataFrame"
+
+    def of(self, method: str, count: int, radius: float, measure: str = "energy_j") -> Floats:
+        own = select(self.runs, method=method, sensors=count, radius_m=radius)
+        return np.asarray(own.sort_values("seed")[measure].to_numpy(float))
+
+    def less(self, one: str, other: str, *where: Any) -> Floats:
+        return _percent_less(self.of(one, *where), self.of(other, *where))
+
+
 def check_claims(runs: "DataFrame") -> list[dict[str, Any]]:
-    rows = []
-    for reading in given.READINGS:
-        for claim, rule, percents in _claims(select(runs, reading=reading)):
-            mean, low, high, _ = estimate(percents)
-            ends = (mean, mean) if math.isnan(low) else (low, high)
-            rows.append(
-                {"claim": claim, "reading": reading, "paper": rule.paper, "measured": mean}
-                | {"low": None, "high": None}
-                | ({} if math.isnan(low) else {"low": low, "high": high})
-                | {"unit": "%", "holds": bool(rule.test(mean, *ends))}
-            )
-    order = list(dict.fromkeys(row["claim"] for row in rows))
-    return sorted(rows, key=lambda row: order.index(row["claim"]))
+    rows: list[dict[str, Any]] = []
+    for number, claims in FIGURES.items():
+        readings = [claims(Results(select(runs, reading=name))) for name in given.READINGS]
+        for pair in zip(*readings, strict=True):
+            for reading, (claim, rule, percents) in zip(given.READINGS, pair, strict=True):
+                named = {"claim": f"Fig. {number}: {claim}", "reading": reading}
+                rows.append(named | _verdict(rule, percents))
+    return rows
+
+
+def _verdict(rule: Rule, percents: Floats) -> dict[str, Any]:
+    mean, low, high, runs = estimate(percents)
+    interval = {"low": low, "high": high} if runs > 1 else {"low": None, "high": None}
+    holds = rule.test(mean, low, high) if runs > 1 else rule.test(mean, mean, mean)
+    return {"paper": rule.paper, "measured": mean, **interval, "unit": "%", "holds": bool(holds)}
 
 
 def claims_table(claims: list[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
@@ -63,106 +88,68 @@ def claims_table(claims: list[dict[str, Any]]) -> tuple[list[str], list[list[str
     return ["claim (measured: by how much)", "paper", *readings], list(rows.values())
 
 
-def _claims(runs: "DataFrame") -> Iterator[tuple[str, Rule, Floats]]:
-    """Each measure is a percentage for each seed, from planners on the same layout."""
-    usual, wide = given.USUAL_COUNT, given.USUAL_RADIUS
+def _percent_less(one: Floats, other: Floats) -> Floats:
+    return 100 * (1 - one / other)
 
-    def values(method: str, measure: str, count: int, radius: float) -> Floats:
-        own = select(runs, method=method, sensors=count, radius_m=radius).sort_values("seed")
-        return np.asarray(own[measure].to_numpy(float))
 
-    def less(one: str, other: str, count: int, radius: float, measure: str = "energy_j") -> Floats:
-        return 100 * (
-            1 - values(one, measure, count, radius) / values(other, measure, count, radius)
-        )
+def _least(options: Iterable[Floats]) -> Floats:
+    return min(options, key=lambda values: values.mean())
 
-    def fall(method: str, measure: str, count: int, first: float, last: float) -> Floats:
-        return 100 * (
-            1 - values(method, measure, count, last) / values(method, measure, count, first)
-        )
 
-    def least(options: list[Floats]) -> Floats:
-        return min(options, key=np.mean)
+def _generators(results: Results) -> Claims:
+    gap = results.less("optimal", "greedy", USUAL, WIDE, "bundles")
+    yield "optimal has fewer bundles than greedy, r = 40", CLOSE, gap
+    gap = results.less("greedy", "grid", USUAL, 10, "bundles")
+    yield "greedy has fewer bundles than grid, r = 10", above(10, "much fewer"), gap
+    gap = results.less("greedy", "grid", 200, WIDE, "bundles")
+    yield "greedy has fewer bundles than grid, n = 200", CLOSE, gap
 
-    close, lower, dwell = within(10, "close"), above(0, "lower"), "dwell_per_sensor_s"
-    yield (
-        "Fig. 11: optimal has fewer bundles than greedy, r = 40",
-        close,
-        less("optimal", "greedy", usual, wide, "bundles"),
-    )
-    yield (
-        "Fig. 11: greedy has fewer bundles than grid, r = 10",
-        above(10, "much fewer"),
-        less("greedy", "grid", usual, 10, "bundles"),
-    )
-    yield (
-        "Fig. 11: greedy has fewer bundles than grid, n = 200",
-        close,
-        less("greedy", "grid", 200, wide, "bundles"),
-    )
 
-    best = max((less("bc-opt", "sc", usual, radius) for radius in given.RADII), key=np.mean)
-    yield (
-        "Fig. 12: BC-OPT spends less than SC, at its best r up to 40",
-        above(38 * 0.8, "up to 38%"),
-        best,
-    )
-    for better, worse in (("bc-opt", "bc"), ("bc", "css"), ("css", "sc")):
-        margin = least([less(better, worse, usual, radius) for radius in given.RADII])
-        yield (
-            f"Fig. 12: {better.upper()} spends less than {worse.upper()}, at every r",
-            lower,
-            margin,
-        )
-    yield (
-        "Fig. 12: BC-OPT's tour is shorter than CSS's, r = 10",
-        about(25),
-        less("bc-opt", "css", usual, 10, "length_m"),
-    )
-    others = [
-        less("sc", other, usual, radius, dwell)
-        for other in ("css", "bc", "bc-opt")
-        for radius in given.RADII
-    ]
-    yield "Fig. 12: SC charges for less time than the others, at every r", lower, least(others)
-    yield (
-        "Fig. 12: BC-OPT's charging time falls from r = 5 to 40",
-        above(0, "falls"),
-        fall("bc-opt", dwell, usual, 5, wide),
-    )
-    for planner in ("css", "bc"):
-        rise = -fall(planner, dwell, usual, 5, wide)
-        yield (
-            f"Fig. 12: {planner.upper()}'s charging time rises from r = 5 to 40",
-            above(0, "rises"),
-            rise,
-        )
+def _radii(results: Results) -> Claims:
+    less, radii = results.less, given.RADII
+    best = -_least(-less("bc-opt", "sc", USUAL, radius) for radius in radii)
+    yield "BC-OPT spends less than SC, at its best r up to 40", reaches(38), best
+    for one, other in (("bc-opt", "bc"), ("bc", "css"), ("css", "sc")):
+        gap = _least(less(one, other, USUAL, radius) for radius in radii)
+        yield f"{one.upper()} spends less than {other.upper()}, at every r", LOWER, gap
+    gap = less("bc-opt", "css", USUAL, 10, "length_m")
+    yield "BC-OPT's tour is shorter than CSS's, r = 10", about(25), gap
+    others = product(("css", "bc", "bc-opt"), radii)
+    gap = _least(less("sc", other, USUAL, radius, DWELL) for other, radius in others)
+    yield "SC charges for less time than the others, at every r", LOWER, gap
+    for planner, word, sign in (("bc-opt", "falls", 1), ("css", "rises", -1), ("bc", "rises", -1)):
+        fall = _percent_less(*(results.of(planner, USUAL, radius, DWELL) for radius in (WIDE, 5)))
+        claim = f"{planner.upper()}'s charging time {word} from r = 5 to 40"
+        yield claim, above(0, word), sign * fall
 
-    yield "Fig. 13: BC spends less than SC, n = 200", above(50), less("bc", "sc", 200, wide)
-    yield "Fig. 13: BC-OPT spends less than CSS, n = 40", about(20), less("bc-opt", "css", 40, wide)
-    yield "Fig. 13: BC spends less than CSS, n = 200", about(10), less("bc", "css", 200, wide)
-    gaps = [less("bc-opt", "css", count, wide, "length_m") for count in given.COUNTS]
-    yield (
-        "Fig. 13: BC-OPT's tour is shorter than CSS's, at most",
-        within(10, "similar"),
-        max(gaps, key=lambda gap: abs(gap.mean())),
-    )
-    margin = least([less("bc-opt", "css", count, wide, dwell) for count in given.COUNTS])
-    yield "Fig. 13: BC-OPT charges for less time than CSS, at every n", lower, margin
 
-    energy = {radius: values("bc", "energy_j", 200, radius) for radius in given.RADII}
-    inner = least([energy[radius] for radius in given.RADII[1:-1]])
-    dip = 100 * (1 - inner / least([energy[given.RADII[0]], energy[given.RADII[-1]]]))
-    yield "Fig. 14: BC spends less at some r inside 5 to 40 than at either end", lower, dip
-    yield "Fig. 14: BC-OPT spends less than BC, r = 40", about(50), less("bc-opt", "bc", 200, wide)
+def _densities(results: Results) -> Claims:
+    less, counts = results.less, given.COUNTS
+    yield "BC spends less than SC, n = 200", above(50), less("bc", "sc", 200, WIDE)
+    yield "BC-OPT spends less than CSS, n = 40", about(20), less("bc-opt", "css", 40, WIDE)
+    yield "BC spends less than CSS, n = 200", about(10), less("bc", "css", 200, WIDE)
+    gaps = (less("bc-opt", "css", count, WIDE, "length_m") for count in counts)
+    gap = max(gaps, key=lambda gap: abs(gap.mean()))
+    yield "BC-OPT's tour is shorter than CSS's, widest gap", within(10, "similar"), gap
+    gap = _least(less("bc-opt", "css", count, WIDE, DWELL) for count in counts)
+    yield "BC-OPT charges for less time than CSS, at every n", LOWER, gap
 
-    bed, smallest = len(given.TESTBED), given.TESTBED_RADII[0]
+
+def _best_radius(results: Results) -> Claims:
+    first, *inner, last = (results.of("bc", 200, radius) for radius in given.RADII)
+    dip = _percent_less(_least(inner), _least([first, last]))
+    yield "BC spends less at some r within 5 to 40 than at both ends", LOWER, dip
+    yield "BC-OPT spends less than BC, r = 40", about(50), results.less("bc-opt", "bc", 200, WIDE)
+
+
+def _testbed(results: Results) -> Claims:
+    count, smallest = len(given.TESTBED), given.TESTBED_RADII[0]
     for planner, saving in (("bc", 8), ("bc-opt", 13)):
-        name = f"Fig. 16: {planner.upper()} spends less than SC"
-        yield f"{name}, r = {smallest}", within(1, "the same"), less(planner, "sc", bed, smallest)
-        yield f"{name}, r = 1.2", about(saving), less(planner, "sc", bed, 1.2)
-    yield (
-        "Fig. 16: BC-OPT's tour is shorter than SC's, r = 1.2",
-        above(20),
-        less("bc-opt", "sc", bed, 1.2, "length_m"),
-    )
+        for radius, rule in ((smallest, within(1, "the same")), (1.2, about(saving))):
+            gap = results.less(planner, "sc", count, radius)
+            yield f"{planner.upper()} spends less than SC, r = {radius}", rule, gap
+    gap = results.less("bc-opt", "sc", count, 1.2, "length_m")
+    yield "BC-OPT's tour is shorter than SC's, r = 1.2", above(20), gap
+
+
+FIGURES = {11: _generators, 12: _radii, 13: _densities, 14: _best_radius, 16: _testbed}
