@@ -1,6 +1,8 @@
 """The unit of every benchmark: what one `yield env.timeout(1)` costs in a bare SimPy loop."""
 
+import os
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 import simpy
@@ -11,30 +13,39 @@ class Figure(NamedTuple):
 
     name: str
     measured: float
-    target: float | None = None
-    at_most: bool = True
-    unit: str = ""
+    most: float | None = None
+    least: float | None = None
 
 
-def best_time(action, repeats=5):
-    """Seconds of the fastest of several calls, after one that warms the process."""
+def seconds(action):
+    start = time.perf_counter()
     action()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        action()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return time.perf_counter() - start
 
 
-def timeout_seconds(count=200_000):
+def best_times(*actions, repeats=5):
+    """The fastest call of each, after one that warms it. They take turns, to share any noise."""
+    rounds = [[seconds(action) for action in actions] for _ in range(repeats + 1)]
+    return [min(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def bare_loop(count=50_000):
     def ticks(env):
         for _ in range(count):
             yield env.timeout(1)
 
-    def loop():
-        env = simpy.Environment()
-        env.process(ticks(env))
-        env.run()
+    env = simpy.Environment()
+    env.process(ticks(env))
+    env.run()
 
-    return best_time(loop) / count
+
+def timeouts(action, repeats=5):
+    own, bare = best_times(action, bare_loop, repeats=repeats)
+    return own / (bare / 50_000)
+
+
+def public_data(*parts):
+    folder = os.environ.get("WRSN_PUBLIC_DATA")
+    if not folder:
+        raise FileNotFoundError("set WRSN_PUBLIC_DATA to the folder of public data sets")
+    return Path(folder, *parts)

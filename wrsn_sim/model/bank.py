@@ -7,7 +7,7 @@ import numpy as np
 from wrsn_sim.arrays import Floats, Indices
 from wrsn_sim.jit import helper, lean
 from wrsn_sim.model.battery import FALLS, after, cross, may_withdraw, predict, settle
-from wrsn_sim.model.tournament import new_tournament, set_key
+from wrsn_sim.model.tournament import new_tournament, replay_all, set_key
 
 Records = Any  # a structured array
 
@@ -78,15 +78,22 @@ def set_load(bank: Bank, now: float, sensors: Indices, drain: Floats, solar: Flo
 
 @lean
 def switch_beam(
-    bank: Bank, now: float, sensors: Indices, watts: Floats, members: Indices, sign: int
-) -> None:
-    """Begin (sign 1) or end (sign -1) a stop that gives `watts` to `sensors`."""
+    bank: Bank, now: float, sensors: Indices, gains: Floats, power: float, members: Indices
+) -> float:
+    """Begin a stop, or with `power` negated end it. Returns the watts that `sensors` gain."""
+    sign, total = 1 if power > 0 else -1, 0.0
+    reaches_most = 4 * len(sensors) > len(bank.cells)
     for place in range(len(sensors)):
         cell = bank.cells[sensors[place]]
         settle(cell, now)
+        total += power * gains[place]
         cell.beams += sign
-        cell.charge = max(cell.charge + sign * watts[place], 0.0) if cell.beams else 0.0
-        _schedule(bank, sensors[place])
+        cell.charge = max(cell.charge + power * gains[place], 0.0) if cell.beams else 0.0
+        bank.due[sensors[place]] = due = predict(cell)
+        if not reaches_most:
+            set_key(bank.due, bank.winners, sensors[place], due)
+    if reaches_most:
+        replay_all(bank.due, bank.winners)
     for sensor in members:
         cell = bank.cells[sensor]
         settle(cell, now)
@@ -98,6 +105,7 @@ def switch_beam(
             if cell.level <= cell.request_level if cell.on else cell.revives:
                 _request(bank, sensor, now)
         _schedule(bank, sensor)
+    return total
 
 
 @lean

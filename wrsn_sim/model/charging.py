@@ -22,7 +22,8 @@ class Friis:
     beta: float = 30.0
 
     def __call__(self, distance: Floats) -> Floats:
-        return self.alpha / np.square(distance + self.beta)
+        offset = distance + self.beta
+        return self.alpha / (offset * offset)
 
 
 @dataclass(frozen=True)

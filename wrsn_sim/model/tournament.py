@@ -31,3 +31,11 @@ def set_key(keys: Floats, winners: Indices, index: int, key: float) -> None:
             return
         winners[node] = winner
         node //= 2
+
+
+@helper
+def replay_all(keys: Floats, winners: Indices) -> None:
+    """After most keys have been changed in place, this is quicker than `set_key` for each."""
+    for node in range(len(keys) - 1, 0, -1):
+        left, right = winners[2 * node], winners[2 * node + 1]
+        winners[node] = left if keys[left] <= keys[right] else right

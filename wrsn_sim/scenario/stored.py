@@ -25,7 +25,7 @@ def open_trace(source: Path | BinaryIO) -> h5py.File:
     try:
         file = _open(source)
     except OSError as error:
-        if "lock" in str(error) or "already open" in str(error):
+        if isinstance(error, BlockingIOError) or "already open" in str(error):
             raise InputError(f"{source} is open for writing elsewhere. Close it there.") from error
         raise damaged(source, error) from error
     try:

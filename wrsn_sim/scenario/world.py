@@ -135,7 +135,8 @@ def _own_gain(charging: Charging) -> Gain:
             "charging.law must give a finite, positive gain at distance 0, which then falls and "
             "is never negative. Mend the function."
         )
-    return gain
+    own = gain
+    return lambda metres: np.array(own(metres), float) if np.size(metres) else np.empty(0)
 
 
 def _placed(deployment: Placed | File) -> Placed:

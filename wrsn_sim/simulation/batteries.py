@@ -11,7 +11,7 @@ from wrsn_sim.scenario.units import readable
 from wrsn_sim.scenario.world import World
 from wrsn_sim.trace.buffers import Buffers
 
-Beam = tuple[Indices, Floats]  # the sensors in range of a stop, and the watts that reach each
+Beam = tuple[Indices, Floats]  # the sensors in range of a stop, and the gain at each
 
 ROUNDING = 1 + 1e-12
 
@@ -20,11 +20,13 @@ class Batteries:
     def __init__(self, world: World, buffers: Buffers) -> None:
         self._world, self._law, self._buffers = world, world.law, buffers
         self._bank = bank.new_bank(world.cells.copy())
-        self.cells, self.tally = self._bank.cells, self._bank.tally
+        self.cells = self._bank.cells
+        self.tally = self._bank.tally.data  # plain ints, which compare faster than numpy's
         self.everyone = np.arange(world.count)
         self.events = 0  # that have left the log
         self._tree = build_tree(world.positions)
         self._found, self._metres = np.empty(world.count, np.int64), np.empty(world.count)
+        self._power, self._reach = world.scenario.charger.power, self._law.range * ROUNDING
         self._most_received = world.draw * ROUNDING
 
     def advance(
@@ -41,23 +43,21 @@ class Batteries:
         bank.claim(self._bank, sensors, int(claimed))
 
     def begin_stop(self, now: float, position: Point, members: Indices) -> Beam:
-        world = self._world
-        reach = self._law.range * ROUNDING
-        count = _in_range(self._tree, *position, reach, self._found, self._metres)
-        watts = world.scenario.charger.power * self._law.gain(self._metres[:count])
-        beam = self._found[:count].copy(), watts
-        if self._most_received < np.inf and watts.sum() > self._most_received:
+        x, y = position
+        count = _in_range(self._tree, x, y, self._reach, self._found, self._metres)
+        sensors, gains = self._found[:count].copy(), self._law.gain(self._metres[:count])
+        watts = bank.switch_beam(self._bank, now, sensors, gains, self._power, members)
+        if watts > self._most_received:
             self._most_received = np.inf
             warn(
-                f"The sensors together receive {readable(watts.sum(), 'W')} at a stop, more than "
-                f"the {readable(world.draw, 'W')} that the charger draws, as no real charger "
+                f"The sensors together receive {readable(watts, 'W')} at a stop, more than the "
+                f"{readable(self._world.draw, 'W')} that the charger draws, as no real charger "
                 "allows. Raise charger.draw, or lower charging.alpha or charging.range."
             )
-        bank.switch_beam(self._bank, now, *beam, members, 1)
-        return beam
+        return sensors, gains
 
     def end_stop(self, now: float, beam: Beam, members: Indices) -> None:
-        bank.switch_beam(self._bank, now, *beam, members, -1)
+        bank.switch_beam(self._bank, now, beam[0], beam[1], -self._power, members)
         self._spill()
 
     def read(self, now: float, sensors: Indices) -> Floats:
@@ -81,7 +81,7 @@ class Batteries:
         return np.asarray(self.cells["on"] | self.cells["revives"], bool)
 
     def empty_log(self) -> None:
-        if logged := int(self.tally[bank.LOGGED]):
+        if logged := self.tally[bank.LOGGED]:
             self._buffers.add_events(self._bank.log[:logged].copy())
             self.tally[bank.LOGGED] = 0
             self.events += logged

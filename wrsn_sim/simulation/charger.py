@@ -28,7 +28,7 @@ class Charger:
 
     def serve(self, stops: Sequence[Stop]) -> Process:
         """Drive one round: out from the depot, a dwell at each stop, and home."""
-        for stop in self._within_reach(stops):
+        for stop in stops if self.capacity == math.inf else self._within_reach(stops):
             if self._must_refill_before(stop):
                 yield from self.travel(self.depot)
                 yield from self.refill()
@@ -57,22 +57,20 @@ class Charger:
 
     def travel(self, target: Point, until_new_request: bool = False) -> Process:
         if metres := math.dist(self.position, target):
-            now = self.env.now
-            leg = Leg(now, end_of(now, metres / self.settings.speed), self.position, target, metres)
+            env, now = self.env, self.env.now
+            end = end_of(now, metres / self.settings.speed)
+            leg = Leg(now, end, self.position, target, metres)
             self.meter.begin(self.number, self.round, leg)
-            if until_new_request:
-                yield self.sensors.alarm(leg.end, new_request=True)
-            else:
-                yield at(self.env, leg.end)
-            self.position = leg.position_at(self.env.now)
-            self.battery -= self.meter.end(self.number, self.env.now)
+            yield self.sensors.alarm(end, new_request=True) if until_new_request else at(env, end)
+            self.position = leg.position_at(now := env.now)
+            self.battery -= self.meter.end(self.number, now)
 
     def dwell(self, stop: Stop) -> Process:
         """A dwell that one battery cannot pay for is spread over several trips."""
         seconds = stop.dwell
         if self.settings.dwell == "on-arrival" and stop.members:
             seconds = self.requests.dwell_for_lack(stop.position, np.array(stop.members))
-        while seconds * self.world.draw > (spare := self._spare(stop.position)) * ROUNDING + 1e-12:
+        while seconds * self.world.draw > (spare := self._spare()) * ROUNDING + 1e-12:
             yield from self.radiate(spare / self.world.draw, ())
             seconds -= spare / self.world.draw
             yield from self.travel(self.depot)
@@ -86,8 +84,8 @@ class Charger:
         self.meter.begin(self.number, self.round, dwell)
         beam = self.sensors.batteries.begin_stop(now, self.position, listed)
         yield at(self.env, dwell.end)
-        self.sensors.batteries.end_stop(self.env.now, beam, listed)
-        self.battery -= self.meter.end(self.number, self.env.now)
+        self.sensors.batteries.end_stop(now := self.env.now, beam, listed)
+        self.battery -= self.meter.end(self.number, now)
 
     def refill(self) -> Process:
         if self.battery < self.capacity:
@@ -121,10 +119,10 @@ class Charger:
                 self.requests.give_up(lost)
             yield from filter(self._can_reach, own)
 
-    def _spare(self, position: Point) -> float:
-        """Joules that could be spent there, with enough left for the way home."""
-        metres = math.dist(self.position, position) + math.dist(position, self.depot)
-        return max(self.battery - self.settings.move_cost * metres, 0.0)
+    def _spare(self) -> float:
+        """Joules that can be spent here, with enough left for the way home."""
+        spare = self.battery - self.settings.move_cost * math.dist(self.position, self.depot)
+        return spare if spare > 0 else 0.0
 
     def _spare_when_full(self, position: Point) -> float:
         return self.capacity - 2 * self.settings.move_cost * math.dist(position, self.depot)

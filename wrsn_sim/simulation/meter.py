@@ -23,7 +23,8 @@ class Round:
     dwell: float = 0.0
 
 
-class Leg(NamedTuple):
+@dataclass(slots=True)
+class Leg:
     start: float
     end: float
     origin: Point
@@ -34,13 +35,14 @@ class Leg(NamedTuple):
         return 1.0 if now >= self.end else (now - self.start) / (self.end - self.start)
 
     def position_at(self, now: float) -> Point:
-        share, (x, y) = self.share_at(now), self.origin
-        if share == 1:
+        if now >= self.end:
             return self.target
+        share, (x, y) = self.share_at(now), self.origin
         return x + share * (self.target[0] - x), y + share * (self.target[1] - y)
 
 
-class Dwell(NamedTuple):
+@dataclass(slots=True)
+class Dwell:
     start: float
     end: float
     position: Point
@@ -51,7 +53,8 @@ class Dwell(NamedTuple):
         return self.seconds if now >= self.end else now - self.start
 
 
-class Refill(NamedTuple):
+@dataclass(slots=True)
+class Refill:
     start: float
     end: float
 

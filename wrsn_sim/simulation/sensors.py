@@ -40,34 +40,34 @@ class Sensors:
         self.network = Network(world, routes, buffers, self._on > 0) if routes else None
         self.load = Load(env, world, self.batteries, self.network)
         self.first_death = 0.0 if self._tally[DEATHS] else math.nan
-        self._switches = int(self._tally[SWITCHES])
+        self._watch_switches()
         self._alarms: list[Alarm] = []
         self._soonest = self._horizon, NEVER, NEVER  # of any alarm
 
     def drain(self, on_progress: Callable[[], None]) -> Process:
         """Run to the end of the simulation."""
-        env = self.env
-        while not self._is_over():
+        env, advance, tally = self.env, self.batteries.advance, self._tally
+        now, next_event, is_over = env.now, env.peek(), self._is_over()
+        while not is_over:
             time, waiting, requests = self._soonest
-            until = max(min(env.peek(), time), env.now)
-            watches_switches = self.network or math.isnan(self.first_death)
-            switches = self._switches + 1 if watches_switches else NEVER
-            reached, caught_up = self.batteries.advance(env.now, until, waiting, requests, switches)
+            until = next_event if next_event < time else time if time > now else now
+            reached, caught_up = advance(now, until, waiting, requests, self._switches)
             yield at(env, reached)
-            if caught_up:
-                if self._tally[SWITCHES] >= switches:
-                    self._note_switches()
-                if env.now >= self._horizon:
-                    return
-                if env.peek() > env.now and not self._is_over():
-                    self._ring_one()
+            now = env.now
+            if caught_up and tally[SWITCHES] >= self._switches:
+                self._note_switches()
+                is_over = self._is_over()
+            if caught_up and (is_over or now >= self._horizon):
+                return
+            if (next_event := env.peek()) > now and caught_up and self._ring_one(now):
+                next_event = now
             on_progress()
 
     def alarm(
         self, time: float = math.inf, waiting: int = NEVER, new_request: bool = False
     ) -> Event:
         """An event for that time, for when so many requests wait, or for the next new one."""
-        requests = int(self._tally[REQUESTS]) + 1 if new_request else NEVER
+        requests = self._tally[REQUESTS] + 1 if new_request else NEVER
         self._set([*self._alarms, Alarm(Event(self.env), time, waiting, requests)])
         return self._alarms[-1].event
 
@@ -77,21 +77,27 @@ class Sensors:
         time, waiting, requests = map(min, zip((self._horizon, NEVER, NEVER), *limits, strict=True))
         self._soonest = time, int(waiting), int(requests)
 
-    def _ring_one(self) -> None:
-        now, waiting, requests = self.env.now, self._tally[WAITING], self._tally[REQUESTS]
+    def _ring_one(self, now: float) -> bool:
+        waiting, requests = self._tally[WAITING], self._tally[REQUESTS]
         for alarm in self._alarms:
             if now >= alarm.time or waiting >= alarm.waiting or requests >= alarm.requests:
                 self._set([other for other in self._alarms if other is not alarm])
                 alarm.event.succeed()
-                return
+                return True
+        return False
+
+    def _watch_switches(self) -> None:
+        """With no network, only the first death needs any Python."""
+        matters = self.network or math.isnan(self.first_death)
+        self._switches = self._tally[SWITCHES] + 1 if matters else NEVER
 
     def _note_switches(self) -> None:
-        self._switches = int(self._tally[SWITCHES])
         if math.isnan(self.first_death):
             self.first_death = self.env.now
         if self.network:
             self.network.update(self.env.now, self._on > 0)
             self.load.follow_routes()
+        self._watch_switches()
 
     def _is_over(self) -> bool:
         if self._until == "horizon":

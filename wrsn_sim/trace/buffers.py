@@ -12,8 +12,8 @@ from wrsn_sim.trace.format import EVENT_KINDS, TABLES
 
 Columns = list[NDArray[Any]]
 
-FULL_ROWS = 4096
 FULL_BYTES = 2_000_000
+STOP_BYTES = 500  # roughly, as Python objects, with the leg that leads to it
 
 
 class Buffers:
@@ -32,25 +32,25 @@ class Buffers:
         self._events: list[Records] = []
         self._sample_times: list[float] = []
         self._samples: list[Floats] = []
-        self._bytes = 0
+        self._bytes, self.is_full = 0, False
 
     def add_stop(self, row: Sequence[float], members: Sequence[int]) -> None:
         self._stops.append(row)
         self._members.append(members)
+        self._grow(STOP_BYTES)
 
     def add_events(self, log: Records) -> None:
         self._events.append(log)
-        self._bytes += log.nbytes
+        self._grow(log.nbytes)
 
     def add_sample(self, time: float, levels: Floats) -> None:
         self._sample_times.append(time)
         self._samples.append(levels)
-        self._bytes += levels.nbytes
+        self._grow(levels.nbytes)
 
-    @property
-    def is_full(self) -> bool:
-        rows = len(self._stops) + len(self.legs) + len(self.network)
-        return rows > 2 * FULL_ROWS or self._bytes > FULL_BYTES
+    def _grow(self, size: int) -> None:
+        self._bytes += size
+        self.is_full = self._bytes > FULL_BYTES
 
     def take(self) -> dict[str, Columns]:
         """The new rows of each table that has any, as columns."""

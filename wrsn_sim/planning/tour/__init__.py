@@ -8,7 +8,8 @@ from wrsn_sim.planning.tour.neighbours import find_neighbours, nearest_neighbour
 from wrsn_sim.planning.tour.search import Tour, search
 
 EXACT_POINTS = 9
-LONG_TOUR = 1000  # points; each gets a kick, and those beyond, where kicks cost more, a third
+# Kicks by number of points. A short tour needs fewer for each; in a very long one each costs more.
+KICKS = {0: 0, 200: 110, 1000: 1000, 1_000_000: 330_000}
 
 
 def shortest_tour(points: Floats, seed: int = 0, effort: float = 1.0) -> Indices:
@@ -34,7 +35,7 @@ def _tour_of_sorted(points: Floats, seed: int, effort: float) -> Indices:
     neighbours, distances = find_neighbours(points)
     order = nearest_neighbour_tour(points, neighbours)
     tour = Tour.of(points, order, neighbours, distances)
-    kick_count = effort * min(count, LONG_TOUR + (count - LONG_TOUR) / 3)
+    kick_count = effort * np.interp(count, list(KICKS), list(KICKS.values()))
     kicks = np.random.default_rng(seed).random((int(kick_count), 4))
     search(tour, kicks, 1e-10 * distances.max())
     return order

@@ -58,15 +58,15 @@ def _take_head(table: Table, vocabulary: Vocabulary) -> None:
     table.header = _find_header(above, width, vocabulary)
     taken = 0
     for row in above:
-        cells = [cell for cell in row.cells if cell]
         if row is table.header:
             pass
-        elif len(cells) == 1 and cells[0].isdecimal() and not table.count:
-            table.count = Row(row.line, cells)
         elif table.header and row.line > table.header.line:
             if not _is_units(row):
                 break
             table.header = _with_units(table.header, row)
+        elif row.cells[0].isdecimal() and not any(row.cells[1:]) and not table.count:
+            table.count = Row(row.line, row.cells[:1])
+            table.notices.append(f"line {row.line} is taken as the count of the rows")
         elif not table.header and _is_data(row, width):
             break  # a row with a bad cell must not pass for a title
         else:
@@ -122,7 +122,8 @@ def _with_units(header: Row, units: Row) -> Row:
     bare = [unit.strip("()[]- ") for unit in units.cells]
     bare += [""] * (len(header.cells) - len(bare))
     names = zip(header.cells, bare, strict=False)
-    return Row(header.line, [f"{name} ({unit})" if unit else name for name, unit in names])
+    joined = (f"{name.removesuffix(f'_{unit}')} ({unit})" if unit else name for name, unit in names)
+    return Row(header.line, list(joined))
 
 
 def _drop_blank_columns(table: Table) -> None:

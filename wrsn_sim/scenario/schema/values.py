@@ -97,6 +97,8 @@ class Whole(Reader):
     def read(self, value: Any) -> int | str:
         if self.percent and isinstance(value, str) and value.strip().endswith("%"):
             return str(Quantity("ratio", positive=True, percent=True).read(value))
+        if isinstance(value, str) and value.strip().isdecimal():
+            value = int(value)
         exact = isinstance(value, numbers.Integral) or (
             isinstance(value, float) and value.is_integer()
         )
