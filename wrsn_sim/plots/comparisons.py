@@ -1,5 +1,6 @@
 """Planners side by side, from the table of `compare` or `sweep`. Bars and bands are 95%."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,7 +8,17 @@ from matplotlib.axes import Axes
 
 from wrsn_sim.arrays import Floats
 from wrsn_sim.errors import InputError
-from wrsn_sim.plots.style import BLUE, INK, ORANGE, axes, label_axis, legend_below, styles, text
+from wrsn_sim.plots.style import (
+    BLUE,
+    INK,
+    ORANGE,
+    Style,
+    axes,
+    label_axis,
+    legend_below,
+    styles,
+    text,
+)
 from wrsn_sim.scenario import units
 from wrsn_sim.study.statistics import means
 from wrsn_sim.study.survival import survival
@@ -61,7 +72,7 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
                 ax.annotate(name, point, (5, 4), textcoords="offset points", fontsize="x-small")
     if varying and len(energy) <= MOST_NAMED_POINTS:
         ax.set_title(f"points: {text(', '.join(varying))}", fontsize="small", loc="right")
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
     ax.ticklabel_format(useOffset=False)
     ax.locator_params(axis="x", nbins=6)
     legend_below(ax)
@@ -82,9 +93,8 @@ def plot_sweep(
     size = label_axis(ax, "y", label, found["mean"].max())
     places = _place_values(ax, key, list(dict.fromkeys(runs[key])))
     rest = [other for other in keys if other != key]
-    names = found[["planner", *rest]].astype(str).agg(", ".join, axis=1)
-    for name, style in styles(names).items():
-        own = found[names == name].assign(place=lambda rows: rows[key].map(places))
+    for rows, style in _curves(found, rest):
+        own = rows.assign(place=lambda rows: rows[key].map(places))
         x, mean, low, high = (
             own.sort_values("place")[["place", "mean", "low", "high"]].to_numpy(float).T
         )
@@ -101,9 +111,7 @@ def plot_survival(
     """Kaplan-Meier curves. One that ends above zero has runs that ended first."""
     ax, curves = axes(ax), survival(runs, lifetime)
     size = label_axis(ax, "x", Label("time", "s"), curves["time_s"].max())
-    names = curves[["planner", *_varying(runs)]].astype(str).agg(", ".join, axis=1)
-    for name, style in styles(names).items():
-        own = curves[names == name]
+    for own, style in _curves(curves, _varying(runs)):
         ax.step(own["time_s"] / size, 100 * own["survival"], where="post", markevery=[-1], **style)
     words = LABELS.get(lifetime, Label(text(lifetime))).words
     ax.set(ylabel=f"runs yet to reach {words} (%)", ylim=(-3, 103), xlim=(0, None))
@@ -111,12 +119,25 @@ def plot_survival(
     return ax
 
 
+def _curves(table: "DataFrame", keys: list[str]) -> Iterator[tuple["DataFrame", Style]]:
+    """A planner keeps its colour; the values of `keys` are told apart by line and marker."""
+    planners = styles(table["planner"])
+    variants = table[keys].astype(str).agg(", ".join, axis=1) if keys else table["planner"]
+    shapes = styles(variants)
+    for (planner, variant), rows in table.groupby([table["planner"], variants], sort=False):
+        label = text(f"{planner}, {variant}" if keys else planner)
+        yield (
+            rows,
+            shapes[str(variant)] | {"color": planners[str(planner)]["color"], "label": label},
+        )
+
+
 def _varying(runs: "DataFrame") -> list[str]:
     return [key for key in parameter_columns(runs) if runs[key].nunique(dropna=False) > 1]
 
 
 def _half(estimates: "DataFrame") -> Floats:
-    return np.asarray((estimates["high"] - estimates["mean"]).fillna(0.0))
+    return np.asarray(estimates["high"] - estimates["mean"])
 
 
 def _place_values(ax: Axes, key: str, values: list[Any]) -> dict[Any, float]:

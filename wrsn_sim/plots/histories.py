@@ -39,10 +39,10 @@ def plot_alive(trace: Trace, ax: Axes | None = None) -> Axes:
     ax, events, count = axes(ax), trace.events, trace.summary["sensors"]
     switches = events[events["kind"].isin(["off", "on"])]
     alive = count + np.cumsum(np.append(0, np.where(switches["kind"] == "on", 1, -1)))
-    _draw_steps(ax, trace, np.append(0.0, switches["time_s"]), alive / count, BLUE, "on")
     if len(network := trace.network):
         times, connected = network["time_s"].to_numpy(), network["connected"].to_numpy() / count
         _draw_steps(ax, trace, times, connected, ORANGE, "with a route")
+    _draw_steps(ax, trace, np.append(0.0, switches["time_s"]), alive / count, BLUE, "on")
     ax.set_ylabel("sensors (%)")
     legend_below(ax)
     return ax
@@ -81,6 +81,7 @@ def plot_timeline(
             label = name if not charger and len(table) else None
             ax.stairs(top, edges / size, baseline=floor, fill=True, color=colour, label=label)
             floor = top
+    ax.set_ylim(-0.5, max(chargers, 1) - 0.5)
     ax.set(ylabel="charger", yticks=range(0, chargers, chargers // 12 + 1))
     if len(trace.legs) or len(trace.stops):
         legend_below(ax)

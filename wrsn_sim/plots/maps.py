@@ -66,7 +66,7 @@ def plot_plan(problem: Problem, plan: Plan, ax: Axes | None = None) -> Axes:
     ax = axes(ax, SQUARE)
     path = np.array([problem.depot, *(stop.position for stop in plan.stops), problem.depot])
     ax.plot(*path.T, color=RED, linewidth=1.2 if len(path) < 300 else 0.6, label="tour")
-    _draw_stops(ax, problem.positions, plan.stops)
+    _draw_stops(ax, problem.positions, plan.stops, plan.radius is not None)
     energy, length = readable(problem.energy(plan), "J"), readable(plan.length(problem.depot), "m")
     ax.set_title(f"{len(plan.stops):,} stops, {length}, {energy}", fontsize="medium")
     return finish_map(ax, problem.depot)
@@ -94,8 +94,8 @@ def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
         ax.plot(*ends.reshape(-1, 2).T, line, color=colour, linewidth=1.2, label=label)
     columns = (stops[name] for name in ("x", "y", "dwell_s", "members"))
     driven = [Stop((x, y), dwell, members) for x, y, dwell, members in zip(*columns, strict=True)]
-    _draw_stops(ax, positions_of(trace), driven)
     row = trace.rounds.iloc[round]
+    _draw_stops(ax, positions_of(trace), driven, not np.isnan(row["radius_m"]))
     facts = f"{readable(row['length_m'], 'm')}, {readable(row['energy_j'], 'J')}"
     ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize="medium")
     return finish_map(ax, trace.scenario.depot)
@@ -117,14 +117,14 @@ def finish_map(ax: Axes, depot: Point | None) -> Axes:
     return ax
 
 
-def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop]) -> None:
+def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop], has_bundles: bool) -> None:
     area, listed = marker_area(len(points)), np.zeros(len(points), bool)
     (x, y), ties, disks = points.T, [], []
     for stop in stops:
         members = points[list(stop.members)]
         listed[list(stop.members)] = True
         ties += [np.array([stop.position, member]) for member in members]
-        disks += [Circle(*smallest_disk(members))] if len(members) > 1 else []
+        disks += [Circle(*smallest_disk(members))] if has_bundles and len(members) > 1 else []
     ax.add_collection(LineCollection(ties, colors=BLUE, linewidths=0.4, alpha=0.5))
     if disks:
         ax.add_collection(

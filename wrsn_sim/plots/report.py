@@ -15,7 +15,7 @@ from wrsn_sim.plots.style import new_figure, rendered, save, suffix_of
 from wrsn_sim.study import store
 from wrsn_sim.study.results import TextTable, result_tables
 from wrsn_sim.study.tables import parameter_columns
-from wrsn_sim.trace.labels import readable_summary
+from wrsn_sim.trace.labels import LABELS, readable_summary
 from wrsn_sim.trace.output import write_whole
 from wrsn_sim.trace.reader import Trace, load_trace
 from wrsn_sim.version import __version__
@@ -52,12 +52,8 @@ def write_comparison(runs: "DataFrame", path: Path) -> None:
     """The study's headline figure."""
     figure, keys = new_figure(9.5, 3.9), parameter_columns(runs)
     left, right = figure.subplots(1, 2)
-    if keys:
-        plots.plot_sweep(runs, "energy_j", ax=left)
-        plots.plot_sweep(runs, "availability", ax=right)
-    else:
-        plots.plot_energy_split(runs, ax=left)
-        plots.plot_tradeoff(runs, ax=right)
+    (plots.plot_sweep if keys else plots.plot_energy_split)(runs, ax=left)
+    plots.plot_tradeoff(runs, ax=right)
     save(figure, path)
 
 
@@ -117,7 +113,8 @@ def _study_pictures(runs: "DataFrame") -> Iterator[Picture]:
     for key in keys:
         for measure in ("energy_j", "availability", "latency_mean_s", "first_death_s"):
             if runs[measure].notna().any():
-                yield _picture(f"By {key}", partial(plots.plot_sweep, runs, measure, key))
+                caption = f"{LABELS[measure].words.capitalize()} by {key}"
+                yield _picture(caption, partial(plots.plot_sweep, runs, measure, key))
 
 
 def _picture(caption: str, draw: Callable[..., object], height: float = 3.9) -> Picture:
