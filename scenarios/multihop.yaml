@@ -13,7 +13,7 @@ sensors:
   request_level: 60%
 network: {base_station: [200, 200], radio_range: 80 m, routing: min-hop}
 drain:
-  - {kind: radio, rate: {uniform: [1 kbit/s, 10 kbit/s]}}
+  - {kind: radio, rate: {uniform: [5 kbit/s, 25 kbit/s]}}
   - {kind: duty-cycle, active: 60 mW, sleep: 30 uW, duty: 10%}
 demand: full
 trigger: {count: 25%, max_wait: 2 d}

@@ -1,6 +1,5 @@
 """The planner `joint` at default effort."""
 
-
 from tests.benchmarks.unit import Figure, timeouts
 from tests.support import uniform
 from wrsn_sim import Problem, get_planner, simulate

@@ -1,6 +1,6 @@
 """Planners side by side, from the table of `compare` or `sweep`. Bars and bands are 95%."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -66,17 +66,26 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
         ax.errorbar(x, y, *bars, fmt="none", color=style["color"], linewidth=0.8, alpha=0.6)
         line: Any = {} if len(varying) == 1 else {"linestyle": "none"}
         ax.plot(x, y, markersize=7, **style | line)
-        if varying and len(energy) <= MOST_NAMED_POINTS:
-            for point, values in zip(zip(x, y, strict=True), up[varying].to_numpy(), strict=True):
-                name = text(", ".join(map(str, values)))
-                ax.annotate(name, point, (5, 4), textcoords="offset points", fontsize="x-small")
-    if varying and len(energy) <= MOST_NAMED_POINTS:
-        ax.set_title(f"points: {text(', '.join(varying))}", fontsize="small", loc="right")
+    left, right = ax.get_xlim()
+    ax.set_xlim(left, min(right, 100 + (100 - left) / 20))
     ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
+    if varying and len(energy) <= MOST_NAMED_POINTS:
+        names = energy[varying].astype(str).agg(", ".join, axis=1)
+        _name_points(ax, np.column_stack([available["mean"] / share, energy["mean"] / size]), names)
+        ax.set_title(f"points: {text(', '.join(varying))}", fontsize="small", loc="right")
     ax.ticklabel_format(useOffset=False)
-    ax.locator_params(axis="x", nbins=6)
-    legend_below(ax)
+    ax.locator_params(axis="x", nbins=4)
+    legend_below(ax, 5)
     return ax
+
+
+def _name_points(ax: Axes, points: Floats, names: Iterable[str]) -> None:
+    """A name that would fall on another is left out."""
+    taken: list[Floats] = []
+    for point, place, name in zip(points, ax.transLimits.transform(points), names, strict=True):
+        if all((np.abs(place - other) > (0.1, 0.04)).any() for other in taken):
+            taken.append(place)
+            ax.annotate(text(name), point, (5, 4), textcoords="offset points", fontsize="x-small")
 
 
 def plot_sweep(
@@ -152,4 +161,6 @@ def _place_values(ax: Axes, key: str, values: list[Any]) -> dict[Any, float]:
     ax.set_xlabel(text(f"{key} ({unit})" if unit else key))
     if min(numbers) > 0 and max(numbers) >= 50 * min(numbers):
         ax.set_xscale("log")
+    else:
+        ax.locator_params(axis="x", nbins=6)
     return dict(zip(values, numbers, strict=True))
