@@ -45,6 +45,11 @@ def names_file(text: str) -> bool:
     return text.endswith(".py") or ".py:" in text
 
 
+def is_uninstalled(name: str) -> bool:
+    """Whether a stored name stands for a file's code or an object, which only the user may give."""
+    return names_file(name) or name.startswith(IN_PYTHON)
+
+
 def from_file(reference: str) -> Code:
     """The function named by `file.py:name`."""
     file, _, name = reference.rpartition(":")

@@ -46,7 +46,7 @@ def find_planner(choice: str | AnyPlanner) -> tuple[str, AnyPlanner]:
 
 
 def why_unknown(name: str) -> str:
-    if plugins.names_file(name) or name.startswith(plugins.IN_PYTHON):
+    if plugins.is_uninstalled(name):
         return (
             f"{name!r} is the user's own code, which a scenario or a trace never runs. If you "
             "trust it, give it with --planner file.py:name, or as `planner` in Python."

@@ -110,7 +110,7 @@ def plot_sweep(
         ax.fill_between(x, low / size, high / size, color=style["color"], alpha=0.15, linewidth=0)
         ax.plot(x, mean / size, **style)
     ax.ticklabel_format(axis="y", useOffset=False)
-    legend_below(ax, 2 if rest else 4)
+    _legend_of_curves(ax, rest)
     return ax
 
 
@@ -124,21 +124,23 @@ def plot_survival(
         ax.step(own["time_s"] / size, 100 * own["survival"], where="post", markevery=[-1], **style)
     words = LABELS.get(lifetime, Label(text(lifetime))).words
     ax.set(ylabel=f"runs yet to reach {words} (%)", ylim=(-3, 103), xlim=(0, None))
-    legend_below(ax, 2 if _varying(runs) else 4)
+    _legend_of_curves(ax, _varying(runs))
     return ax
 
 
 def _curves(table: "DataFrame", keys: list[str]) -> Iterator[tuple["DataFrame", Style]]:
-    """A planner keeps its colour; the values of `keys` are told apart by line and marker."""
+    """Among several planners each keeps its colour, and line and marker tell the `keys` apart."""
     planners = styles(table["planner"])
     variants = table[keys].astype(str).agg(", ".join, axis=1) if keys else table["planner"]
     shapes = styles(variants)
     for (planner, variant), rows in table.groupby([table["planner"], variants], sort=False):
         label = text(f"{planner}, {variant}" if keys else planner)
-        yield (
-            rows,
-            shapes[str(variant)] | {"color": planners[str(planner)]["color"], "label": label},
-        )
+        colour = {"color": planners[str(planner)]["color"]} if len(planners) > 1 else {}
+        yield rows, shapes[str(variant)] | colour | {"label": label}
+
+
+def _legend_of_curves(ax: Axes, keys: list[str]) -> None:
+    legend_below(ax, 3 if keys else 5, text(", ".join(["planner", *keys])) if keys else None)
 
 
 def _varying(runs: "DataFrame") -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from wrsn_sim.errors import InputError
 from wrsn_sim.trace.labels import LABELS, Label
@@ -70,13 +71,12 @@ def label_axis(ax: Axes, which: str, measure: str | Label, largest: float) -> fl
     return size
 
 
-def legend_below(ax: Axes, columns: int = 4) -> None:
+def legend_below(ax: Axes, columns: int = 4, title: str | None = None) -> None:
     """Outside the axes, where no number of sensors can hide it."""
-    from matplotlib.transforms import ScaledTranslation
-
     assert ax.figure.figure
     under = ax.transAxes + ScaledTranslation(0, -0.48, ax.figure.figure.dpi_scale_trans)
     place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
+    place |= {"title": title, "title_fontsize": "small"}
     ax.legend(ncols=columns, frameon=False, fontsize="small", columnspacing=1.2, **place)
 
 

@@ -123,10 +123,8 @@ def _timing(scenario: Scenario) -> Faults:
 
 def _charging(scenario: Scenario) -> Faults:
     name = scenario.planner.name
-    is_own_code = plugins.names_file(name) or name.startswith(plugins.IN_PYTHON)
-    if not (
-        is_own_code or name.lower() in registry.BUILT_IN or name in plugins.names(registry.GROUP)
-    ):
+    needs_lookup = name.lower() not in registry.BUILT_IN and not plugins.is_uninstalled(name)
+    if needs_lookup and name not in plugins.names(registry.GROUP):
         yield Fault(("planner", "name"), registry.why_unknown(name))
     charging = scenario.charging
     is_known = charging.sensitivity and not charging.law

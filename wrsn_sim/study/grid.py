@@ -110,8 +110,8 @@ def _checked_seeds(seeds: Seeds) -> int | list[int]:
 def _named(planners: Planners, scenario: Scenario) -> dict[str, tuple[Choice, AnyPlanner]]:
     if planners is None:
         own = scenario.planner.name
-        is_installed = not (plugins.names_file(own) or own.startswith(plugins.IN_PYTHON))
-        planners = list(dict.fromkeys([*PAPER_PLANNERS, *[own] * is_installed]))
+        is_new = not plugins.is_uninstalled(own) and own.lower() not in PAPER_PLANNERS
+        planners = [*PAPER_PLANNERS, *[own] * is_new]
     if isinstance(planners, Mapping):
         return {str(name): (one, find_planner(one)[1]) for name, one in planners.items()}
     if isinstance(planners, str):
