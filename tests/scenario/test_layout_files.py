@@ -99,6 +99,7 @@ def test_degrees_are_projected():
         ("1,1.5,20\n2,30,4.25\n3,500,60\n", "id,x,y"),
         ("48.8566,2.3522\n48.8571,2.3534\n48.8559,2.3519\n", "lat,lon"),
         ("east,up\n" + ROWS, "x,y"),
+        ("x (km),y\n" + ROWS, "x_km,y_km"),
     ],
 )
 def test_what_is_unclear_is_refused_with_the_flag_that_settles_it(content, columns):
@@ -160,3 +161,7 @@ def test_public_layouts(public_data, name, sensors, has_station, tour):
     if tour:
         path = np.vstack([(0, 0), points[visiting_order((0, 0), points, 0)], (0, 0)])
         assert np.hypot(*np.diff(path, axis=0).T).sum() == approx(tour, abs=0.01)
+
+
+def test_a_cell_too_narrow_for_its_number_is_no_comment():
+    assert "line 3, column 1" in layout("x,y\n1,2\n####,7\n3,4\n").err

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from tests.support import at, constant, one_sensor, run_one, times_of
-from wrsn_sim import Plan, PlannerError, Stop, WrsnWarning, load_trace, simulate
+from wrsn_sim import Plan, PlannerError, Stop, WrsnWarning, load_scenario, load_trace, simulate
 
 EAST_AND_WEST = {"deployment": at([50, 0], [-50, 0]), "charging__range": 10}
 
@@ -150,3 +150,32 @@ def test_a_bad_plan_ends_the_run_and_keeps_the_trace(plan, says):
     assert (trace.complete, len(trace.rounds)) == (False, 2)
     assert trace.summary["end_time_s"] == approx(10_000)
     assert "round 2" in trace.error
+
+
+@pytest.mark.parametrize(("planner", "dwell"), [("joint", "own"), ("bc", "shared")])
+def test_in_a_fleet_a_request_is_served_only_once_its_demand_is_met(planner, dwell):
+    changes = {"horizon": "60 d", "charger.count": 3, "planner.dwell": dwell}
+    trace = simulate(load_scenario("paper", changes), planner)
+    stops = trace.stops[trace.stops["round"] == 0]
+    assert stops.charger.nunique() > 1
+    assert sum(map(len, stops.members)) == 40
+    for stop in stops.itertuples():
+        done = stops[stops.arrive_s + stops.dwell_s <= stop.arrive_s + stop.dwell_s]
+        for sensor in trace.sensors.loc[stop.members].itertuples():
+            metres = ((done.x - sensor.x) ** 2 + (done.y - sensor.y) ** 2) ** 0.5
+            assert (done.dwell_s * 0.015 * 36 / (metres + 30) ** 2).sum() >= 2 - 1e-6
+
+
+def test_a_dwell_over_several_trips_does_not_withdraw_its_own_request():
+    trace = run_one(charger__capacity=559 + 100, demand=12, horizon=7000)
+    assert trace.events.kind.tolist() == ["request", "served"]
+
+
+def test_settings_that_defeat_each_other_are_warned_of():
+    with pytest.warns(WrsnWarning, match="request_level above the cutoff"):
+        run_one(sensors__revive=False, sensors__request_level=0)
+    with pytest.warns(WrsnWarning, match="died for good"):
+        run_one(**EAST_AND_WEST, sensors__revive=False, sensors__initial=[0, 9], trigger__count=2)
+    with pytest.warns(WrsnWarning, match="on-arrival"):
+        pair = at([50, 0], [80, 0])
+        run_one(deployment=pair, planner__dwell="shared", charger__dwell="on-arrival", horizon=7000)

@@ -160,3 +160,10 @@ def test_imported_networks_match_the_other_simulator(public_data, name, sensor, 
     assert times_of(trace, "off", sensor) == [trace.summary["first_death_s"]]
     assert trace.summary["first_death_s"] == approx(death, abs=2)
     assert trace.summary["first_uncovered_s"] == approx(death, abs=2)
+
+
+def test_a_repeating_profile_wraps_round_and_a_frantic_one_is_refused():
+    daily = {"kind": "profile", "times": ["6 h", "18 h"], "powers": [10, 1], "period": "1 d"}
+    assert ledger([daily], DAY).consumed_j[0] == approx(5.5 * DAY)
+    with pytest.raises(InputError, match="WRSN_MAX_EVENTS"):
+        ledger([daily | {"times": [0, 0.01], "period": 0.02}], "1 y")

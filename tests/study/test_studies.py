@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 from pytest import approx
 
 from tests.support import CASES, cli, finish, start, wait_for
-from wrsn_sim import InputError, Plan, compare, load_study, load_trace, sweep
+from wrsn_sim import InputError, Plan, WrsnWarning, compare, load_study, load_trace, sweep
 
 ONE = CASES / "one_sensor.yaml"
 SHORT = {"overrides": {"horizon": "150 d"}}
@@ -213,3 +213,16 @@ def test_a_bad_study_is_refused_before_anything_is_written(arguments, says):
     with pytest.raises(InputError, match=says):
         sweep(ONE, **{"vary": {}, "out": "study"} | arguments)
     assert not Path("study").exists()
+
+
+def test_runs_that_end_within_the_warm_up_have_no_measures_but_lifetimes():
+    early = ["--set", "until=first_death", "--warm-up", "90d", "--planners", "sc,bc", "--jobs", 1]
+    assert "10 of 10 runs ended within" in cli("compare", "paper", *early, "--out", "study").out
+    runs = load_study("study")
+    assert runs[["energy_j", "deaths"]].isna().all(axis=None)
+    assert runs.first_death_s.notna().all()
+
+
+def test_a_varied_key_that_changes_nothing_is_warned_of():
+    with pytest.warns(WrsnWarning, match="the same scenario"):
+        sweep(ONE, {"demand": [2, "2 J"]}, "sc", 1)

@@ -61,7 +61,7 @@ def plan(
     station: options.Station = None,
     json: options.Json = False,
 ) -> None:
-    """Plan one round, with every sensor requesting."""
+    """Plan one tour, with every sensor requesting. Fleets and refills play no part."""
     with working():
         from wrsn_sim.scenario.loading import load_scenario
         from wrsn_sim.simulation.one_round import plan_round

@@ -35,12 +35,16 @@ Drain = Callable[[Floats, Generator], Iterable[DrainStep]]  # from the positions
 def profile_steps(
     times: Floats, watts: Floats, scale: Floats, period: float | None
 ) -> Iterator[DrainStep]:
-    """Each power holds until the next time. The first also holds before it, the last after it."""
+    """Each power holds until the next time. With no period the first also holds before it, and
+    the last after it; with one, the profile wraps round."""
     changes = np.flatnonzero(np.diff(watts, prepend=np.nan))
     yield DrainStep(0.0, watts[0] * scale)
-    for cycle in count() if period and len(changes) > 1 else [0]:
-        for row in changes if cycle else changes[1:]:
-            yield DrainStep(cycle * (period or 0.0) + times[row], watts[row] * scale)
+    starts: Iterable[float] = [0.0]
+    if period and len(changes) > 1:
+        starts = (cycle * period for cycle in count(-math.ceil(times[0] / period)))
+    for start in starts:
+        for row in changes:
+            yield DrainStep(max(start + times[row], 0.0), watts[row] * scale)
 
 
 def burst_steps(

@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from wrsn_sim.arrays import Point
-from wrsn_sim.planning.problem import Stop
+from wrsn_sim.arrays import Floats, Indices, Point
+from wrsn_sim.planning.problem import Problem, Stop
 
 BISECTIONS = 40
+ROUNDING = 1e-9
 
 
 def share_round(
@@ -36,3 +37,38 @@ def share_round(
         middle = (low + high) / 2
         low, high = (low, middle) if cuts(middle)[-1] == len(stops) else (middle, high)
     return [stops[first:end] for first, end in pairwise(cuts(high))]
+
+
+def relisted(problem: Problem, shares: list[Sequence[Stop]]) -> list[Sequence[Stop]]:
+    """With each sensor that counts on several stops listed by the last of them to end.
+
+    Stretches are driven side by side, so that is no longer the stop that the plan named.
+    """
+    stops = [stop for share in shares for stop in share]
+    waiting = pooling_members(problem, stops)
+    ends = np.concatenate([_end_times(problem, share) for share in shares])
+    missing, moved = problem.demands[waiting] * (1 - ROUNDING), {}
+    for place in np.argsort(ends, kind="stable").tolist():
+        missing -= stops[place].dwell * problem.received_power(stops[place].position, waiting)
+        moved |= dict.fromkeys(waiting[missing <= 0].tolist(), place)
+        waiting, missing = waiting[missing > 0], missing[missing > 0]
+    members = [[row for row in stop.members if row not in moved] for stop in stops]
+    for row, place in moved.items():
+        members[place].append(row)
+    listed = iter(members)
+    return [[stop._replace(members=next(listed)) for stop in share] for share in shares]
+
+
+def pooling_members(problem: Problem, stops: Sequence[Stop]) -> Indices:
+    """The sensors that get less than their demand from the stop that lists them."""
+    rows = np.array([row for stop in stops for row in stop.members], np.int64)
+    own = np.array([(*stop.position, stop.dwell) for stop in stops for _ in stop.members])
+    x, y, dwells = own.reshape(-1, 3).T
+    gains = problem.law(np.hypot(problem.positions[rows, 0] - x, problem.positions[rows, 1] - y))
+    return np.unique(rows[dwells * problem.power * gains < problem.demands[rows] * (1 - ROUNDING)])
+
+
+def _end_times(problem: Problem, share: Sequence[Stop]) -> Floats:
+    path = np.array([problem.depot, *(stop.position for stop in share)])
+    driving = np.hypot(*np.diff(path, axis=0).T) / problem.speed
+    return np.cumsum(driving + [stop.dwell for stop in share])

@@ -172,10 +172,10 @@ def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults
                 yield Fault((*key, "weather"), "the bounds are out of order. Give the lower first")
             yield from _over(limits.EVENTS, scenario.horizon / one.step, (*key, "step"))
         case drains.Profile(path=None):
-            yield from _profile(one, key)
+            yield from _profile(one, key, scenario.horizon * runs_on)
 
 
-def _profile(profile: drains.Profile, key: Key) -> Faults:
+def _profile(profile: drains.Profile, key: Key, seconds: float) -> Faults:
     times = profile.times
     if not times or len(times) != len(profile.powers or ()):
         yield Fault(key, "a profile needs a path, or times and powers of equal length. Give them")
@@ -183,3 +183,8 @@ def _profile(profile: drains.Profile, key: Key) -> Faults:
         yield Fault((*key, "times"), "they must rise. Sort them, and drop repeats")
     elif profile.period and profile.period < times[-1] - times[0]:
         yield Fault((*key, "period"), "it is shorter than the profile. Raise it, or cut rows")
+    elif profile.cycle:
+        changes = np.count_nonzero(np.diff(profile.powers or []))
+        yield from _over(
+            limits.EVENTS, float(changes + bool(changes)) * seconds / profile.cycle, key
+        )

@@ -1,5 +1,7 @@
 """The sensors' batteries and requests, as the processes see them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from wrsn_sim.arrays import Floats, Indices, Mask, Point
@@ -41,6 +43,10 @@ class Batteries:
 
     def claim(self, sensors: Indices, claimed: bool = True) -> None:
         bank.claim(self._bank, sensors, int(claimed))
+
+    def hold(self, sensors: Sequence[int], change: int) -> None:
+        """Mark, or unmark, requests as being served, so that they are not withdrawn."""
+        self.cells["served_now"][list(sensors)] += change
 
     def begin_stop(self, now: float, position: Point, members: Indices) -> Beam:
         x, y = position

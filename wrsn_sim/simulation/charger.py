@@ -30,8 +30,7 @@ class Charger:
         """Drive one round: out from the depot, a dwell at each stop, and home."""
         for stop in stops if self.capacity == math.inf else self._within_reach(stops):
             if self._must_refill_before(stop):
-                yield from self.travel(self.depot)
-                yield from self.refill()
+                yield from self.go_and_refill()
             yield from self.travel(stop.position)
             yield from self.dwell(stop)
         yield from self.travel(self.depot)
@@ -42,8 +41,7 @@ class Charger:
             if not stop:
                 yield from self.travel(self.depot, rule.redirects)
             elif self._must_refill_before(stop):
-                yield from self.travel(self.depot)
-                yield from self.refill()
+                yield from self.go_and_refill()
             else:
                 sensor = np.array(stop.members)
                 self.requests.claim(sensor)
@@ -70,12 +68,14 @@ class Charger:
         seconds = stop.dwell
         if self.settings.dwell == "on-arrival" and stop.members:
             seconds = self.requests.dwell_for_lack(stop.position, np.array(stop.members))
-        while seconds * self.world.draw > (spare := self._spare()) * ROUNDING + 1e-12:
-            yield from self.radiate(spare / self.world.draw, ())
-            seconds -= spare / self.world.draw
-            yield from self.travel(self.depot)
-            yield from self.refill()
-            yield from self.travel(stop.position)
+        if not self._can_pay_for(seconds):
+            self.sensors.batteries.hold(stop.members, 1)
+            while not self._can_pay_for(seconds):
+                seconds -= (part := self._spare() / self.world.draw)
+                yield from self.radiate(part, ())
+                yield from self.go_and_refill()
+                yield from self.travel(stop.position)
+            self.sensors.batteries.hold(stop.members, -1)
         yield from self.radiate(seconds, stop.members)
 
     def radiate(self, seconds: float, members: Sequence[int]) -> Process:
@@ -86,6 +86,10 @@ class Charger:
         yield at(self.env, dwell.end)
         self.sensors.batteries.end_stop(now := self.env.now, beam, listed)
         self.battery -= self.meter.end(self.number, now)
+
+    def go_and_refill(self) -> Process:
+        yield from self.travel(self.depot)
+        yield from self.refill()
 
     def refill(self) -> Process:
         if self.battery < self.capacity:
@@ -118,6 +122,9 @@ class Charger:
             if lost := [one.members[0] for one in own if not self._can_reach(one)]:
                 self.requests.give_up(lost)
             yield from filter(self._can_reach, own)
+
+    def _can_pay_for(self, seconds: float) -> bool:
+        return seconds * self.world.draw <= self._spare() * ROUNDING + 1e-12
 
     def _spare(self) -> float:
         """Joules that can be spent here, with enough left for the way home."""

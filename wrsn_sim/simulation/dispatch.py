@@ -1,6 +1,7 @@
 """The trigger, and the sending out of chargers."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from simpy import Event
@@ -9,9 +10,9 @@ from wrsn_sim import interrupts
 from wrsn_sim.arrays import Indices
 from wrsn_sim.errors import warn
 from wrsn_sim.model.bank import WAITING
-from wrsn_sim.planning.fleet import share_round
+from wrsn_sim.planning.fleet import pooling_members, relisted, share_round
 from wrsn_sim.planning.on_demand import OnDemand
-from wrsn_sim.planning.problem import Stop
+from wrsn_sim.planning.problem import Plan, Problem, Stop
 from wrsn_sim.planning.registry import ChosenPlanner
 from wrsn_sim.scenario.draws import planner_seeds
 from wrsn_sim.scenario.world import World, trigger_count
@@ -36,6 +37,7 @@ class Dispatcher:
         count = self.settings.count
         self._count = trigger_count(count, world.count) if count else NEVER
         self._next_period = self.settings.period or math.inf
+        self._may_spoil_plans = world.scenario.charger.dwell == "on-arrival"
 
     def trigger(self) -> Process:
         """Start a round whenever one is due and a charger is home."""
@@ -79,21 +81,47 @@ class Dispatcher:
         """Whether the round gets anywhere: one that does not would be planned again for ever."""
         levels, demands = self.requests.needs(due)
         drains, seed = self.sensors.batteries.cells["drain"][due], next(self._seeds)
+        problem = self.world.problem(due, demands, levels, drains, seed)
         with interrupts.allowed():
-            plan = self.planner.plan(
-                self.world.problem(due, demands, levels, drains, seed), self.meter.rounds
-            )
-        sensor_of = due.tolist()
-        stops = [Stop(*stop[:2], [sensor_of[row] for row in stop.members]) for stop in plan.stops]
-        listed = np.array([sensor for stop in stops for sensor in stop.members], np.int64)
-        self.requests.claim(listed)
+            plan = self.planner.plan(problem, self.meter.rounds)
         self.requests.end_invitations(due)
         round = self.meter.new_round(self.env.now, len(due), plan.radius)
-        speed = self.world.scenario.charger.speed
-        for share in share_round(stops, len(self.home), self.world.depot, speed):
+        sensor_of = due.tolist()
+        for share in self._shares(problem, plan):
+            stops = [Stop(*stop[:2], [sensor_of[row] for row in stop.members]) for stop in share]
+            self.requests.claim(np.array([one for stop in stops for one in stop.members], np.int64))
             charger = self.home.pop(0)
-            self._send(charger, round, charger.serve(share))
-        return any(stop.dwell or stop.position != self.world.depot for stop in stops)
+            self._send(charger, round, charger.serve(stops))
+        return any(stop.dwell or stop.position != self.world.depot for stop in plan.stops)
+
+    def _shares(self, problem: Problem, plan: Plan) -> list[Sequence[Stop]]:
+        if self._may_spoil_plans and len(pooling_members(problem, plan.stops)):
+            self._may_spoil_plans = False
+            warn(
+                f"The plans of {self.planner.name!r} meet demands from several stops together, "
+                "but charger.dwell: on-arrival times each stop for its own members alone, which "
+                "can cost far more. Consider charger.dwell: planned."
+            )
+        shares = share_round(plan.stops, len(self.home), problem.depot, problem.speed)
+        return relisted(problem, shares) if len(shares) > 1 else shares
+
+    def warn_if_stalled(self) -> None:
+        """At the end of a run: deaths for good can leave a trigger that never fires."""
+        cells, scenario, settings = self.world.cells, self.world.scenario, self.settings
+        if scenario.sensors.revive or settings.period or not scenario.charger.count:
+            return
+        alive = int(self.sensors.batteries.chargeable.sum())
+        if (cells["request_level"] <= cells["cutoff_level"]).all():
+            warn(
+                "No round could start: with sensors.revive: false, a request made at the cutoff "
+                "is dropped at once. Set sensors.request_level above the cutoff."
+            )
+        elif settings.max_wait is None and self.world.count > alive < self._needed():
+            warn(
+                f"So many sensors died for good that the trigger's {self._needed()} requests "
+                "could no longer come, and the rest went unserved. Add trigger.max_wait, or "
+                "lower trigger.count."
+            )
 
     def _hold(self) -> Process:
         warn(

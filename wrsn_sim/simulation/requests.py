@@ -48,8 +48,8 @@ class Requests:
         self.given_up += len(sensors)
         warn(
             f"No trip can serve sensor {listed(self.world.ids[sensor] for sensor in sensors)}: "
-            "the charger's battery does not last there and back. Raise charger.capacity, or "
-            "move the depot. The run goes on."
+            "the charger's battery does not last there and back with enough to spare for "
+            "charging. Raise charger.capacity, or move the depot. The run goes on."
         )
 
     def needs(self, sensors: Indices) -> tuple[Floats, Floats]:

@@ -70,17 +70,18 @@ def run(
         with interrupts.allowed():
             sensors = Sensors(env, world, buffers)
         meter = Meter(buffers, world.scenario.charger.move_cost, world.draw)
+        dispatcher = Dispatcher(world, sensors, meter, planner)
         recorder = Recorder(world, sensors, meter, buffers, writer, on_progress)
         try:
             recorder.begin()
-            if world.scenario.charger.count:
-                env.process(Dispatcher(world, sensors, meter, planner).trigger())
+            env.process(dispatcher.trigger())
             env.run(until=env.process(sensors.drain(recorder.tick)))
             recorder.finish()
         except (WrsnError, KeyboardInterrupt) as error:
             raise _with_trace_kept(error, recorder, path) from _root_cause(error)
         finally:
             writer.release()
+    dispatcher.warn_if_stalled()
     return Storage(path or writer.memory.getvalue())
 
 

@@ -10,7 +10,7 @@ from itertools import product
 from typing import Any
 
 from wrsn_sim import limits, plugins
-from wrsn_sim.errors import InputError
+from wrsn_sim.errors import InputError, warn
 from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner
 from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.schema import Scenario
@@ -63,13 +63,25 @@ def list_runs(
     cells = [first, *(load_from(origin, fixed | parameters) for parameters in grid[1:])]
     seed_list = range(first.seed, first.seed + seeds) if isinstance(seeds, int) else seeds
     codes = {name: planner_digest(*named[name]) for name in named}
+    digests = [digest(package_digest(), scenario_digest(cell)) for cell in cells]
+    _warn_of_twins(digests, grid)
     return [
         Run(cell, parameters, name, *named[name], seed, digest(shared, codes[name], str(seed)))
-        for cell, parameters in zip(cells, grid, strict=True)
-        for shared in [digest(package_digest(), scenario_digest(cell))]
+        for cell, parameters, shared in zip(cells, grid, digests, strict=True)
         for name in named
         for seed in seed_list
     ]
+
+
+def _warn_of_twins(digests: list[str], grid: list[dict[str, Any]]) -> None:
+    seen: dict[str, dict[str, Any]] = {}
+    for same, parameters in zip(digests, grid, strict=True):
+        if (first := seen.setdefault(same, parameters)) is not parameters:
+            warn(
+                f"{plain(first)} and {plain(parameters)} give the same scenario. Check that the "
+                "values differ, and that no column of the layout takes their place."
+            )
+            return
 
 
 def plain(value: Any) -> Any:

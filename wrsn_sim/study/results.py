@@ -32,7 +32,9 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
     """For each set of parameters: the means, and the differences from the first planner."""
     import pandas as pd
 
-    shown = [name for name in SHOWN if name == "first_death_s" or table[name].notna().any()]
+    shown = [
+        name for name in SHOWN if name in ("energy_j", "first_death_s") or table[name].notna().any()
+    ]
     for parameters, planners in cells(table):
         runs, names = pd.concat(planners.values()), list(planners)
         where = "".join(f"{key} = {value}: " for key, value in parameters.items())
@@ -76,6 +78,10 @@ def _note(estimates: "DataFrame", runs: "DataFrame") -> str:
     notes = []
     if (warm_up := runs["warm_up_s"].max()) > 0:
         notes.append(f"The first {readable(warm_up, 's')} count only towards lifetimes.")
+        if short := int((runs["end_time_s"] <= runs["warm_up_s"]).sum()):
+            notes.append(
+                f"{short} of {len(runs)} runs ended within that, and have no other measure."
+            )
     if estimates["censored"].any():
         limit = readable(estimates["limit_s"].max(), "s")
         notes.append(

@@ -49,6 +49,9 @@ def summarise(file: h5py.File, state: Checkpoint) -> Summary:
         "first_disconnect_s": totals.first_disconnect_s,
         "first_uncovered_s": totals.first_uncovered_s,
     }
+    if 0 < totals.warm_up_s >= totals.end_time_s:  # nothing was measured, which is not zero
+        kept = ("sensors", "end_time_s", "warm_up_s", *LIFETIMES)
+        summary |= {name: None for name in summary if name not in kept}
     return {name: None if value != value else value for name, value in summary.items()}
 
 

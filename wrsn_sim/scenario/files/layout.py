@@ -92,6 +92,7 @@ def read_layout(
     places = {column.role: place for place, column in enumerate(roles)}
     pair = next(pair for pair in _VOCABULARY.pairs if set(pair) <= set(places))
     position = [places[role] for role in pair]
+    _check_units(table, roles, position)
     station_row = take_station(table, roles, position, station)
     limits.SENSORS.check(len(table.rows), str(path))
 
@@ -133,6 +134,15 @@ def _projected(table: Table, position: list[int], degrees: Floats, origin: Degre
             f"distances; check line {stray.line}, the farthest from the rest"
         )
     return points
+
+
+def _check_units(table: Table, roles: list[Column], position: list[int]) -> None:
+    x, y = (roles[place] for place in position)
+    if x.scale != y.scale and not (x.unit and y.unit):
+        both = respelt(roles, {axis: f"{axis}_{x.unit or y.unit}" for axis in "xy"})
+        raise table.fault(
+            f"only one of x and y has a unit. Name one for each, as in {_VOCABULARY.mend(both)}."
+        )
 
 
 def _check_metres(table: Table, roles: list[Column], position: list[int], points: Floats) -> None:

@@ -41,7 +41,7 @@ def _take_comments(table: Table) -> list[Row]:
     """Leave only the rows with content, and return the comments without their marks."""
     rows, comments = [], []
     for row in table.rows:
-        if row.cells and (mark := COMMENT.match(row.cells[0])):
+        if row.cells and (mark := COMMENT.match((table.separator or ",").join(row.cells))):
             first = row.cells[0][mark.end() :]
             kept = [first] if first or table.separator != " " else []
             comments.append(Row(row.line, kept + row.cells[1:]))

@@ -118,12 +118,17 @@ class Profile(Section):
     repeat: Annotated[bool, Field(strict=True)] = False
     period: Duration | None = None
 
+    @property
+    def cycle(self) -> float | None:
+        """The time after which it repeats."""
+        times = self.times or []
+        if self.repeat and self.period is None and len(times) > 1:
+            return 2 * times[-1] - times[-2] - times[0]  # the last row lasts as the one before
+        return self.period
+
     def steps(self, site: Site) -> Steps:
         times, powers = np.array(self.times), np.array(self.powers)
-        period = self.period
-        if self.repeat and period is None and len(times) > 1:
-            period = 2 * times[-1] - times[-2] - times[0]  # the last row lasts as the one before
-        return drain.profile_steps(times, powers, site.draw(self.scale), period)
+        return drain.profile_steps(times, powers, site.draw(self.scale), self.cycle)
 
 
 class Solar(Section):

@@ -66,7 +66,8 @@ class Quantity(Reader):
         if number < 0 and not self.signed:
             raise ValueError(f"{value} is negative. Give {self._least}")
         if self.positive and number < SMALLEST:
-            raise ValueError(f"{value} is too small. Give {self._least}")
+            least = f"at least {SMALLEST:g}" if number else self._least
+            raise ValueError(f"{value} is too small. Give {least}")
         if abs(number) > self.most:
             most = f"{self.most:.0%}" if self.most == 1 else f"{self.most:g}"
             raise ValueError(f"{value!s:.40} is too large. Give at most {most}")
