@@ -39,7 +39,7 @@ class Writer:
         self._file: h5py.File | None = None
         self._state: Checkpoint | None = None
         # No partial file is seen until it can be read.
-        self._at = path and path.with_name(f".{path.name}.new")
+        self._at = path and path.parent / f".{path.name}.new"
 
     def begin(self, scenario: str, setup: Mapping[str, NDArray[Any]]) -> None:
         """`setup` has the datasets that are known at the start, by their paths."""
