@@ -1,5 +1,6 @@
 """Inputs far beyond real use are refused, under a cap on memory and processor time."""
 
+import os
 import resource
 from pathlib import Path
 
@@ -40,7 +41,8 @@ def test_a_limit(text, flags, variable):
     with Path("huge.csv").open("wb") as sparse:
         sparse.truncate(10**10)
     command = "sweep" if variable == "RUNS" else "run"
-    result = finish(start(command, "s.yaml", *flags, preexec_fn=capped))
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each thread reserves memory
+    result = finish(start(command, "s.yaml", *flags, preexec_fn=capped, env=environment))
     assert (result.status, f"WRSN_MAX_{variable}" in result.err) == (2, True), result.err
     assert not list(Path().rglob("*.h5*"))
 

@@ -108,7 +108,8 @@ def test_a_full_disk_harms_no_earlier_result(size):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
-    result = finish(start(*ENDLESS, "--force", preexec_fn=small_disk))
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}  # Python would keep cut-off files
+    result = finish(start(*ENDLESS, "--force", preexec_fn=small_disk, env=environment))
     assert (result.status, "free space" in result.err) == (2, True), result.err
     assert "Traceback" not in result.err
     assert Path("t.h5").read_bytes() == earlier

@@ -47,7 +47,7 @@ def relisted(problem: Problem, shares: list[Sequence[Stop]]) -> list[Sequence[St
     stops = [stop for share in shares for stop in share]
     waiting = pooling_members(problem, stops)
     ends = np.concatenate([_end_times(problem, share) for share in shares])
-    missing, moved = problem.demands[waiting] * (1 - ROUNDING), {}
+    missing, moved = problem.demands[waiting] * (1 - ROUNDING), dict[int, int]()
     for place in np.argsort(ends, kind="stable").tolist():
         missing -= stops[place].dwell * problem.received_power(stops[place].position, waiting)
         moved |= dict.fromkeys(waiting[missing <= 0].tolist(), place)
