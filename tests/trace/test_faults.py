@@ -13,6 +13,7 @@ import pytest
 
 from tests.support import CASES, cli, finish, ledger_gap, one_sensor, start, wait_for
 from wrsn_sim import load_trace, simulate
+from wrsn_sim.trace.format import TABLES
 
 ENDLESS = ("run", "paper", "--planner", "sc", "--set", "horizon=1e5 y", "--out", "t.h5")
 PARTIAL = Path("t.h5.partial")
@@ -154,3 +155,12 @@ def test_two_cold_processes_share_one_cache():
     assert b"Compiling" in b"".join(process.communicate()[1] for process in cold)
     assert [process.returncode for process in cold] == [0, 0]
     assert subprocess.run([sys.executable, "-c", code], check=True, **options).stderr == b""
+
+
+def test_no_header_lies_across_two_pages_where_a_kill_could_tear_it():
+    with h5py.File(simulate(one_sensor(), out="t.h5").path) as file:
+        for table, columns in TABLES.items():
+            for column in columns:
+                info = h5py.h5o.get_info(file[table][column].id)
+                if info.hdr.nchunks == 1:
+                    assert info.addr % 4096 + info.hdr.space.total <= 4096
