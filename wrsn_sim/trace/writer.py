@@ -26,15 +26,11 @@ CHUNK_ROWS = 1024
 CHUNK_LEVELS = 8192
 OUTCOME_BYTES = 8192
 HEADROOM = 1 << 19  # bytes for HDF5's own records, and for chunks that are begun
-FILE_SETTINGS = {
-    "libver": "v110",
-    # With no chunk cache a write fails when it is made, not later, when the file closes.
-    "rdcc_nbytes": 0,
-    # A kill can cut a write between two pages, and a reader would retry a torn header without end.
-    # This keeps each of HDF5's small records within one page.
-    "fs_strategy": "page",
-    "fs_page_size": 4096,
-}
+# With no chunk cache a write fails when it is made, not later, when the file closes.
+SETTINGS = {"libver": "v110", "rdcc_nbytes": 0}
+# A kill can cut a write between two pages, and a reader would retry a torn header without end.
+# This keeps each of HDF5's small records within one page. A buffer in memory cannot be paged.
+ON_DISK = {"fs_strategy": "page", "fs_page_size": 4096}
 
 
 class Writer:
@@ -55,7 +51,8 @@ class Writer:
         sensors = len(setup["sensors/x"])
         size = 4 * len(scenario) + sum(column.nbytes for column in setup.values()) + 200 * sensors
         with self._guarded(size):
-            file = self._file = h5py.File(self._at or self.memory, "w", **FILE_SETTINGS)
+            settings = SETTINGS | (ON_DISK if self.path else {})
+            file = self._file = h5py.File(self._at or self.memory, "w", **settings)
             file.attrs.update(format_version=FORMAT_VERSION, wrsn_sim_version=__version__)
             _add(file, "scenario", data=np.bytes_(scenario.encode()))
             _add(file, "outcome", data=np.zeros((), f"S{OUTCOME_BYTES}"))
