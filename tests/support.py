@@ -6,6 +6,7 @@ import json
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from wrsn_sim.cli import main
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
+FAULTS = CASES / "faults"
 
 
 def one_sensor(**changes):
@@ -25,6 +27,18 @@ def one_sensor(**changes):
 
 def run_one(planner=None, **changes):
     return simulate(one_sensor(**changes), planner)
+
+
+def run_case(name, planner=None, **changes):
+    return simulate(load_scenario(FAULTS / f"{name}.yaml", dotted(changes)), planner)
+
+
+@contextlib.contextmanager
+def no_warning(match):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    assert not [str(one.message) for one in caught if match in str(one.message)]
 
 
 def dotted(changes):

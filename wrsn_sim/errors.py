@@ -1,6 +1,8 @@
 """What goes wrong in ways that the user can mend. Each message names the cause and the mend."""
 
+import difflib
 import warnings
+from collections.abc import Iterable
 
 
 class WrsnError(Exception):
@@ -25,3 +27,9 @@ class WrsnWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, WrsnWarning, stacklevel=2)
+
+
+def did_you_mean(word: object, known: Iterable[str]) -> str:
+    """A sentence with a space before it, or nothing."""
+    near = difflib.get_close_matches(str(word), list(known), 1)
+    return f" Did you mean {near[0]}?" if near else ""

@@ -1,20 +1,26 @@
 """Users' code: from an installed entry point, from a file that they name, or as an object."""
 
+import contextlib
 import functools
 import hashlib
 import pkgutil
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from importlib import invalidate_caches
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any, cast
 
+from wrsn_sim import own_modules
 from wrsn_sim.errors import InputError
 
 Code = Callable[..., Any]
 
 IN_PYTHON = "python:"  # before the stored name of an object, which cannot be loaded again
+
+# What earlier files imported. It may have been edited since, or share a name with another's.
+_neighbours: dict[str, ModuleType] = {}
 
 
 def label(code: Code) -> str:
@@ -69,16 +75,36 @@ def from_file(reference: str) -> Code:
     return found
 
 
+def folder_of(name: str) -> Path | None:
+    """Of the file in `file.py:name`."""
+    return Path(name.rpartition(":")[0]).expanduser().resolve().parent if names_file(name) else None
+
+
+def beside(name: str) -> contextlib.AbstractContextManager[None]:
+    """The code of `file.py:name` can import its neighbours, as a script can."""
+    return _importing_from(folder) if (folder := folder_of(name)) else contextlib.nullcontext()
+
+
+@contextlib.contextmanager
+def _importing_from(folder: Path) -> Iterator[None]:
+    with own_modules.importing_from([str(folder)]) as names:
+        try:
+            yield
+        finally:
+            _neighbours.update({name: sys.modules[name] for name in names if name in sys.modules})
+
+
 def _run(path: Path, source: bytes) -> ModuleType:
+    for name, module in own_modules.own_modules().items():
+        if _neighbours.pop(name, None) is module:
+            del sys.modules[name]
+    invalidate_caches()
     # Not imported, since Python's bytecode cache misses an edit made within the same second.
     module = ModuleType(f"{path.stem}_{hashlib.sha256(source).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    sys.path.insert(0, str(path.parent))  # as for a script, so that it can import its neighbours
-    try:
+    with _importing_from(path.parent):
         exec(compile(source, path, "exec"), vars(module))
-    finally:
-        sys.path.remove(str(path.parent))
     return module
 
 

@@ -167,3 +167,37 @@ def test_a_repeating_profile_wraps_round_and_a_frantic_one_is_refused():
     assert ledger([daily], DAY).consumed_j[0] == approx(5.5 * DAY)
     with pytest.raises(InputError, match="WRSN_MAX_EVENTS"):
         ledger([daily | {"times": [0, 0.01], "period": 0.02}], "1 y")
+
+
+@pytest.mark.parametrize(
+    ("component", "key", "column"),
+    [
+        ({"kind": "solar", "weather": [0, 1]}, "peak", "harvested_j"),
+        (
+            {"kind": "events", "frequency": "9 /d", "radius": 99, "duration": 60},
+            "power",
+            "consumed_j",
+        ),
+    ],
+)
+def test_weather_and_bursts_do_not_depend_on_the_draws_for_sensors(component, key, column):
+    def first_sensor(count, value):
+        deployment = {"kind": "uniform", "count": count, "size": [9, 9]}
+        trace = run_one(deployment=deployment, drain=[component | {key: value}], horizon="9 d")
+        return trace.sensors[column][0]
+
+    drawn = {"uniform": [1e-5, 1e-5]}
+    assert first_sensor(3, drawn) == first_sensor(8, drawn) == first_sensor(3, 1e-5) > 0
+
+
+def test_a_drain_that_never_leaves_time_0_meets_the_event_limit(monkeypatch):
+    def stuck(positions, random):
+        while True:
+            steps.append(0)
+            yield DrainStep(0)
+
+    steps = []
+    monkeypatch.setenv("WRSN_MAX_EVENTS", "500")
+    with pytest.raises(InputError, match="WRSN_MAX_EVENTS"):
+        run_one(drain=[stuck])
+    assert len(steps) == 501

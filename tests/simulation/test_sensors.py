@@ -159,7 +159,7 @@ def test_a_run_that_could_never_end_is_refused():
 
 def test_the_warm_up_is_left_out():
     summary = run_one(warm_up=8075).summary  # halfway through the second dwell
-    assert (summary["rounds"], summary["requests"]) == (46, 46)
+    assert (summary["rounds"], summary["requests"]) == (46, 47)  # the second still stands
     assert summary["distance_m"] == approx(46 * 100 + 50)
     assert summary["delivered_j"] == approx(46 * 2 + 1)
 

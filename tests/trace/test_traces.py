@@ -150,3 +150,13 @@ def test_the_stored_study_of_format_1_opens():
         ["sc", 1, 9000, 2]
     ]
     assert load_trace(runs.trace[0]).summary["energy_j"] == approx(2 * 609)
+
+
+def test_stored_files_of_format_1_get_the_measures_that_came_later():
+    added = ["least_availability", "connectivity", "survival", "overflow_share"]
+    whole, killed = (
+        load_trace(CASES / "format1" / name).summary for name in ("trace.h5", "killed.h5.partial")
+    )
+    assert [whole[name] for name in added] == approx([1, 1, 1, 0])
+    assert (killed["survival"], killed["overflow_share"]) == (1, None)
+    assert load_study(CASES / "format1" / "study").survival[0] == 1

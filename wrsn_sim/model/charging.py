@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wrsn_sim.arrays import Floats
+from wrsn_sim.model.rounding import largest, widened
 
 Gain = Callable[[Floats], Floats]
 
@@ -36,6 +37,12 @@ class ChargingLaw:
     def __call__(self, distance: ArrayLike) -> Floats:
         metres = np.asarray(distance, dtype=float)
         return np.where(metres <= self.range, self.gain(metres), 0.0)
+
+    def between(self, charger: ArrayLike, points: Floats) -> Floats:
+        """The gain at each point. One that is exactly at the range is inside it."""
+        places = np.asarray(charger, dtype=float)
+        metres = np.hypot(*(points - places).T)
+        return np.where(metres <= widened(self.range, largest(places)), self.gain(metres), 0.0)
 
     def above(self, least_gain: float) -> "ChargingLaw":
         """This law, with its range cut to where the gain is positive and at least `least_gain`."""

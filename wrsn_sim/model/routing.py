@@ -11,6 +11,7 @@ import numpy as np
 from wrsn_sim.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.jit import lean
 from wrsn_sim.model.radio import Radio
+from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.model.topology import Adjacency, Routing, adjacency, radio_graph
 from wrsn_sim.model.tournament import new_tournament, set_key
 
@@ -23,8 +24,9 @@ class Routes:
         graph = radio_graph(positions, base, reach, routing)
         self._links = adjacency(graph, np.vstack([positions, base]))
         self._radio, self._sending = radio, radio.sending(self._links.lengths)
-        by_energy = routing == "min-energy"
-        self._weights = self._sending + radio.receive if by_energy else np.ones_like(self._sending)
+        self._weights = np.ones_like(self._sending)
+        if routing == "min-energy":
+            self._weights = radio.sending(for_ties(self._links.lengths)) + radio.receive
         self._queue, self._costs = new_tournament(count + 1), np.empty(count + 1)
         self._order = np.empty(count + 1, np.int64)  # nearest the base station first
         self._uplink = np.empty(count + 1, np.int64)

@@ -7,6 +7,7 @@ import numpy as np
 
 from wrsn_sim.arrays import Floats
 from wrsn_sim.jit import helper
+from wrsn_sim.model.rounding import largest, widened
 from wrsn_sim.planning.problem import Plan, Problem
 
 KNOTS = 2048
@@ -58,5 +59,5 @@ def safe_reach(problem: Problem) -> float:
     """A hair inside the range, so that rounding cannot put a member outside it."""
     if math.isinf(problem.law.range):
         return math.inf
-    rounding = 8 * np.spacing(np.abs(problem.positions).max(initial=0.0))
+    rounding = 4 * widened(0.0, largest(problem.positions))
     return max(float(problem.law.range * (1 - 1e-8) - rounding), 0.0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wrsn_sim.arrays import Floats, Indices, Point
 from wrsn_sim.jit import helper, lean
-from wrsn_sim.planning.bundles.sweep import INFLATION
+from wrsn_sim.planning.bundles.sweep import inflated
 from wrsn_sim.planning.costs import safe_reach
 from wrsn_sim.planning.disk import enclose
 from wrsn_sim.planning.geometry import at, between, distance, nearest_share
@@ -26,7 +26,8 @@ def plan_css(problem: Problem, radius: Radius = 40.0, time_cost: float = 0.0) ->
     def plan_at(radius: float) -> Plan:
         reach = float(min(radius, safe_reach(problem)))
         run_of = np.empty_like(order)
-        _combine(problem.positions, order, reach * INFLATION, run_of, np.empty_like(order))
+        rim = inflated(reach, problem.positions)
+        _combine(problem.positions, order, rim, run_of, np.empty_like(order))
         route = Route.through_centres(problem, run_of)
         members = problem.positions[route.rows]
         _skip_and_substitute(route.path, route.path.copy(), members, route.starts, reach)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wrsn_sim.arrays import Floats
+from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.planning.problem import Plan, Problem, Stop
 
 
@@ -21,7 +22,7 @@ class OnDemand:
         deaths = seconds_left(problem.levels - problem.cutoff_levels, problem.drain_rates)
         waiting, here, stops = list(range(len(problem))), problem.depot, list[Stop]()
         while waiting:
-            distances = np.hypot(*(problem.positions[waiting] - here).T)
+            distances = for_ties(np.hypot(*(problem.positions[waiting] - here).T))
             row = waiting.pop(self.choose(distances, deaths[waiting]))
             stops.append(problem.stop(problem.positions[row], [row]))
             here = stops[-1].position

@@ -81,7 +81,7 @@ class Problem:
     def received_power(self, position: ArrayLike, members: ArrayLike | None = None) -> Floats:
         """Watts that reach each member (default: every sensor) from a charger at `position`."""
         points = self.positions if members is None else self.positions[np.asarray(members, int)]
-        return self.power * self.law(np.hypot(*(points - np.asarray(position)).T))
+        return self.power * self.law.between(position, points)
 
     def stop(self, position: ArrayLike, members: Sequence[int]) -> Stop:
         """A stop that lasts until the member that needs longest has its demand."""

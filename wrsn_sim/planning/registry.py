@@ -1,6 +1,5 @@
 """Finding a planner by name, and calling it with the options that it takes."""
 
-import difflib
 import inspect
 import traceback
 from collections.abc import Callable, Mapping
@@ -8,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wrsn_sim import plugins
-from wrsn_sim.errors import InputError, PlannerError, WrsnError
+from wrsn_sim.errors import InputError, PlannerError, WrsnError, did_you_mean
 from wrsn_sim.planning.checks import BadPlan, checked
 from wrsn_sim.planning.problem import Plan, Problem
 
@@ -36,13 +35,18 @@ def get_planner(name: str) -> AnyPlanner:
 
 def find_planner(choice: str | AnyPlanner) -> tuple[str, AnyPlanner]:
     """The name and the code of a planner that the user chose, and so may be `file.py:name`."""
+    name = planner_name(choice)
     if callable(choice):
-        return plugins.label(choice), choice
+        return name, choice
+    return name, plugins.from_file(choice) if plugins.names_file(choice) else get_planner(choice)
+
+
+def planner_name(choice: str | AnyPlanner) -> str:
+    if callable(choice):
+        return plugins.label(choice)
     if not isinstance(choice, str):
         raise InputError(f"{choice!r} is no planner. Give a name, file.py:name, or a function.")
-    if plugins.names_file(choice):
-        return choice, plugins.from_file(choice)
-    return choice.lower() if choice.lower() in BUILT_IN else choice, get_planner(choice)
+    return choice.lower() if choice.lower() in BUILT_IN else choice
 
 
 def why_unknown(name: str) -> str:
@@ -52,7 +56,7 @@ def why_unknown(name: str) -> str:
             "trust it, give it with --planner file.py:name, or as `planner` in Python."
         )
     known = [*BUILT_IN, *plugins.names(GROUP)]
-    near = "".join(f" Did you mean {one}?" for one in difflib.get_close_matches(name, known, 1))
+    near = did_you_mean(name, known)
     return f"there is no planner {name!r}.{near} Choose from {', '.join(known)}, or file.py:name."
 
 
@@ -62,6 +66,7 @@ class ChosenPlanner:
     function: AnyPlanner
     options: Mapping[str, Any]
     shares_dwell: bool
+    parameters: tuple[str, ...]  # the options that it has a name for
 
     @classmethod
     def of(
@@ -75,9 +80,8 @@ class ChosenPlanner:
         takes_all = any(one.kind is one.VAR_KEYWORD for one in parameters)
         names = set(options if takes_all else (one.name for one in parameters))
         names -= set(getattr(function, "keywords", ()))
-        return cls(
-            name, function, {key: options[key] for key in names & set(options)}, shares_dwell
-        )
+        taken = {key: value for key, value in options.items() if key in names}
+        return cls(name, function, taken, shares_dwell, tuple(sorted(names)))
 
     def plan(self, problem: Problem, round_number: int) -> Plan:
         try:

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from wrsn_sim.arrays import Floats, Indices, Mask
 from wrsn_sim.errors import PlannerError
+from wrsn_sim.model.rounding import largest, widened
 from wrsn_sim.planning.problem import Plan, Problem, Stop
 
 ROUNDING = 1e-12  # relative
@@ -42,10 +43,8 @@ def _received_power(problem: Problem, plan: Plan, served: Indices) -> csc_array:
     tree = KDTree(problem.positions[served])
     rows, watts = [np.empty(0, np.int64)], [np.empty(0)]
     for stop in plan.stops:
-        # At the very edge of the range rounding decides, so only the stop's own members count.
-        inside = tree.query_ball_point(stop.position, problem.law.range * (1 - ROUNDING))
-        listed = np.searchsorted(served, np.asarray(stop.members, np.int64))
-        rows.append(np.union1d(np.asarray(inside, np.int64), listed))
+        reach = widened(problem.law.range, largest(np.array(stop.position)))
+        rows.append(np.sort(np.array(tree.query_ball_point(stop.position, reach), np.int64)))
         watts.append(problem.received_power(stop.position, served[rows[-1]]))
     starts = np.cumsum([len(column) for column in rows])
     shape = len(served), len(plan.stops)
@@ -75,7 +74,9 @@ def _shortest_dwells(watts: csr_array, demands: Floats, served: Indices) -> Floa
     dwells = np.maximum(result.x, 0.0) * seconds.max()
     # What those tolerances left short is made up at each sensor's strongest stop.
     extra = np.zeros_like(dwells)
-    np.maximum.at(extra, watts.argmax(axis=1), (demands - watts @ dwells) / strongest)
+    lacking = demands - watts @ dwells
+    lacking[lacking < demands * ROUNDING / 2] = 0.0
+    np.maximum.at(extra, watts.argmax(axis=1), lacking / strongest)
     return np.asarray(dwells + extra)
 
 

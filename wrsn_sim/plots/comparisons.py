@@ -1,5 +1,6 @@
 """Planners side by side, from the table of `compare` or `sweep`. Bars and bands are 95%."""
 
+import textwrap
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +24,7 @@ from wrsn_sim.scenario import units
 from wrsn_sim.study.statistics import means
 from wrsn_sim.study.survival import survival
 from wrsn_sim.study.tables import parameter_columns
-from wrsn_sim.trace.labels import LABELS, Label
+from wrsn_sim.trace.labels import LABELS, Label, figure
 from wrsn_sim.trace.measures import LIFETIMES
 from wrsn_sim.trace.reader import Trace
 
@@ -110,15 +111,30 @@ def plot_sweep(
         ax.fill_between(x, low / size, high / size, color=style["color"], alpha=0.15, linewidth=0)
         ax.plot(x, mean / size, **style)
     ax.ticklabel_format(axis="y", useOffset=False)
+    if measure.startswith("latency") and "unanswered" in runs:
+        _note_unanswered(ax, means(runs, "unanswered"))
     _legend_of_curves(ax, rest)
     return ax
+
+
+def _note_unanswered(ax: Axes, unanswered: "DataFrame") -> None:
+    """Latency alone would flatter a planner that lets requests be dropped."""
+    spans = (
+        (planner, dict.fromkeys(figure(one, 3) for one in (own.min(), own.max())))
+        for planner, own in unanswered.groupby("planner", sort=False)["mean"]
+    )
+    counts = "; ".join(f"{planner} {' to '.join(span)}" for planner, span in spans)
+    lines = [f"{LABELS['unanswered'].words}, in a mean run:", *textwrap.wrap(counts, 70)]
+    ax.set_title(text("\n".join(lines)), fontsize="x-small", loc="right")
 
 
 def plot_survival(
     runs: "DataFrame", lifetime: str = "first_death_s", ax: Axes | None = None
 ) -> Axes:
     """Kaplan-Meier curves. One that ends above zero has runs that ended first."""
-    ax, curves = axes(ax), survival(runs, lifetime)
+    if (curves := survival(runs, lifetime)).empty:
+        raise InputError(f"These runs give no curve of {lifetime}. Run with until: horizon.")
+    ax = axes(ax)
     size = label_axis(ax, "x", Label("time", "s"), curves["time_s"].max())
     for own, style in _curves(curves, _varying(runs)):
         ax.step(own["time_s"] / size, 100 * own["survival"], where="post", markevery=[-1], **style)

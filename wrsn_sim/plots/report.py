@@ -14,8 +14,10 @@ from wrsn_sim.errors import InputError
 from wrsn_sim.plots.style import new_figure, rendered, save, suffix_of
 from wrsn_sim.study import store
 from wrsn_sim.study.results import TextTable, result_tables
+from wrsn_sim.study.survival import why_no_estimate
 from wrsn_sim.study.tables import parameter_columns
 from wrsn_sim.trace.labels import LABELS, readable_summary
+from wrsn_sim.trace.measures import LIFETIMES
 from wrsn_sim.trace.output import write_whole
 from wrsn_sim.trace.reader import Trace, load_trace
 from wrsn_sim.version import __version__
@@ -109,10 +111,18 @@ def _study_pictures(runs: "DataFrame") -> Iterator[Picture]:
     keys = parameter_columns(runs)
     if len(runs.groupby(["planner", *keys])) <= MOST_CURVES:
         yield _picture("The chargers' energy", partial(plots.plot_energy_split, runs))
-        yield _picture("Time to the first death", partial(plots.plot_survival, runs))
+        if not why_no_estimate(runs, "first_death_s"):
+            yield _picture("Time to the first death", partial(plots.plot_survival, runs))
     for key in keys:
-        for measure in ("energy_j", "availability", "latency_mean_s", "first_death_s"):
-            if runs[measure].notna().any():
+        for measure in (
+            "energy_j",
+            "availability",
+            "latency_mean_s",
+            "unanswered",
+            "first_death_s",
+        ):
+            is_cut = measure in LIFETIMES and why_no_estimate(runs, measure)
+            if runs[measure].notna().any() and not is_cut:
                 caption = f"{LABELS[measure].words.capitalize()} by {key}"
                 yield _picture(caption, partial(plots.plot_sweep, runs, measure, key))
 

@@ -1,6 +1,9 @@
 """The planner of a run: the user's choice, or else the scenario's."""
 
+from collections.abc import Iterable
+
 from wrsn_sim import plugins
+from wrsn_sim.errors import did_you_mean, warn
 from wrsn_sim.planning.registry import (
     BUILT_IN,
     AnyPlanner,
@@ -9,14 +12,33 @@ from wrsn_sim.planning.registry import (
     get_planner,
 )
 from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.schema.sections import Planner
 
 
 def choose_planner(
     scenario: Scenario, choice: str | AnyPlanner | None
 ) -> tuple[Scenario, ChosenPlanner]:
     if choice is None:
-        return with_planner(scenario, scenario.planner.name, get_planner(scenario.planner.name))
-    return with_planner(scenario, stored_name(choice), find_planner(choice)[1])
+        name, function = scenario.planner.name, get_planner(scenario.planner.name)
+    else:
+        name, function = stored_name(choice), find_planner(choice)[1]
+    scenario, planner = with_planner(scenario, name, function)
+    warn_of_unused_options(scenario.planner.options, [planner])
+    return scenario, planner
+
+
+def warn_of_unused_options(keys: Iterable[str], planners: Iterable[ChosenPlanner]) -> None:
+    users = [planner for planner in planners if planner.name not in BUILT_IN]
+    known = sorted({name for planner in users for name in planner.parameters})
+    for key in dict.fromkeys(keys):
+        if key not in known:
+            near = did_you_mean(key, known)
+            if key in Planner.model_fields:
+                near = f" For a built-in planner, set planner.{key}."
+            warn(
+                f"planner.options.{key} has no effect: no planner here takes it.{near} Mend its "
+                "name, or remove it."
+            )
 
 
 def stored_name(choice: str | AnyPlanner) -> str:

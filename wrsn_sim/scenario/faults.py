@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from wrsn_sim.errors import did_you_mean
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.yaml_text import Key
 
@@ -70,7 +71,7 @@ def _fault(details: ErrorDetails) -> Fault:
             kinds = [kind for section in sections_at(key) for kind in _kinds(section)]
             tag = context.get("tag")
             problem = (
-                f"there is no kind {tag!r}.{_nearest(tag, kinds)}"
+                f"there is no kind {tag!r}.{did_you_mean(tag, kinds)}"
                 if tag
                 else "this key is missing."
             )
@@ -109,9 +110,3 @@ def _unknown_key(key: Key, kind: str | None) -> Fault:
             return Fault(key, f"there is no such key here. Did you mean {dotted((*home, name))}?")
     own = "; your own planner's go under planner.options" if parent == ("planner",) else ""
     return Fault(key, f"there is no such key. The keys here are {', '.join(known)}{own}")
-
-
-def _nearest(word: object, known: list[str]) -> str:
-    return "".join(
-        f" Did you mean {one}?" for one in difflib.get_close_matches(str(word), known, 1)
-    )

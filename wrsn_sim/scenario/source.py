@@ -1,6 +1,5 @@
 """Where a scenario's data comes from: a file, a shipped name, a trace, or Python."""
 
-import difflib
 import json
 import os
 from collections.abc import Mapping
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from wrsn_sim import limits
-from wrsn_sim.errors import InputError
+from wrsn_sim.errors import InputError, did_you_mean
 from wrsn_sim.scenario.files.text import read_text
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.stored import is_trace, open_trace, stored_text
@@ -63,9 +62,7 @@ def _locate(path: Path) -> Path:
     known = shipped()
     if str(path) in known:
         return known[str(path)]
-    near = "".join(
-        f" Did you mean {one}?" for one in difflib.get_close_matches(path.stem, known, 1)
-    )
+    near = did_you_mean(path.stem, known)
     raise InputError(
         f"{path} is neither a file nor a shipped scenario.{near} Check the path, or choose from "
         f"{', '.join(known)}."

@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wrsn_sim import plugins
 from wrsn_sim.arrays import Floats, Indices, Point
@@ -14,6 +15,7 @@ from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, friis_alpha
 from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.routing import Routes
 from wrsn_sim.model.topology import watched_pairs
+from wrsn_sim.model.vehicle import Vehicle
 from wrsn_sim.planning.problem import Problem
 from wrsn_sim.scenario.batteries import draw_cells
 from wrsn_sim.scenario.draws import magnitude, stream
@@ -33,6 +35,14 @@ class World:
         self.depot = _point(scenario.depot)
         charger = scenario.charger
         self.draw = charger.power if charger.draw is None else charger.draw
+        self.vehicle = Vehicle(
+            self.depot,
+            charger.speed,
+            charger.move_cost,
+            self.draw,
+            charger.capacity or math.inf,
+            charger.refill_time,
+        )
 
     @cached_property
     def law(self) -> ChargingLaw:
@@ -59,6 +69,11 @@ class World:
             return np.empty((2, 0), np.int64)
         return watched_pairs(self.positions, self.targets, network.sensing_range)
 
+    def stored_power(self, charger: ArrayLike, sensors: Indices) -> Floats:
+        """Watts into the sensors' batteries from a charger at that place."""
+        gain = self.law.between(charger, self.positions[sensors])
+        return np.asarray(self.scenario.charger.power * gain * self.cells["efficiency"][sensors])
+
     def routes(self) -> Routes | None:
         if not (network := self.scenario.network):
             return None
@@ -73,9 +88,9 @@ class World:
         watched = np.bincount(self.watched[0], minlength=self.count).astype(float)
         seen = Counter[str]()
         for component in self.scenario.drain:
-            random = stream(self.scenario.seed, "drain", component.kind, seen[component.kind])
+            own = partial(stream, self.scenario.seed, "drain", component.kind, seen[component.kind])
             seen[component.kind] += 1
-            site = drains.Site(self.positions, self.cells["capacity"].copy(), watched, random)
+            site = drains.Site(self.positions, self.cells["capacity"].copy(), watched, own(), own)
             yield component.steps(site)
 
     def problem(

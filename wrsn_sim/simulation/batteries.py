@@ -9,6 +9,7 @@ from wrsn_sim.errors import warn
 from wrsn_sim.jit import lean
 from wrsn_sim.model import bank
 from wrsn_sim.model.kdtree import Tree, build_tree, within
+from wrsn_sim.model.rounding import widened
 from wrsn_sim.scenario.units import readable
 from wrsn_sim.scenario.world import World
 from wrsn_sim.trace.buffers import Buffers
@@ -28,7 +29,7 @@ class Batteries:
         self.events = 0  # that have left the log
         self._tree = build_tree(world.positions)
         self._found, self._metres = np.empty(world.count, np.int64), np.empty(world.count)
-        self._power, self._reach = world.scenario.charger.power, self._law.range * ROUNDING
+        self._power = world.scenario.charger.power
         self._most_received = world.draw * ROUNDING
 
     def advance(
@@ -50,7 +51,8 @@ class Batteries:
 
     def begin_stop(self, now: float, position: Point, members: Indices) -> Beam:
         x, y = position
-        count = _in_range(self._tree, x, y, self._reach, self._found, self._metres)
+        reach = widened(self._law.range, max(abs(x), abs(y)))
+        count = _in_range(self._tree, x, y, reach, self._found, self._metres)
         sensors, gains = self._found[:count].copy(), self._law.gain(self._metres[:count])
         watts = bank.switch_beam(self._bank, now, sensors, gains, self._power, members)
         if watts > self._most_received:

@@ -1,39 +1,79 @@
 """A mobile charger."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from wrsn_sim.arrays import Point
+from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.planning.on_demand import OnDemand
 from wrsn_sim.planning.problem import Stop
 from wrsn_sim.simulation.clock import Process, at, end_of
+from wrsn_sim.simulation.debts import ENOUGH, Debts
 from wrsn_sim.simulation.meter import Dwell, Leg, Meter, Refill, Round
 from wrsn_sim.simulation.requests import Requests
 from wrsn_sim.simulation.sensors import Sensors
 
-LEAST_TRIP = 0.01  # of the battery: a trip that cannot spare this for charging is not made
-ROUNDING = 1 + 1e-12
+
+@dataclass
+class Job:
+    """What the chargers of one round have in common."""
+
+    round: Round
+    debts: Debts | None = None
+    working: int = 0  # chargers that have stops left
 
 
 class Charger:
     def __init__(self, number: int, sensors: Sensors, requests: Requests, meter: Meter) -> None:
         self.number, self.sensors, self.requests, self.meter = number, sensors, requests, meter
         self.env, self.world = sensors.env, requests.world
-        self.settings = self.world.scenario.charger
+        self.settings, self.vehicle = self.world.scenario.charger, self.world.vehicle
         self.position = self.depot = self.world.depot
-        self.battery = self.capacity = self.settings.capacity or math.inf
-        self.round = Round(-1, 0.0, 0, math.nan)
+        self.battery = self.capacity = self.vehicle.capacity
+        self.job = Job(Round(-1, 0.0, 0, math.nan))
+        self.later: deque[tuple[Job, Sequence[Stop]]] = deque()  # its shares of further rounds
+        self.home_since = 0.0
+        self._ahead: tuple[float, float, Point, Sequence[Stop], int] = 0.0, 0.0, self.depot, (), 0
 
-    def serve(self, stops: Sequence[Stop]) -> Process:
+    @property
+    def free_at(self) -> float:
+        """When it will be home and full with nothing left to do, if dwells last as planned."""
+        since, battery, here, stops, done = self._ahead
+        tours = [
+            (battery, here, stops[done:]),
+            *((self.capacity, self.depot, share) for _, share in self.later),
+        ]
+        seconds = sum(
+            self.vehicle.seconds_for(battery, here, (stop[:2] for stop in share))
+            for battery, here, share in tours
+        )
+        return max(since + seconds, self.env.now)
+
+    def serve(self, stops: Sequence[Stop], on_stop: Callable[[Job, Stop], None]) -> Process:
         """Drive one round: out from the depot, a dwell at each stop, and home."""
-        for stop in stops if self.capacity == math.inf else self._within_reach(stops):
-            if self._must_refill_before(stop):
-                yield from self.go_and_refill()
-            yield from self.travel(stop.position)
-            yield from self.dwell(stop)
+        for done, planned in enumerate(stops):
+            self._ahead = self.env.now, self.battery, self.position, stops, done
+            if done:
+                on_stop(self.job, planned)
+            for stop in (planned,) if self.capacity == math.inf else self._within_reach(planned):
+                yield from self.visit(stop)
+        self.job.working -= 1
+        if self.job.debts and not self.job.working:
+            for stop in self._top_ups(self.job.debts):
+                self._ahead = self.env.now, self.battery, self.position, [stop], 0
+                yield from self.visit(stop)
+        self._ahead = self.env.now, self.battery, self.position, (), 0
         yield from self.travel(self.depot)
+
+    def visit(self, stop: Stop) -> Process:
+        if self._must_refill_before(stop):
+            yield from self.go_and_refill()
+        yield from self.travel(stop.position)
+        yield from self.dwell(stop)
 
     def roam(self, rule: OnDemand) -> Process:
         """Serve one sensor at a time, as the rule chooses, until none is due and it is home."""
@@ -47,7 +87,7 @@ class Charger:
                 self.requests.claim(sensor)
                 yield from self.travel(stop.position, rule.redirects)
                 if self.position == stop.position:
-                    self.round.requests += 1
+                    self.job.round.requests += 1
                     self.requests.end_invitations(sensor)
                     yield from self.dwell(stop)
                 else:
@@ -58,33 +98,47 @@ class Charger:
             env, now = self.env, self.env.now
             end = end_of(now, metres / self.settings.speed)
             leg = Leg(now, end, self.position, target, metres)
-            self.meter.begin(self.number, self.round, leg)
+            self.meter.begin(self.number, self.job.round, leg)
             yield self.sensors.alarm(end, new_request=True) if until_new_request else at(env, end)
             self.position = leg.position_at(now := env.now)
             self.battery -= self.meter.end(self.number, now)
 
     def dwell(self, stop: Stop) -> Process:
         """A dwell that one battery cannot pay for is spread over several trips."""
-        seconds = stop.dwell
+        whole, members, debts = stop.dwell, self._own_members(stop), self.job.debts
         if self.settings.dwell == "on-arrival" and stop.members:
-            seconds = self.requests.dwell_for_lack(stop.position, np.array(stop.members))
-        if not self._can_pay_for(seconds):
-            self.sensors.batteries.hold(stop.members, 1)
-            while not self._can_pay_for(seconds):
-                seconds -= (part := self._spare() / self.world.draw)
-                yield from self.radiate(part, ())
+            whole = self.requests.dwell_for_lack(stop.position, np.array(stop.members))
+        completing = debts.begin(stop.position, whole) if debts else []
+        seconds = whole
+        if not self.vehicle.can_pay(self.battery, self.position, seconds):
+            self.sensors.batteries.hold(members, 1)
+            while not self.vehicle.can_pay(self.battery, self.position, seconds):
+                part = self.vehicle.spare(self.battery, self.position) / self.world.draw
+                seconds -= part
+                yield from self.radiate(part, (), (), tuple)
                 yield from self.go_and_refill()
                 yield from self.travel(stop.position)
-            self.sensors.batteries.hold(stop.members, -1)
-        yield from self.radiate(seconds, stop.members)
+            self.sensors.batteries.hold(members, -1)
 
-    def radiate(self, seconds: float, members: Sequence[int]) -> Process:
-        now, listed = self.env.now, np.array(members, np.int64)
-        dwell = Dwell(now, end_of(now, seconds), self.position, seconds, members)
-        self.meter.begin(self.number, self.round, dwell)
-        beam = self.sensors.batteries.begin_stop(now, self.position, listed)
+        def served() -> Sequence[int]:
+            return sorted([*members, *debts.end(stop.position, whole)]) if debts else members
+
+        yield from self.radiate(seconds, members, completing, served)
+
+    def radiate(
+        self,
+        seconds: float,
+        members: Sequence[int],
+        completing: Sequence[int],
+        served: Callable[[], Sequence[int]],
+    ) -> Process:
+        now, batteries = self.env.now, self.sensors.batteries
+        dwell = Dwell(now, end_of(now, seconds), self.position, seconds, [*members, *completing])
+        self.meter.begin(self.number, self.job.round, dwell)
+        beam = batteries.begin_stop(now, self.position, np.array(members, np.int64))
         yield at(self.env, dwell.end)
-        self.sensors.batteries.end_stop(now := self.env.now, beam, listed)
+        dwell.members = served()
+        batteries.end_stop(now := self.env.now, beam, np.array(dwell.members, np.int64))
         self.battery -= self.meter.end(self.number, now)
 
     def go_and_refill(self) -> Process:
@@ -94,53 +148,59 @@ class Charger:
     def refill(self) -> Process:
         if self.battery < self.capacity:
             refill = Refill(self.env.now, end_of(self.env.now, self.settings.refill_time))
-            self.meter.begin(self.number, self.round, refill)
+            self.meter.begin(self.number, self.job.round, refill)
             yield at(self.env, refill.end)
             self.meter.end(self.number, self.env.now)
             self.battery = self.capacity
 
     def _choose(self, rule: OnDemand) -> Stop | None:
         while len(due := self.requests.due()):
-            distances = np.hypot(*(self.world.positions[due] - self.position).T)
+            distances = for_ties(np.hypot(*(self.world.positions[due] - self.position).T))
             sensor = int(due[rule.choose(distances, self.requests.deaths(due))])
             if self._can_reach(stop := self._own_stop(sensor)):
                 return stop
             self.requests.give_up([sensor])
         return None
 
+    def _own_members(self, stop: Stop) -> Sequence[int]:
+        """Those that do not count on other stops."""
+        if not (debts := self.job.debts):
+            return stop.members
+        return [sensor for sensor in stop.members if sensor not in debts.creditors]
+
     def _own_stop(self, sensor: int) -> Stop:
         x, y = self.world.positions[sensor].tolist()
         return Stop((x, y), self.requests.dwell_for_demands((x, y), np.array([sensor])), (sensor,))
 
-    def _within_reach(self, stops: Sequence[Stop]) -> Iterator[Stop]:
+    def _within_reach(self, stop: Stop) -> Iterator[Stop]:
         """A stop that is too far gives way to stops at those of its members that are not."""
-        for stop in stops:
-            if self._can_reach(stop):
+        if self._can_reach(stop):
+            yield stop
+            return
+        own = [self._own_stop(sensor) for sensor in self._own_members(stop)]
+        if lost := [one.members[0] for one in own if not self._can_reach(one)]:
+            self.requests.give_up(lost)
+        yield from filter(self._can_reach, own)
+
+    def _top_ups(self, debts: Debts) -> Iterator[Stop]:
+        """A stop at each sensor that counted on a stop which was skipped or cut short."""
+        batteries, lost = self.sensors.batteries, []
+        for sensor, joules in debts.unpaid():
+            (x, y), one = self.world.positions[sensor].tolist(), np.array([sensor])
+            watts = float(self.world.stored_power((x, y), one)[0])
+            stop = Stop((x, y), joules / watts / ENOUGH, ())
+            if not batteries.cells["requesting"][sensor]:
+                debts.write_off(sensor)
+                batteries.claim(one, False)
+            elif self._can_reach(stop):
                 yield stop
-                continue
-            own = [self._own_stop(sensor) for sensor in stop.members]
-            if lost := [one.members[0] for one in own if not self._can_reach(one)]:
-                self.requests.give_up(lost)
-            yield from filter(self._can_reach, own)
-
-    def _can_pay_for(self, seconds: float) -> bool:
-        return seconds * self.world.draw <= self._spare() * ROUNDING + 1e-12
-
-    def _spare(self) -> float:
-        """Joules that can be spent here, with enough left for the way home."""
-        spare = self.battery - self.settings.move_cost * math.dist(self.position, self.depot)
-        return spare if spare > 0 else 0.0
-
-    def _spare_when_full(self, position: Point) -> float:
-        return self.capacity - 2 * self.settings.move_cost * math.dist(position, self.depot)
+            else:
+                lost.append(sensor)
+        if lost := [sensor for sensor, _ in debts.unpaid() if sensor in lost]:
+            self.requests.give_up(lost)
 
     def _can_reach(self, stop: Stop) -> bool:
-        least = min(stop.dwell * self.world.draw, LEAST_TRIP * self.capacity)
-        return self._spare_when_full(stop.position) * ROUNDING >= least
+        return self.vehicle.can_reach(stop.position, stop.dwell)
 
     def _must_refill_before(self, stop: Stop) -> bool:
-        if self.battery == self.capacity:
-            return False
-        metres = math.dist(self.position, stop.position) + math.dist(stop.position, self.depot)
-        wanted = min(stop.dwell * self.world.draw, self._spare_when_full(stop.position))
-        return self.battery * ROUNDING < self.settings.move_cost * metres + wanted
+        return self.vehicle.must_refill(self.battery, self.position, stop.position, stop.dwell)

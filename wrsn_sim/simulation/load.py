@@ -13,6 +13,7 @@ from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.batteries import Batteries
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.network import Network
+from wrsn_sim.simulation.pace import check_events
 
 DRAIN, INCOME, TRAFFIC = range(3)
 MOST_STEPS_AT_ONCE = 1_000_000
@@ -22,8 +23,8 @@ class Load:
     def __init__(
         self, env: Environment, world: World, batteries: Batteries, network: Network | None
     ) -> None:
-        self.env, self.batteries, self.network = env, batteries, network
-        self.steps = 0
+        self.env, self.world, self.batteries, self.network = env, world, batteries, network
+        self.steps = self.changing = 0  # steps taken; components with steps to come
         components = world.scenario.drain
         self._parts = np.zeros((len(components), 3, world.count))
         self._sums = np.zeros((3, world.count))
@@ -42,15 +43,18 @@ class Load:
     def _start(self, part: int, steps: Iterator[DrainStep]) -> None:
         for step in steps:
             if step.time > 0:
+                self.changing += 1
                 self.env.process(self._follow(part, step, steps))
                 return
             self._take(part, step)
+            check_events(self.steps, 0.0, self.world)
 
     def _follow(self, part: int, step: DrainStep | None, steps: Iterator[DrainStep]) -> Process:
         while step:
             yield at(self.env, step.time)
             self._take(part, step)
             step = next(steps, None)
+        self.changing -= 1
 
     def _take(self, part: int, step: DrainStep) -> None:
         self.steps += 1

@@ -14,6 +14,7 @@ from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.units import readable
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.simulation.surroundings import Surroundings
 from wrsn_sim.trace.buffers import Buffers
 
 
@@ -67,9 +68,12 @@ def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> P
     """Each sensor is at its request level, or at its initial level if that is lower."""
     scenario, chosen = choose_planner(scenario, planner)
     world = World(scenario)
-    cells = Sensors(Environment(0.0), world, Buffers()).batteries.cells
+    surroundings = Surroundings(scenario.seed, scenario.planner.name)
+    with surroundings.entered():
+        cells = Sensors(Environment(0.0), world, Buffers()).batteries.cells
     levels = np.minimum(cells["level"], cells["request_level"])
     demands = np.where(cells["demand"] < np.inf, cells["demand"], cells["capacity"] - levels)
     seed = next(planner_seeds(scenario.seed))
     problem = world.problem(np.arange(world.count), demands, levels, cells["drain"], seed)
-    return PlannedRound(chosen.name, problem, chosen.plan(problem, 0))
+    with surroundings.entered():
+        return PlannedRound(chosen.name, problem, chosen.plan(problem, 0))

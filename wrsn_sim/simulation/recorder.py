@@ -6,12 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wrsn_sim import interrupts, limits
+from wrsn_sim import interrupts
 from wrsn_sim.arrays import Floats
 from wrsn_sim.model.bank import DEATHS, Records
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.meter import Meter
+from wrsn_sim.simulation.pace import check_events
 from wrsn_sim.simulation.sensors import Sensors
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.format import Totals
@@ -19,8 +20,6 @@ from wrsn_sim.trace.writer import Writer
 
 FLUSH_SECONDS = 0.8  # of the wall clock, which decides when rows are written and never what
 PROGRESS_SECONDS = 0.1
-FORECAST_AFTER = 200_000  # events
-HOPELESS = 20  # times the limit, in a forecast
 STRETCH = 9.0  # a run that may end early is sampled about evenly in the logarithm of time
 
 
@@ -39,7 +38,7 @@ class Recorder:
         self.env, self.scenario, self.batteries = sensors.env, world.scenario, sensors.batteries
         self._next_look = self._next_flush = 0.0
         self._last_sample = -math.inf
-        self._at_warm_up: Floats | None = None if self.scenario.warm_up else np.zeros(9)
+        self._at_warm_up: Floats | None = None if self.scenario.warm_up else np.zeros(10)
 
     @property
     def now(self) -> float:
@@ -71,7 +70,8 @@ class Recorder:
             self.on_progress(self.now)
             if time.monotonic() >= self._next_flush or self.buffers.is_full:
                 self.flush()
-                self._check_events()
+                events = self.batteries.events + self.meter.stops + self.sensors.load.steps
+                check_events(events, self.now, self.world)
 
     def flush(self) -> None:
         self.batteries.empty_log()
@@ -110,15 +110,17 @@ class Recorder:
     def _counts(self, cells: Records) -> Floats:
         """Everything that only grows, so that the warm-up's part can be taken off."""
         network = self.sensors.network
-        delivered = cells["received"].sum() - cells["received_overflow"].sum()
+        overflow = cells["received_overflow"].sum()
+        delivered = cells["received"].sum() - overflow
         covered = network.covered_time(self.now) if network else math.nan
         sensors = delivered, self.batteries.tally[DEATHS], cells["off_time"].mean(), covered
-        return np.array([*self.meter.work(self.now), *sensors])
+        return np.array([*self.meter.work(self.now), *sensors, overflow])
 
     def _totals(self, cells: Records) -> Totals:
         counts = self._counts(cells)
         counts -= counts if self._at_warm_up is None else self._at_warm_up
-        rounds, stops, distance, dwell, busy, delivered, deaths, off, covered = counts.tolist()
+        rounds, stops, distance, dwell, busy, *sensors = counts.tolist()
+        delivered, deaths, off, covered, overflow = sensors
         charger, network = self.scenario.charger, self.sensors.network
         span = self.now - self.scenario.warm_up if self.now > self.scenario.warm_up else math.nan
         return Totals(
@@ -137,16 +139,8 @@ class Recorder:
             first_death_s=self.sensors.first_death,
             first_disconnect_s=network.first_disconnect if network else math.nan,
             first_uncovered_s=network.first_uncovered if network else math.nan,
+            received_overflow_j=max(overflow, 0.0),
         )
-
-    def _check_events(self) -> None:
-        """Stop at the limit, and at once where the pace so far is far beyond it."""
-        events = self.batteries.events + self.meter.stops + self.sensors.load.steps
-        limits.EVENTS.check(events, "The run so far")
-        if events > FORECAST_AFTER + 50 * self.world.count and self.scenario.until == "horizon":
-            forecast = events * self.scenario.horizon / max(self.now, 1e-300)
-            if forecast > HOPELESS * limits.EVENTS.value:
-                limits.EVENTS.check(forecast, "horizon, at this run's pace")
 
 
 def _ledger(cells: Records) -> Floats:

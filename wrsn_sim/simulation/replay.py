@@ -9,6 +9,7 @@ from wrsn_sim.arrays import Floats, Point
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.simulation.surroundings import Surroundings
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.reader import Trace
 
@@ -31,7 +32,8 @@ def replay_levels(trace: Trace, times: Floats) -> Floats:
             rows.append(sensors.batteries.read(time, sensors.batteries.everyone)[0])
             buffers.take()
 
-    with warnings.catch_warnings(action="ignore"):  # the run itself has given them
+    # The run itself has given the warnings.
+    with warnings.catch_warnings(action="ignore"), Surroundings(trace.scenario.seed).entered():
         sensors = Sensors(env, World(trace.scenario.model_copy(update=endless)), buffers)
         stops = trace.stops[trace.stops["arrive_s"] <= times[-1]]
         for start, seconds, x, y in stops[["arrive_s", "dwell_s", "x", "y"]].to_numpy().tolist():

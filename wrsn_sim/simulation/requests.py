@@ -18,7 +18,7 @@ FULL = 1 - 1e-12  # of the capacity
 class Requests:
     def __init__(self, env: Environment, world: World, batteries: Batteries) -> None:
         self.env, self.world, self.batteries = env, world, batteries
-        self.given_up = 0
+        self.given_up, self.is_given_up = 0, np.zeros(world.count, bool)
         self._cells = batteries.cells
         self._invited = np.zeros(world.count, bool)  # by a period, with no request of their own
         self._income_when_claimed = np.zeros(world.count)
@@ -45,7 +45,8 @@ class Requests:
     def give_up(self, sensors: Sequence[int]) -> None:
         """They stay claimed, so that they trigger no more rounds."""
         self.batteries.claim(np.array(sensors))
-        self.given_up += len(sensors)
+        self.is_given_up[list(sensors)] = True
+        self.given_up = int(self.is_given_up.sum())
         warn(
             f"No trip can serve sensor {listed(self.world.ids[sensor] for sensor in sensors)}: "
             "the charger's battery does not last there and back with enough to spare for "
@@ -75,8 +76,6 @@ class Requests:
         return self._longest(position, sensors, np.minimum(left, capacity - level))
 
     def _longest(self, position: Point, sensors: Indices, joules: Floats) -> float:
-        world, cells = self.world, self._cells
-        gain = world.law(np.hypot(*(world.positions[sensors] - position).T) * FULL)
-        watts = world.scenario.charger.power * gain * cells["efficiency"][sensors]
+        watts, cells = self.world.stored_power(position, sensors), self._cells
         takes_charge = (watts > 0) & (cells["on"][sensors] | cells["revives"][sensors] > 0)
         return float((joules[takes_charge] / watts[takes_charge]).max(initial=0.0))

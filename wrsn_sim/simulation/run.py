@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from simpy import Environment
@@ -21,6 +21,7 @@ from wrsn_sim.simulation.dispatch import Dispatcher
 from wrsn_sim.simulation.meter import Meter
 from wrsn_sim.simulation.recorder import Recorder
 from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.simulation.surroundings import Surroundings
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.output import claimed, partial_of
 from wrsn_sim.trace.reader import Trace
@@ -55,7 +56,7 @@ def simulate_with(
         def show(now: float) -> None:
             bar.update(now / size - bar.n)
 
-        return Trace(run(World(scenario), planner, path and path.expanduser(), force, show))
+        return Trace(run(World(scenario), planner, path and path.expanduser(), force, show, {}))
 
 
 def run(
@@ -64,9 +65,12 @@ def run(
     path: Path | None,
     force: bool,
     on_progress: Callable[[float], object],
+    sources: Mapping[str, str | None],
 ) -> Storage:
-    env, buffers, writer = Environment(0.0), Buffers(), Writer(path)
-    with claimed(path, force) if path else contextlib.nullcontext(), interrupts.deferred():
+    env, buffers, writer = Environment(0.0), Buffers(), Writer(path, sources)
+    output = claimed(path, force) if path else contextlib.nullcontext()
+    surroundings = Surroundings(world.scenario.seed, world.scenario.planner.name)
+    with output, surroundings.entered(), interrupts.deferred():
         with interrupts.allowed():
             sensors = Sensors(env, world, buffers)
         meter = Meter(buffers, world.scenario.charger.move_cost, world.draw)
@@ -81,7 +85,7 @@ def run(
             raise _with_trace_kept(error, recorder, path) from _root_cause(error)
         finally:
             writer.release()
-    dispatcher.warn_if_stalled()
+    dispatcher.warn_if_stalled(recorder.now)
     return Storage(path or writer.memory.getvalue())
 
 

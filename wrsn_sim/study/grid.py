@@ -4,6 +4,7 @@ import json
 import math
 import numbers
 import re
+import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -11,11 +12,19 @@ from typing import Any
 
 from wrsn_sim import limits, plugins
 from wrsn_sim.errors import InputError, warn
-from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner
+from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner, planner_name
+from wrsn_sim.scenario.choice import warn_of_unused_options
 from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.source import Source, read_source
-from wrsn_sim.study.fingerprint import digest, package_digest, planner_digest, scenario_digest
+from wrsn_sim.study.fingerprint import (
+    digest,
+    library_versions,
+    package_digest,
+    planner_digest,
+    scenario_digest,
+)
+from wrsn_sim.study.setup import Setup
 
 Choice = str | AnyPlanner
 Planners = Choice | Iterable[Choice] | Mapping[str, Choice] | None
@@ -30,11 +39,9 @@ _NOT_VARIED = {
 
 @dataclass(frozen=True)
 class Run:
-    cell: Scenario  # shared by the runs with the same parameters
+    setup: Setup  # shared by the runs that differ only in their seed
     parameters: dict[str, Any]
     planner: str
-    choice: Choice
-    function: AnyPlanner
     seed: int
     fingerprint: str
 
@@ -62,12 +69,22 @@ def list_runs(
     limits.RUNS.check(count * len(named), "The study")
     cells = [first, *(load_from(origin, fixed | parameters) for parameters in grid[1:])]
     seed_list = range(first.seed, first.seed + seeds) if isinstance(seeds, int) else seeds
-    codes = {name: planner_digest(*named[name]) for name in named}
-    digests = [digest(package_digest(), scenario_digest(cell)) for cell in cells]
+    digests = [digest(package_digest(), library_versions(), scenario_digest(one)) for one in cells]
+    codes, setups = {}, {}
+    for name, choice in named.items():  # one by one, since files may import different neighbours
+        function = find_planner(choice)[1]
+        codes[name] = planner_digest(choice, function)
+        setups[name] = [Setup.of(cell, choice, function) for cell in cells]
+        if any(isinstance(setup.parcel, Exception) for setup in setups[name]):
+            codes[name] = uuid.uuid4().hex  # what cannot be copied cannot be watched either
     _warn_of_twins(digests, grid)
+    warn_of_unused_options(
+        (key for cell in cells for key in cell.planner.options),
+        (setup.planner for own in setups.values() for setup in own),
+    )
     return [
-        Run(cell, parameters, name, *named[name], seed, digest(shared, codes[name], str(seed)))
-        for cell, parameters, shared in zip(cells, grid, digests, strict=True)
+        Run(setups[name][cell], parameters, name, seed, digest(shared, codes[name], str(seed)))
+        for cell, (parameters, shared) in enumerate(zip(grid, digests, strict=True))
         for name in named
         for seed in seed_list
     ]
@@ -119,24 +136,24 @@ def _checked_seeds(seeds: Seeds) -> int | list[int]:
     return list(map(int, listed))
 
 
-def _named(planners: Planners, scenario: Scenario) -> dict[str, tuple[Choice, AnyPlanner]]:
+def _named(planners: Planners, scenario: Scenario) -> dict[str, Choice]:
     if planners is None:
         own = scenario.planner.name
         is_new = not plugins.is_uninstalled(own) and own.lower() not in PAPER_PLANNERS
         planners = [*PAPER_PLANNERS, *[own] * is_new]
     if isinstance(planners, Mapping):
-        return {str(name): (one, find_planner(one)[1]) for name, one in planners.items()}
+        return {str(name): one for name, one in planners.items()}
     if isinstance(planners, str):
         planners = [name.strip() for name in planners.split(",") if name.strip()]
-    named: dict[str, tuple[Choice, AnyPlanner]] = {}
+    named: dict[str, Choice] = {}
     for choice in [planners] if callable(planners) else planners:
-        name, function = find_planner(choice)
+        name = planner_name(choice)
         if name in named:
             raise InputError(
                 f"Two planners are named {name!r}. Give each once; in Python, name them with a "
                 "mapping such as planners={'mine': function}."
             )
-        named[name] = choice, function
+        named[name] = choice
     if not named:
         raise InputError("No planner is named. Give some, as in sc,bc-opt.")
     return named

@@ -1,9 +1,11 @@
 """A study's results as tables of text, for the terminal and the report."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from wrsn_sim.errors import WrsnWarning
 from wrsn_sim.scenario.units import readable
 from wrsn_sim.study.statistics import means, paired_differences
 from wrsn_sim.study.tables import cells
@@ -13,12 +15,15 @@ from wrsn_sim.trace.measures import LIFETIMES
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# Energy never stands alone: a planner can look cheap by leaving sensors dead.
+# Energy and latency never stand alone: a planner can look cheap by leaving sensors dead, and quick
+# by leaving requests unanswered.
 SHOWN = (
-    "energy_j", "availability", "energy_per_delivered", "latency_mean_s", "latency_p95_s",
+    "energy_j", "availability", "least_availability", "connectivity", "survival",
+    "energy_per_delivered", "overflow_share", "latency_mean_s", "latency_p95_s", "unanswered",
     "utilisation", "coverage", "rounds", "distance_m", "deaths", *LIFETIMES,
 )  # fmt: skip
-PAIRED = ("energy_j", "availability", "energy_per_delivered", "latency_mean_s")
+PAIRED = ("energy_j", "availability", "energy_per_delivered", "latency_mean_s", "unanswered")
+MUCH_OVERFLOW = 0.2
 
 
 class TextTable(NamedTuple):
@@ -41,7 +46,8 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
         counts = sorted({len(own) for own in planners.values()})
         seeds = " to ".join(map(str, sorted({counts[0], counts[-1]})))
         title = f"means over {seeds} seeds, ± 95% interval" if counts[-1] > 1 else "one seed"
-        estimates = means(runs, shown)
+        with warnings.catch_warnings(action="ignore", category=WrsnWarning):  # the note has them
+            estimates = means(runs, shown)
         yield TextTable(where + title, ["", *names], _rows(estimates, ""), _note(estimates, runs))
         if len(names) > 1:
             differences = paired_differences(
@@ -49,6 +55,23 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
             )
             title = f"{where}difference from {names[0]}, paired by seed"
             yield TextTable(title, ["", *names[1:]], _rows(differences, "+"))
+
+
+def overflow_doubt(table: "DataFrame") -> str | None:
+    shares = [
+        (runs["overflow_share"].mean(), name)
+        for _, planners in cells(table)
+        for name, runs in planners.items()
+        if len(planners) > 1
+    ]
+    share, planner = max((one for one in shares if one[0] > MUCH_OVERFLOW), default=(0, None))
+    if planner is None:
+        return None
+    return (
+        f"Under {planner}, {share:.0%} of the energy that sensors received overflowed full "
+        "batteries, so the ranking may hang on the dwell rule. Compare the planners under both "
+        "charger.dwell: planned and on-arrival."
+    )
 
 
 def _rows(estimates: "DataFrame", sign: str) -> list[list[str]]:
@@ -82,10 +105,11 @@ def _note(estimates: "DataFrame", runs: "DataFrame") -> str:
             notes.append(
                 f"{short} of {len(runs)} runs ended within that, and have no other measure."
             )
-    if estimates["censored"].any():
+    notes += list(estimates["note"].dropna().unique())
+    if estimates["censored"][estimates["note"].isna()].any():
         limit = readable(estimates["limit_s"].max(), "s")
         notes.append(
             f"Lifetimes are restricted means, up to {limit}. [k]: k runs ended first and are "
             "censored; >: all are."
         )
-    return " ".join(notes)
+    return " ".join(filter(None, [*notes, overflow_doubt(runs)]))

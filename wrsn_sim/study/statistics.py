@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from wrsn_sim.errors import InputError
-from wrsn_sim.study.survival import common_limit, observations, restricted_values
+from wrsn_sim.arrays import Floats
+from wrsn_sim.errors import InputError, warn
+from wrsn_sim.study.survival import common_limit, observations, restricted_values, why_no_estimate
 from wrsn_sim.study.tables import cells, column
 from wrsn_sim.trace.labels import LABELS
 from wrsn_sim.trace.measures import LIFETIMES
@@ -29,8 +30,9 @@ class Estimate(NamedTuple):
 
 class _Values(NamedTuple):
     by_seed: "Series[float]"
-    censored: int
-    limit: float
+    censored: int = 0
+    limit: float = math.nan
+    reason: str | None = None  # why there is no estimate
 
 
 def estimate(sample: ArrayLike) -> Estimate:
@@ -46,16 +48,17 @@ def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
     """A row for each set of parameters, planner and measure: `mean`, `low`, `high` and `runs`.
 
     For a lifetime it is the mean restricted to `limit_s`, and `censored` runs outlasted their end.
+    Where `until` ended runs before a lifetime could come, it has no estimate, and `note` says so.
     """
     rows = [
         parameters
         | {"planner": planner, "measure": measure}
         | estimate(own.by_seed)._asdict()
-        | {"censored": own.censored, "limit_s": own.limit}
+        | {"censored": own.censored, "limit_s": own.limit, "note": own.reason}
         for parameters, measure, values in _values(table, measures)
         for planner, own in values.items()
     ]
-    return _frame(rows, ["planner", "measure", *Estimate._fields, "censored", "limit_s"])
+    return _frame(rows, ["planner", "measure", *Estimate._fields, "censored", "limit_s", "note"])
 
 
 def paired_differences(
@@ -70,19 +73,17 @@ def paired_differences(
         parameters
         | {"planner": planner, "baseline": baseline, "measure": measure}
         | estimate(own.by_seed - values[baseline].by_seed)._asdict()
-        | {"limit_s": own.limit}
+        | {"limit_s": own.limit, "note": own.reason or values[baseline].reason}
         for parameters, measure, values in _values(table, measures)
         for planner, own in values.items()
         if planner != baseline and baseline in values
     ]
-    return _frame(rows, ["planner", "baseline", "measure", *Estimate._fields, "limit_s"])
+    return _frame(rows, ["planner", "baseline", "measure", *Estimate._fields, "limit_s", "note"])
 
 
 def _values(
     table: "DataFrame", measures: Measures
 ) -> Iterator[tuple[dict[str, Any], str, dict[str, _Values]]]:
-    import pandas as pd
-
     names = [measures] if isinstance(measures, str) else measures
     for parameters, planners in cells(table):
         if any(runs["seed"].duplicated().any() for runs in planners.values()):
@@ -91,15 +92,33 @@ def _values(
                 "or add the scenario key in which they differ as a column."
             )
         for measure in names or [name for name in LABELS if name in table]:
-            is_lifetime, values = measure in LIFETIMES, {}
-            limit = common_limit(list(planners.values()), measure) if is_lifetime else math.nan
-            for planner, runs in planners.items():
-                own, censored = column(runs, measure), 0
-                if is_lifetime:
-                    times, ended = observations(runs, measure)
-                    own, censored = restricted_values(times, ended, limit), int(np.sum(~ended))
-                values[planner] = _Values(pd.Series(own, runs["seed"].to_numpy()), censored, limit)
-            yield parameters, measure, values
+            if measure in LIFETIMES:
+                yield parameters, measure, _lifetimes(planners, measure)
+            else:
+                values = {
+                    name: _by_seed(runs, column(runs, measure)) for name, runs in planners.items()
+                }
+                yield parameters, measure, {name: _Values(values[name]) for name in values}
+
+
+def _lifetimes(planners: dict[str, "DataFrame"], measure: str) -> dict[str, _Values]:
+    reasons = {name: why_no_estimate(runs, measure) for name, runs in planners.items()}
+    known = [runs for name, runs in planners.items() if not reasons[name]]
+    limit, values = common_limit(known, measure) if known else math.nan, {}
+    for name, runs in planners.items():
+        times, ended = observations(runs, measure)
+        own = times * math.nan if reasons[name] else restricted_values(times, ended, limit)
+        values[name] = _Values(_by_seed(runs, own), int(np.sum(~ended)), limit, reasons[name])
+    for reason in dict.fromkeys(reasons.values()):
+        if reason:
+            warn(reason)
+    return values
+
+
+def _by_seed(runs: "DataFrame", values: Floats) -> "Series[float]":
+    import pandas as pd
+
+    return pd.Series(values, runs["seed"].to_numpy())
 
 
 def _frame(rows: list[dict[str, Any]], columns_if_empty: list[str]) -> "DataFrame":

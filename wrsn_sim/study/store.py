@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.errors import InputError, OutputError
 from wrsn_sim.trace.labels import LABELS
-from wrsn_sim.trace.measures import Summary
 from wrsn_sim.trace.output import locked, write_whole, writing
 from wrsn_sim.trace.storage import Storage
 from wrsn_sim.version import __version__
@@ -36,15 +35,18 @@ def read_records(folder: Path) -> list[Record]:
     records: list[Record] = _manifest(folder)["runs"]
     for record in records:
         record["trace"] = str(folder / Path(record["trace"]).name)
-        if record["error"] and (summary := finished(Path(record["trace"]))):
-            record.update(summary, error=None)  # it ended after the manifest was last written
+        if record["error"] and (stored := finished(Path(record["trace"]))):
+            record.update(stored.summary, error=None)  # it ended after the manifest was written
+        elif not record["error"] and not LABELS.keys() <= record.keys():  # of an older release
+            stored = finished(Path(record["trace"]))
+            record |= (stored.summary if stored else {}) | record
     return records
 
 
-def finished(path: Path) -> Summary | None:
+def finished(path: Path) -> Storage | None:
     with contextlib.suppress(InputError):
         if path.exists() and (storage := Storage(path)).complete:
-            return storage.summary
+            return storage
     return None
 
 
@@ -56,12 +58,12 @@ def as_table(records: list[Record]) -> "DataFrame":
 
 
 @contextlib.contextmanager
-def holding(folder: Path, records: list[Record]) -> Iterator[None]:
+def holding(folder: Path, records: list[Record], stale: list[Path]) -> Iterator[None]:
     """The sole use of the folder. However the study ends, `records` is written as it stands."""
     busy = f"Another study is running in {folder}. Wait for it, or choose another --out."
     with locked(folder / ".study.lock", busy):
         with writing(folder):
-            _set_aside(folder, records)
+            _set_aside(folder, records, stale)
         _write(folder, records)
         try:
             yield
@@ -72,23 +74,23 @@ def holding(folder: Path, records: list[Record]) -> Iterator[None]:
         _write(folder, records)
 
 
-def _set_aside(folder: Path, records: list[Record]) -> None:
-    """The tables of a different study are moved, never overwritten. Its traces stay."""
+def _set_aside(folder: Path, records: list[Record], stale: list[Path]) -> None:
+    """The tables of a different study are moved, never overwritten. Its traces stay, but for the
+    `stale` ones, whose names are needed."""
     present = [
         folder / name for name in (MANIFEST, TABLE, REPORT, FIGURE) if (folder / name).exists()
     ]
-    if not present:
-        return
-    if present[0].name != MANIFEST:
+    if present and present[0].name != MANIFEST:
         raise OutputError(
             f"{present[0]} exists, and is no study's. Move it, or choose another --out."
         )
     names = {Path(record["trace"]).name for record in records}
-    if not {Path(record["trace"]).name for record in _manifest(folder)["runs"]} <= names:
+    earlier = _manifest(folder)["runs"] if present else []
+    if stale or not {Path(record["trace"]).name for record in earlier} <= names:
         places = (folder / "superseded" / str(number) for number in count(1))
         place = next(place for place in places if not place.exists())
         place.mkdir(parents=True)
-        for path in reversed(present):
+        for path in [*stale, *reversed(present)]:
             path.rename(place / path.name)
 
 

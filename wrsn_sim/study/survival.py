@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wrsn_sim.arrays import Floats, Mask
+from wrsn_sim.errors import warn
 from wrsn_sim.study.tables import cells, column
 
 if TYPE_CHECKING:
@@ -12,18 +13,36 @@ if TYPE_CHECKING:
 
 
 def survival(table: "DataFrame", lifetime: str = "first_death_s") -> "DataFrame":
-    """For each planner and set of parameters, the share of runs that outlast each `time_s`."""
+    """For each planner and set of parameters, the share of runs that outlast each `time_s`.
+
+    Runs that `until` ended before that lifetime could come give no curve, and a warning.
+    """
     import pandas as pd
 
     rows = []
     for parameters, planners in cells(table):
         for planner, runs in planners.items():
+            if reason := why_no_estimate(runs, lifetime):
+                warn(reason)
+                continue
             times, shares = kaplan_meier(*observations(runs, lifetime))
             rows += [
                 parameters | {"planner": planner, "time_s": time, "survival": share}
                 for time, share in zip(times, shares, strict=True)
             ]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=None if rows else ["planner", "time_s", "survival"])
+
+
+def why_no_estimate(runs: "DataFrame", lifetime: str) -> str | None:
+    """A run that ends at one lifetime does not end at random for another, as Kaplan-Meier needs."""
+    times, ended = observations(runs, lifetime)
+    for until in ("first_death", "first_disconnect", "first_uncovered"):
+        if f"{until}_s" in runs and (column(runs, f"{until}_s") == times)[~ended].any():
+            return (
+                f"There is no estimate of {lifetime}: `until` ended runs at their {until} before "
+                "that lifetime could come. Run with until: horizon."
+            )
+    return None
 
 
 def observations(runs: "DataFrame", lifetime: str) -> tuple[Floats, Mask]:

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wrsn_sim import interrupts
-from wrsn_sim.errors import InputError, OutputError, warn
+from wrsn_sim import interrupts, own_modules
+from wrsn_sim.errors import OutputError, warn
 from wrsn_sim.progress import progress_bar
-from wrsn_sim.scenario.choice import stored_name
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.study import store
-from wrsn_sim.study.fingerprint import package_digest, portable
+from wrsn_sim.study.fingerprint import library_versions, package_digest
 from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain
-from wrsn_sim.study.task import Inputs, Outcome, Task, perform
+from wrsn_sim.study.results import overflow_doubt
+from wrsn_sim.study.task import Outcome, Task, perform
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally, run_on_cluster
 from wrsn_sim.trace.labels import LABELS
 from wrsn_sim.trace.output import write_whole
@@ -77,10 +77,14 @@ def run_study(
     alike: dict[str, list[int]] = {}  # one run may be listed under several labels or values
     for number, run in enumerate(runs):
         alike.setdefault(run.file_name, []).append(number)
+    stale = []
     for name in list(alike):
-        if folder and (summary := store.finished(folder / name)):
+        if folder and (stored := store.finished(folder / name)):
+            if not own_modules.are_unchanged(stored.sources):
+                stale.append(folder / name)
+                continue
             for number in alike.pop(name):
-                records[number].update(summary, error=None)
+                records[number].update(stored.summary, error=None)
     groups = list(alike.values())
     travels = scheduler is not None or min(workers, len(groups)) > 1
     tasks = list(_tasks([runs[group[0]] for group in groups], folder, scheduler, travels))
@@ -93,13 +97,15 @@ def run_study(
     with contextlib.ExitStack() as stack:
         stack.enter_context(interrupts.handled())
         if folder:
-            stack.enter_context(store.holding(folder, records))
+            stack.enter_context(store.holding(folder, records, stale))
             stack.enter_context(_saying_how_to_resume(folder))
         bar = stack.enter_context(progress_bar(len(tasks), "runs", progress))
         for place, outcome in stack.enter_context(contextlib.closing(outcomes)):
             interrupts.check()
             _book(outcome, [records[number] for number in groups[place]], shown)
             bar.update()
+    if doubt := overflow_doubt(store.as_table(records)):
+        warn(doubt)
     return records
 
 
@@ -110,23 +116,14 @@ def _pending(run: Run, folder: Path | None) -> store.Record:
 
 
 def _tasks(runs: list[Run], folder: Path | None, scheduler: Any, travels: bool) -> Iterator[Task]:
-    packed: dict[tuple[int, str], Inputs | bytes] = {}
+    setups = {id(run.setup): run.setup for run in runs}
+    inputs = {key: setup.for_task(travels) for key, setup in setups.items()}
+    versions = package_digest(), library_versions()
     for run in runs:
-        if (key := (id(run.cell), run.planner)) not in packed:
-            inputs = run.cell, stored_name(run.choice), run.function
-            packed[key] = _pickled(inputs, run.planner) if travels else inputs
         path = (folder / run.file_name).absolute() if folder and scheduler is None else None
-        yield Task(packed[key], run.seed, path, bool(folder), package_digest())
-
-
-def _pickled(inputs: Inputs, planner: str) -> bytes:
-    try:
-        return portable(inputs)
-    except Exception as error:
-        raise InputError(
-            f"The planner {planner!r}, or code in the scenario, cannot be sent to a worker: "
-            f"{error!r}. Remove what cannot be pickled, or run with --jobs 1."
-        ) from error
+        yield Task(
+            inputs[id(run.setup)], run.setup.folders, run.seed, path, bool(folder), *versions
+        )
 
 
 def _book(outcome: Outcome | WorkerLost, records: list[store.Record], shown: set[str]) -> None:

@@ -1,31 +1,39 @@
 """One run of a study, as a worker does it."""
 
-import pickle
+import contextlib
+import threading
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wrsn_sim.errors import InputError, OutputError, WrsnError, WrsnWarning
+from wrsn_sim import own_modules
+from wrsn_sim.errors import InputError, OutputError, WrsnError, WrsnWarning, warn
 from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import with_planner
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.run import run
-from wrsn_sim.study.fingerprint import package_digest
+from wrsn_sim.study.fingerprint import library_versions, package_digest
+from wrsn_sim.study.parcel import unpack
 from wrsn_sim.trace.measures import Summary
 from wrsn_sim.trace.storage import Storage
 
 Inputs = tuple[Scenario, str, AnyPlanner]  # with the planner's name as the trace stores it
 
+# Runs on the threads of one worker would share the global generators, modules and warnings.
+_ONE_AT_A_TIME = threading.RLock()
+
 
 @dataclass(frozen=True)
 class Task:
-    inputs: Inputs | bytes  # pickled, if it has to travel
+    inputs: Inputs | bytes  # packed, if it has the user's code in it
+    folders: tuple[str, ...]  # where that code finds its neighbours
     seed: int
     path: Path | None  # with none, the trace stays in memory
     returns_trace: bool
     package: str
+    libraries: str
 
 
 @dataclass
@@ -38,7 +46,7 @@ class Outcome:
 
 
 def perform(task: Task) -> Outcome:
-    with warnings.catch_warnings(record=True) as caught:
+    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WrsnWarning)
         try:
             storage = _simulated(task)
@@ -54,7 +62,16 @@ def perform(task: Task) -> Outcome:
 def _simulated(task: Task) -> Storage:
     if task.package != package_digest():
         raise InputError("The worker has another version of wrsn-sim. Install the same one there.")
-    inputs = task.inputs
-    cell, name, function = pickle.loads(inputs) if isinstance(inputs, bytes) else inputs
-    scenario, planner = with_planner(load_scenario(cell, {"seed": task.seed}), name, function)
-    return run(World(scenario), planner, task.path, True, lambda now: None)
+    if task.libraries != library_versions():
+        warn(
+            f"A worker has {library_versions()}, but the study was started with {task.libraries}. "
+            "Results may differ: install the same versions everywhere."
+        )
+    inputs, sources = task.inputs, dict[str, str | None]()
+    with contextlib.ExitStack() as stack:
+        if isinstance(inputs, bytes):
+            stack.enter_context(own_modules.set_aside())
+            stack.enter_context(own_modules.importing_from(task.folders, sources))
+        cell, name, function = unpack(inputs) if isinstance(inputs, bytes) else inputs
+        scenario, planner = with_planner(load_scenario(cell, {"seed": task.seed}), name, function)
+        return run(World(scenario), planner, task.path, True, lambda now: None, sources)

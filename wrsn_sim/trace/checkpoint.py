@@ -32,11 +32,11 @@ def slot_size(sensors: int) -> int:
     return _LEDGER + len(LEDGER) * sensors
 
 
-def latest(slots: Floats) -> Checkpoint:
+def latest(slots: Floats, sensors: int) -> Checkpoint:
     whole = [slot for slot in slots if slot[0] == zlib.crc32(slot[1:].tobytes())]
     if not whole:
         raise ValueError("no checkpoint is whole")
     slot = max(whole, key=lambda slot: slot[1])
     rows = dict(zip(TABLES, map(int, slot[_HEAD:_TOTALS]), strict=True))
-    totals = Totals(*slot[_TOTALS:_LEDGER].tolist())
-    return Checkpoint(rows, totals, slot[_LEDGER:].reshape(len(LEDGER), -1))
+    totals, ledger = np.split(slot[_TOTALS:], [-len(LEDGER) * sensors])
+    return Checkpoint(rows, Totals(*totals.tolist()), ledger.reshape(len(LEDGER), -1))

@@ -34,7 +34,10 @@ LEDGER = (
 
 
 class Totals(NamedTuple):
-    """What the engine has counted since the warm-up. A first that has not come is NaN."""
+    """What the engine has counted since the warm-up. A first that has not come is NaN.
+
+    The checkpoint holds these in order. Add at the end, with NaN for files that are older.
+    """
 
     end_time_s: float
     warm_up_s: float
@@ -51,6 +54,7 @@ class Totals(NamedTuple):
     first_death_s: float
     first_disconnect_s: float
     first_uncovered_s: float
+    received_overflow_j: float = np.nan
 
 
 def unit_of(column: str) -> str:

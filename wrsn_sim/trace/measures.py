@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wrsn_sim.trace.checkpoint import Checkpoint
-from wrsn_sim.trace.format import LEDGER
+from wrsn_sim.trace.format import LEDGER, TABLES
 
 Summary = dict[str, Any]
 
@@ -26,6 +26,7 @@ LIFETIMES = (
 def summarise(file: h5py.File, state: Checkpoint) -> Summary:
     totals, sensors, events = state.totals, state.ledger.shape[1], state.rows["events"]
     energy = totals.move_energy_j + totals.charge_energy_j
+    overflow = totals.received_overflow_j
     summary = {
         "sensors": sensors,
         "end_time_s": totals.end_time_s,
@@ -38,8 +39,10 @@ def summarise(file: h5py.File, state: Checkpoint) -> Summary:
         "energy_j": energy,
         "delivered_j": totals.delivered_j,
         "energy_per_delivered": energy / totals.delivered_j if totals.delivered_j > 0 else None,
+        "overflow_share": _overflow_share(totals.delivered_j, overflow),
         "deaths": int(totals.deaths),
         "availability": 1 - totals.off_share,
+        **_service(file, state.rows, sensors, totals.warm_up_s, totals.end_time_s),
         "coverage": totals.covered_share,
         "utilisation": totals.busy_share,
         **_latency(file, state),
@@ -49,10 +52,47 @@ def summarise(file: h5py.File, state: Checkpoint) -> Summary:
         "first_disconnect_s": totals.first_disconnect_s,
         "first_uncovered_s": totals.first_uncovered_s,
     }
-    if 0 < totals.warm_up_s >= totals.end_time_s:  # nothing was measured, which is not zero
+    return _with_nulls(summary)
+
+
+def completed(file: h5py.File, rows: dict[str, int], stored: Summary) -> Summary:
+    """An older trace's summary, with the measures that it lacks worked out from its tables."""
+    start, end, delivered = stored["warm_up_s"], stored["end_time_s"], stored["delivered_j"] or 0.0
+    overflow = math.nan if start else max(file["sensors/received_j"][()].sum() - delivered, 0.0)
+    added = _service(file, rows, stored["sensors"], start, end)
+    added["overflow_share"] = _overflow_share(delivered, float(overflow))
+    return _with_nulls(stored | {name: added[name] for name in added if name not in stored})
+
+
+def _with_nulls(summary: Summary) -> Summary:
+    if 0 < summary["warm_up_s"] >= summary["end_time_s"]:  # nothing was measured, which is not zero
         kept = ("sensors", "end_time_s", "warm_up_s", *LIFETIMES)
         summary |= {name: None for name in summary if name not in kept}
     return {name: None if value != value else value for name, value in summary.items()}
+
+
+def _overflow_share(delivered: float, overflow: float) -> float:
+    return overflow / (delivered + overflow) if delivered + overflow > 0 else math.nan
+
+
+def _service(
+    file: h5py.File, rows: dict[str, int], sensors: int, start: float, end: float
+) -> Summary:
+    """What the mean availability hides."""
+    span, off_time, off = end - start if end > start else math.nan, np.zeros(sensors), 0
+    for times, who, kinds in _blocks(file, rows["events"], "time_s", "sensor", "kind"):
+        signs = (kinds == b"off").astype(np.int64) - (kinds == b"on")
+        off_time += np.bincount(who, signs * (end - np.maximum(times, start)), sensors)
+        off += int(signs.sum())
+    times, connected = (file["network"][name][: rows["network"]] for name in TABLES["network"][:2])
+    connected_time = connected @ np.diff(np.maximum(times, start), append=max(end, start))
+    return {
+        "least_availability": float(np.clip(1 - off_time.max() / span, 0, 1)),
+        "connectivity": float(np.clip(connected_time / sensors / span, 0, 1))
+        if len(times)
+        else None,
+        "survival": 1 - off / sensors,
+    }
 
 
 def time_to_share_off(file: h5py.File, events: int, sensors: int, share: float) -> float | None:
@@ -68,18 +108,22 @@ def time_to_share_off(file: h5py.File, events: int, sensors: int, share: float) 
 
 
 def _latency(file: h5py.File, state: Checkpoint) -> Summary:
-    """A request that still stands counts with its wait so far, or neglect would look fast."""
+    """Every request counts that stands at some time after the warm-up, with its whole wait.
+
+    One that still stands counts with its wait so far, or neglect would look fast.
+    """
     start, end = state.totals.warm_up_s, state.totals.end_time_s
     standing = state.ledger[LEDGER.index("requested_s")]
-    waits, made, answered = [end - standing[standing >= start]], 0, 0
+    waits, answered, dropped = [end - standing[~np.isnan(standing)]], 0, 0
     for times, kinds, wait in _blocks(file, state.rows["events"], "time_s", "kind", "wait_s"):
-        made += int(np.sum((kinds == b"request") & (times >= start)))
-        waits.append(wait[times - wait >= start - 1e-12 * times])
+        is_counted = times >= start
+        dropped += int(np.sum(is_counted & (kinds == b"withdrawn") & np.isnan(wait)))
+        waits.append(wait[is_counted & ~np.isnan(wait)])
         answered += len(waits[-1])
     every = np.concatenate(waits)
     return {
-        "requests": made,
-        "unanswered": made - answered,
+        "requests": len(every) + dropped,
+        "unanswered": len(every) - answered + dropped,
         "latency_mean_s": float(every.mean()) if len(every) else None,
         "latency_p95_s": float(np.quantile(every, 0.95)) if len(every) else None,
     }

@@ -15,7 +15,8 @@ from wrsn_sim.errors import InputError
 from wrsn_sim.scenario.stored import damaged, open_trace, stored_text
 from wrsn_sim.trace.checkpoint import Checkpoint, latest
 from wrsn_sim.trace.format import LEDGER, SETUP, TABLES
-from wrsn_sim.trace.measures import Summary, summarise
+from wrsn_sim.trace.labels import LABELS
+from wrsn_sim.trace.measures import Summary, completed, summarise
 
 
 class Storage:
@@ -26,11 +27,13 @@ class Storage:
         self._checkpoint: Checkpoint | None = None
         self._identity: tuple[int, ...] = ()
         with self.open() as file:
-            if not (outcome := json.loads(stored_text(file, "outcome") or "null")):
-                self._checkpoint = latest(file["checkpoint"][()])
-            self.version = str(file.attrs["wrsn_sim_version"])
             self.sensor_count = len(file["sensors/x"])
+            if not (outcome := json.loads(stored_text(file, "outcome") or "null")):
+                self._checkpoint = latest(file["checkpoint"][()], self.sensor_count)
+            self.version = str(file.attrs["wrsn_sim_version"])
             self.rows = {name: len(file[name][columns[0]]) for name, columns in TABLES.items()}
+            if outcome and not LABELS.keys() <= outcome["summary"].keys():
+                outcome["summary"] = completed(file, self.rows, outcome["summary"])
         if self._checkpoint:
             self.rows = self._checkpoint.rows
             with self.open() as file:  # anew, so that it has every row that the checkpoint counts
@@ -38,6 +41,7 @@ class Storage:
         self.summary: Summary = outcome["summary"]
         self.complete: bool = outcome.get("complete", False)
         self.error: str | None = outcome.get("error")
+        self.sources: dict[str, str | None] = outcome.get("sources", {})
         self._identity = self._identify()
 
     @contextlib.contextmanager

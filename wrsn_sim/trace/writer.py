@@ -25,6 +25,7 @@ from wrsn_sim.version import __version__
 CHUNK_ROWS = 1024
 CHUNK_LEVELS = 8192
 OUTCOME_BYTES = 8192
+SOURCES_BYTES = 4500  # of those
 HEADROOM = 1 << 19  # bytes for HDF5's own records, and for chunks that are begun
 # With no chunk cache a write fails when it is made, not later, when the file closes.
 SETTINGS = {"libver": "v110", "rdcc_nbytes": 0}
@@ -34,10 +35,13 @@ ON_DISK = {"fs_strategy": "page", "fs_page_size": 4096}
 
 
 class Writer:
-    """Writes to `path`.partial, or with no path to `memory`."""
+    """Writes to `path`.partial, or with no path to `memory`.
 
-    def __init__(self, path: Path | None) -> None:
-        self.path, self.memory = path, io.BytesIO()
+    By the end, `sources` has the digest of each file of the user's that the run imported.
+    """
+
+    def __init__(self, path: Path | None, sources: Mapping[str, str | None]) -> None:
+        self.path, self.memory, self._sources = path, io.BytesIO(), sources
         self.rows = dict.fromkeys(TABLES, 0)
         self._serial = 0
         self._datasets: dict[str, list[h5py.Dataset]] = {}
@@ -95,7 +99,10 @@ class Writer:
         with self._guarded(0):
             for name, column in zip(LEDGER, state.ledger, strict=True):
                 file["sensors"][name][:] = column
-            outcome = {"complete": not error, "error": error and error[:500]}
+            outcome: dict[str, Any] = {"complete": not error, "error": error and error[:500]}
+            if self._sources:
+                fits = len(json.dumps(self._sources)) < SOURCES_BYTES
+                outcome["sources"] = self._sources if fits else {"too many to list": None}
             text = json.dumps(outcome | {"summary": summarise(file, state)}, ensure_ascii=False)
             file.flush()
             file["outcome"][()] = np.bytes_(text.encode(errors="replace"))

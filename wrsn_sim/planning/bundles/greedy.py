@@ -11,13 +11,14 @@ import numpy as np
 from wrsn_sim.arrays import Floats, Indices
 from wrsn_sim.jit import helper, lean
 from wrsn_sim.model.kdtree import Tree, build_tree, within
-from wrsn_sim.planning.bundles.sweep import INFLATION, arc, fullest_angle, holds, sift_down
+from wrsn_sim.planning.bundles.sweep import arc, fullest_angle, holds, inflated, sift_down
 
 
 def greedy_bundles(points: Floats, radius: float) -> Indices:
     count = len(points)
     bundle_of, heap, near = np.full((3, count), -1)
-    _cover(build_tree(points), radius * INFLATION, bundle_of, heap, near, np.empty((2, count)))
+    radius = inflated(radius, points)
+    _cover(build_tree(points), radius, bundle_of, heap, near, np.empty((2, count)))
     return np.asarray(bundle_of)
 
 

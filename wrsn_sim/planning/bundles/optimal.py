@@ -8,8 +8,9 @@ from scipy.spatial import KDTree
 from wrsn_sim import limits
 from wrsn_sim.arrays import Floats, Indices
 from wrsn_sim.errors import warn
+from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.planning.bundles.greedy import greedy_bundles
-from wrsn_sim.planning.bundles.sweep import INFLATION, arc
+from wrsn_sim.planning.bundles.sweep import arc, inflated
 from wrsn_sim.planning.disk import smallest_disk
 
 
@@ -40,7 +41,7 @@ def optimal_bundles(points: Floats, radius: float, node_limit: int) -> Indices:
 
 def maximal_disks(points: Floats, radius: float) -> list[Indices]:
     """The members of each disk that cannot turn about its pivot without losing one."""
-    radius *= INFLATION
+    radius = inflated(radius, points)
     tree, disks, memberships = KDTree(points), set[tuple[int, ...]](), 0
     for pivot, point in enumerate(points):
         near = np.sort(tree.query_ball_point(point, 2 * radius))
@@ -60,7 +61,7 @@ def _nearest_disk(points: Floats, disks: list[Indices]) -> Indices:
     """A sensor in two disks joins the one whose centre is nearer."""
     bundle_of, nearest = np.zeros(len(points), np.int64), np.full(len(points), np.inf)
     for bundle, rows in enumerate(disks):
-        distances = np.hypot(*(points[rows] - smallest_disk(points[rows])[0]).T)
+        distances = for_ties(np.hypot(*(points[rows] - smallest_disk(points[rows])[0]).T))
         nearer = distances < nearest[rows]
         bundle_of[rows[nearer]], nearest[rows[nearer]] = bundle, distances[nearer]
     return np.unique(bundle_of, return_inverse=True)[1]

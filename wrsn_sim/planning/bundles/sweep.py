@@ -7,9 +7,14 @@ import math
 
 from wrsn_sim.arrays import Floats, Indices
 from wrsn_sim.jit import helper
+from wrsn_sim.model.rounding import largest, widened
 
 TURN = 2 * math.pi
-INFLATION = 1 + 1e-9  # of the radius: sensors exactly on the rim, as in a grid, are inside
+
+
+def inflated(radius: float, points: Floats) -> float:
+    """Sensors exactly on the rim, as in a grid, are inside."""
+    return radius and widened(radius * (1 + 1e-9), largest(points))
 
 
 @helper

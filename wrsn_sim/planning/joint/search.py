@@ -8,6 +8,7 @@ import numpy as np
 from wrsn_sim.planning.bc_opt import plan_at_radius
 from wrsn_sim.planning.costs import Prices, Slowness
 from wrsn_sim.planning.joint.close_enough import close_enough_stops
+from wrsn_sim.planning.joint.coarse import coarsened
 from wrsn_sim.planning.joint.draft import Draft, Drafter
 from wrsn_sim.planning.joint.moves import perturb
 from wrsn_sim.planning.problem import Plan, Problem, Stop
@@ -17,32 +18,40 @@ from wrsn_sim.planning.shared_dwell import share_dwells
 STARTS = 4
 PATIENCE = 25  # trials without gain, before the search leaves its best plan for a slightly worse
 DRIFT = 0.01  # how much worse
+GAIN, CLEAR_GAIN = 1 - 1e-7, 0.9  # beyond rounding; beyond what round numbers can account for
 
 
 class Search:
     """Work is counted in steps of the inner loops, never by the clock."""
 
     def __init__(self, problem: Problem, prices: Prices, effort: float) -> None:
-        self.problem, self.prices, self.table = problem, prices, Slowness.of(problem)
+        self.true, self.problem, self.prices = problem, coarsened(problem), prices
+        self.table = Slowness.of(self.problem)
         self.random = np.random.default_rng(problem.seed)
         count = len(problem)
         self.budget = effort * 2.1e5 * count * (min(count, 200) / 40) ** 0.4
 
     def run(self) -> Plan:
         """The first start is BC-OPT with `radius: auto`, so the result never costs more."""
-        plan_at = partial(plan_at_radius, self.problem, self.prices, self.table)
         starts: list[Plan] = []
-        for plan in plans_by_cost(self.problem, plan_at, self.prices):
+        for plan in self._bc_opt(self.problem):
             sizes = [len(start.stops) for start in starts]
             if all(not 0.6 < len(plan.stops) / size < 1.6 for size in sizes):
                 starts.append(plan)
-        return self._from_plans(starts[:STARTS])
+        first = self.prices.total(self.problem, starts[0])
+        found = self._from_plans(starts[:STARTS]) if first else None
+        cost = self.prices.total(self.true, found) if found else math.inf
+        if found and cost < first * CLEAR_GAIN:
+            return found
+        given = share_dwells(self.true, self._bc_opt(self.true)[0])
+        return found if found and cost < self.prices.total(self.true, given) * GAIN else given
+
+    def _bc_opt(self, problem: Problem) -> list[Plan]:
+        plan_at = partial(plan_at_radius, problem, self.prices, Slowness.of(problem))
+        return plans_by_cost(problem, plan_at, self.prices)
 
     def _from_plans(self, starts: list[Plan]) -> Plan:
-        cost = partial(self.prices.total, self.problem)
-        given = min(starts, key=cost)
-        if not cost(given):
-            return share_dwells(self.problem, given)
+        given = starts[0]
         drafter = Drafter(self.problem, self._nonzero_prices(given), self.table)
         drafts = [drafter.descend(drafter.of_plan(given))]
         if math.isfinite(self.table.reach):
@@ -53,8 +62,7 @@ class Search:
             if plan is not given and drafter.work < self.budget / 3
         ]
         best = self._improve(drafter, min(drafts, key=lambda draft: draft.cost))
-        found = self._exact(drafter, drafter.descend(best, thorough=True))
-        return found if cost(found) <= cost(given) else share_dwells(self.problem, given)
+        return self._exact(drafter, drafter.descend(best, thorough=True))
 
     def _nonzero_prices(self, plan: Plan) -> Prices:
         """What is free is given a small price, so that no more of it is used than helps."""
@@ -84,11 +92,11 @@ class Search:
         return best
 
     def _exact(self, drafter: Drafter, draft: Draft) -> Plan:
-        """End on the linear program, and on the true charging law."""
-        holder = drafter.holders(draft)
+        """End on the linear program, and on the true problem and charging law."""
+        holder, (x0, y0) = drafter.holders(draft), self.true.depot
         stops = [
-            Stop((x, y), dwell, np.flatnonzero(holder == place).tolist())
+            Stop((x0 + x, y0 + y), dwell, np.flatnonzero(holder == place).tolist())
             for place, (x, y, dwell) in enumerate(draft.stops.tolist())
         ]
-        shared = share_dwells(self.problem, Plan(stops))
+        shared = share_dwells(self.true, Plan(stops))
         return Plan(tuple(stop for stop in shared.stops if stop.dwell or stop.members))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wrsn_sim.arrays import Floats, Indices, Point
+from wrsn_sim.model.rounding import for_ties, largest
 from wrsn_sim.planning.tour.exact import exact_tour
 from wrsn_sim.planning.tour.neighbours import find_neighbours, nearest_neighbour_tour
 from wrsn_sim.planning.tour.search import Tour, search
@@ -14,6 +15,7 @@ KICKS = {0: 0, 200: 110, 1000: 1000, 1_000_000: 330_000}
 
 def shortest_tour(points: Floats, seed: int = 0, effort: float = 1.0) -> Indices:
     """The order of a short closed tour through `points`, starting with the first."""
+    points = _from_first(points)
     # Equal points would fill each other's neighbour lists. This also sorts along the longer axis.
     wide = np.ptp(points[:, 0]) >= np.ptp(points[:, 1])
     along, across = points.T if wide else points.T[::-1]
@@ -26,6 +28,13 @@ def shortest_tour(points: Floats, seed: int = 0, effort: float = 1.0) -> Indices
 def visiting_order(depot: Point, points: Floats, seed: int, effort: float = 1.0) -> Indices:
     """The order in which to visit `points`, out from the depot and back."""
     return shortest_tour(np.vstack([depot, points]), seed, effort)[1:] - 1
+
+
+def _from_first(points: Floats) -> Floats:
+    """The same numbers wherever the field lies, so that rounding picks no other equal tour."""
+    offsets = points - points[0]
+    scale = min(10 ** np.ceil(np.log10(largest(offsets) or 1.0) - 1e-3), 1.0)
+    return np.asarray(for_ties(offsets / scale) * scale)
 
 
 def _tour_of_sorted(points: Floats, seed: int, effort: float) -> Indices:

@@ -7,6 +7,8 @@ import numpy as np
 from wrsn_sim.arrays import Floats, Indices
 from wrsn_sim.jit import lean
 
+TIE = 1 - 1e-12  # a tour and its reverse differ only by rounding, which must not choose
+
 
 def exact_tour(points: Floats) -> Indices:
     count = len(points)
@@ -30,13 +32,13 @@ def _solve(points: Floats, length: Floats, before: Indices, order: Indices) -> N
                 if rest >> last & 1 or (last == home and not rest):
                     dx, dy = points[end, 0] - points[last, 0], points[end, 1] - points[last, 1]
                     total = math.sqrt(dx * dx + dy * dy) + (length[rest, last] if rest else 0.0)
-                    if total < length[visited, end]:
+                    if total < length[visited, end] * TIE:
                         length[visited, end], before[visited, end] = total, last
     visited, best, end = (1 << home) - 1, math.inf, 0
     for last in range(home):
         dx, dy = points[home, 0] - points[last, 0], points[home, 1] - points[last, 1]
         total = length[visited, last] + math.sqrt(dx * dx + dy * dy)
-        if total < best:
+        if total < best * TIE:
             best, end = total, last
     for place in range(home):
         order[place] = end

@@ -50,7 +50,7 @@ def search(tour: Tour, kicks: Floats, least_gain: float) -> None:
                 tour.counts[LOGGED] = 0
             if tour.counts[LOGGED] < JOURNAL - 3 * CHAIN:
                 gain += _improve(tour, point, least_gain)
-        if gain < 0:
+        if gain < -least_gain:
             _undo(tour, tour.counts[LOGGED])
 
 

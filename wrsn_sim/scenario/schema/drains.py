@@ -1,6 +1,6 @@
 """The drain components, which add up."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -43,9 +43,14 @@ class Site(NamedTuple):
     capacity: Floats
     watched: Floats  # the number of targets that each sensor watches
     random: Generator
+    stream_for: Callable[[str], Generator]
 
     def draw(self, value: Any) -> Floats:
         return per_sensor(value, len(self.positions), self.random)
+
+    def draw_apart(self, key: str, value: Any) -> Floats:
+        """For a component whose weather or bursts come from `random`, and must not shift."""
+        return per_sensor(value, len(self.positions), self.stream_for(key))
 
 
 class Constant(Section):
@@ -101,7 +106,7 @@ class Events(Section):
     traffic: BitRates = 0.0
 
     def steps(self, site: Site) -> Steps:
-        power, traffic = map(site.draw, (self.power, self.traffic))
+        power, traffic = map(site.draw_apart, ("power", "traffic"), (self.power, self.traffic))
         timing = self.frequency, self.radius, self.duration
         return drain.burst_steps(site.positions, site.random, *timing, power, traffic)
 
@@ -142,7 +147,7 @@ class Solar(Section):
     def steps(self, site: Site) -> Steps:
         low, high = self.weather
         day = self.step, self.sunrise, self.sunset
-        return drain.solar_steps(site.random, site.draw(self.peak), *day, (low, high))
+        return drain.solar_steps(site.random, site.draw_apart("peak", self.peak), *day, (low, high))
 
 
 class Custom(Section):

@@ -70,6 +70,7 @@ class Charger(Section):
     capacity: Annotated[float, Quantity("energy", positive=True)] | None = None
     refill_time: Time = 0.0
     dwell: Literal["planned", "on-arrival"] = "planned"
+    dispatch: Literal["first-home", "balanced"] = "first-home"
 
 
 class Trigger(Section):

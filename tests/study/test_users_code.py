@@ -1,0 +1,215 @@
+"""Each run of a study starts afresh, and a changed helper is never answered from old runs."""
+
+import functools
+import random
+import sys
+import threading
+from pathlib import Path
+from random import uniform
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.support import CASES, FAULTS, cli, finish, no_warning, one_sensor, start
+from wrsn_sim import (
+    InputError,
+    Plan,
+    WrsnWarning,
+    compare,
+    load_study,
+    means,
+    paired_differences,
+    plots,
+    simulate,
+    survival,
+    sweep,
+)
+
+ONE = one_sensor(horizon=7000)  # a single round
+
+
+def stop_at(problem, x):
+    return Plan([problem.stop((x, 0), [0])])
+
+
+class Counting:
+    made = 0
+
+    def __init__(self):
+        self.calls = 0
+
+    def __call__(self, problem):
+        self.calls += 1
+        type(self).made += 1
+        return stop_at(problem, 50 / self.calls + 50 / self.made)
+
+
+GENERATOR = np.random.default_rng(7)
+
+
+def with_own_generator(problem):
+    return stop_at(problem, GENERATOR.random())
+
+
+def with_global_generators(problem):
+    return stop_at(problem, random.random() + uniform(0, 1) + np.random.random())  # noqa: NPY002
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_each_run_starts_from_a_fresh_copy(jobs):
+    planner, method = Counting(), Counting.__call__
+    runs = compare(ONE, {"a": planner, "b": with_own_generator}, 3, jobs=jobs)
+    assert runs.distance_m.tolist() == approx(
+        [200] * 3 + [2 * np.random.default_rng(7).random()] * 3
+    )
+    assert (planner.calls, Counting.made, Counting.__call__) == (0, 0, method)
+
+
+def test_simulate_uses_the_object_itself():
+    class Learning(Counting):
+        made = 0
+
+    planner = Learning()
+    assert [simulate(ONE, planner).summary["distance_m"] for _ in range(2)] == [200, 100]
+
+
+def test_the_global_generators_follow_the_seed_and_are_put_back():
+    def states():
+        return random.getstate(), str(np.random.get_state())  # noqa: NPY002
+
+    before = states()
+    alone, shared = (compare(ONE, with_global_generators, 3, jobs=jobs) for jobs in (1, 2))
+    single = simulate(one_sensor(horizon=7000, seed=2), with_global_generators).summary
+    assert alone.distance_m.tolist() == shared.distance_m.tolist()
+    assert (alone.distance_m.nunique(), single["distance_m"]) == (3, alone.distance_m[1])
+    assert states() == before
+
+
+def test_a_planner_that_cannot_be_copied_still_runs_in_one_job():
+    lock = threading.Lock()
+    with pytest.warns(WrsnWarning, match="share one object"):
+        runs = compare(ONE, lambda problem: lock and stop_at(problem, 5), 2, jobs=1)
+    assert runs.distance_m.tolist() == [10, 10]
+
+
+PLANNERS = {
+    "cached": "from helper import shift\ndef plan(problem):\n    return at(problem, shift())",
+    "inside": "def plan(problem):\n    import helper\n    return at(problem, helper.shift())",
+    "by name": (
+        "import importlib\ndef plan(problem):\n"
+        "    return at(problem, importlib.import_module('helper').shift())"
+    ),
+}
+
+
+def write_code(kind, shift, folder="code"):
+    Path(folder).mkdir(exist_ok=True)
+    Path(folder, "helper.py").write_text(
+        "import functools\nCALLS = []\n@functools.lru_cache(maxsize=4)\ndef shift(n=1):\n"
+        f"    CALLS.append(n)\n    return shift(n - 1) if n else {shift} * len(CALLS) / 2\n"
+    )
+    Path(folder, "mine.py").write_text(
+        "from wrsn_sim import Plan\n"
+        f"def at(problem, x):\n    return Plan([problem.stop((x, 0), [0])])\n{PLANNERS[kind]}\n"
+    )
+
+
+def stamps():
+    return {path: path.stat().st_mtime_ns for path in Path("study").glob("*.h5")}
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("kind", PLANNERS)
+def test_an_edited_helper_is_run_again_and_an_unchanged_one_is_not(kind, jobs):
+    def distances():
+        return compare(ONE, "code/mine.py:plan", 3, "study", jobs=jobs).distance_m.tolist()
+
+    write_code(kind, 1)
+    assert distances() == [2] * 3
+    first = stamps()
+    assert (distances(), stamps()) == ([2] * 3, first)
+    write_code(kind, 2)
+    assert distances() == [4] * 3
+    assert load_study("study/superseded/1").distance_m.tolist() == [2] * 3
+    assert len(list(Path("study").rglob("*.h5"))) == 6
+
+
+@pytest.mark.parametrize("kind", PLANNERS)
+def test_each_file_finds_its_own_neighbours(kind):
+    write_code(kind, 1, "a")
+    write_code(kind, 2, "b")
+    runs = compare(ONE, "a/mine.py:plan,b/mine.py:plan", 1, jobs=1)
+    assert runs.distance_m.tolist() == [2, 4]
+    assert [simulate(ONE, f"{one}/mine.py:plan").summary["distance_m"] for one in "ab"] == [2, 4]
+
+
+def test_from_the_command_line_a_planner_imports_its_neighbour_and_resumes():
+    write_code("inside", 1)
+    case, planner = CASES / "one_sensor.yaml", "code/mine.py:plan"
+    assert cli("plan", case, "--planner", planner, "--json").json["length_m"] == 2
+    command = "compare", case, "--planners", planner, "--seeds", 1, "--out", "study", "--json"
+    assert finish(start(*command)).json["runs"][0]["error"] is None
+    first = stamps()
+    assert (finish(start(*command)).status, stamps()) == (0, first)
+
+
+def test_a_module_that_the_script_has_set_up_is_copied_as_it_is(monkeypatch):
+    def plan(problem):
+        import my_settings
+
+        return stop_at(problem, my_settings.SHIFT)
+
+    Path("my_settings.py").write_text("SHIFT = 1")
+    monkeypatch.syspath_prepend(Path.cwd())
+    import my_settings
+
+    for shift in (2, 3):
+        my_settings.SHIFT = shift
+        assert compare(ONE, plan, 1, "study").distance_m[0] == 2 * shift
+    assert sys.modules.pop("my_settings") is my_settings
+
+
+@pytest.mark.parametrize("library", ["numpy", "scipy", "numba"])
+def test_another_version_of_a_library_is_run_again(library, monkeypatch):
+    compare(ONE, "sc", 1, "study")
+    monkeypatch.setattr(f"{library}.__version__", "99.0.0")
+    compare(ONE, "sc", 1, "study")
+    assert len(stamps()) == 2
+
+
+def test_an_option_that_no_planner_takes_is_warned_of():
+    def pulled(problem, pull=0):
+        return stop_at(problem, pull)
+
+    with pytest.warns(WrsnWarning, match="options.pul has no effect.*Did you mean pull") as caught:
+        sweep(ONE, {"planner.options.pul": [1, 2]}, ["sc", pulled], 2, jobs=1)
+    assert len(caught) == 1
+    with pytest.warns(WrsnWarning, match="set planner.radius"):
+        simulate(one_sensor(planner__options={"radius": 1}), "bc")
+    with pytest.warns(WrsnWarning, match="no effect"):
+        simulate(one_sensor(planner__options={"pull": 1}), functools.partial(pulled, pull=2))
+    with no_warning("no effect"):
+        sweep(ONE, {"planner.options.pull": [1, 2]}, ["sc", pulled], 1, jobs=1)
+
+
+def test_a_lifetime_that_until_cut_off_has_no_estimate():
+    runs = compare(FAULTS / "censored_bound.yaml", "sc,bc", 10, jobs=1)
+    for statistic in (means, lambda *given: paired_differences(runs, None, given[1])):
+        with pytest.warns(WrsnWarning, match="`until` ended runs"):
+            found = statistic(runs, "tenth_off_s")
+        assert found[["mean", "low", "high"]].isna().all(axis=None)
+        assert "until: horizon" in found.note[0]
+    assert survival(runs, "tenth_off_s").empty
+    with pytest.raises(InputError, match="until: horizon"):
+        plots.plot_survival(runs, "tenth_off_s")
+    assert means(runs, "first_death_s")["mean"][0] == approx(runs.first_death_s.mean())
+
+
+def test_much_overflow_casts_doubt_on_a_ranking():
+    with pytest.warns(WrsnWarning, match="47% .* may hang on the dwell rule"):
+        compare(one_sensor(demand=12, horizon=7000), "sc,bc", 1, "study", jobs=1)
+    assert cli("report", "study").status == 0
+    assert "dwell rule" in Path("study/report.html").read_text("utf-8")
+    with no_warning("dwell rule"):
+        compare(ONE, "sc,bc", 1, jobs=1)

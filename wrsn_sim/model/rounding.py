@@ -1,0 +1,24 @@
+"""Geometry that gives the same answers wherever the field lies.
+
+At UTM coordinates floats are a nanometre apart, so distances that should be equal are not.
+"""
+
+import numpy as np
+
+from wrsn_sim.arrays import Floats
+
+DECIMALS = 6  # of a metre: lengths that are equal to a micrometre are a tie
+
+
+def widened(reach: float, coordinate: float) -> float:
+    """A reach that holds a point exactly at its edge, among coordinates of that size."""
+    return reach * (1 + 1e-12) + 1e-15 * coordinate
+
+
+def largest(*points: Floats) -> float:
+    return float(max(np.abs(some).max(initial=0.0) for some in points))
+
+
+def for_ties(metres: Floats) -> Floats:
+    """Lengths in a form that rounding does not reorder."""
+    return np.round(metres, DECIMALS)

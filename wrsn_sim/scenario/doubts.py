@@ -1,0 +1,36 @@
+"""What is allowed in a scenario, but is probably a slip."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.schema.deployments import File, Points
+from wrsn_sim.scenario.units import readable
+
+NEAR, FAR = 10e3, 1000e3  # metres from the field: never doubted, and always
+FIELDS = 10  # between those, so many times the field's own size is doubted
+
+
+def far_places(scenario: Scenario) -> Iterator[str]:
+    """A layout in UTM coordinates leaves the default depot thousands of kilometres away."""
+    deployment, network = scenario.deployment, scenario.network
+    if isinstance(deployment, File):
+        return
+    points = np.array(
+        deployment.points if isinstance(deployment, Points) else [[0, 0], deployment.size]
+    )
+    low, high = points.min(axis=0), points.max(axis=0)
+    doubted = np.clip(FIELDS * np.hypot(*(high - low)), NEAR, FAR)
+    places = {
+        "depot": scenario.depot if scenario.charger.count else None,
+        "network.base_station": network and network.base_station,
+    }
+    for key, place in places.items():
+        if place and (metres := np.hypot(*(np.clip(place, low, high) - place))) > doubted:
+            x, y = (low + high) / 2
+            yield (
+                f"{key} is at [{place[0]:.10g}, {place[1]:.10g}], {readable(metres, 'm')} from "
+                "the sensors. If that is not meant, give it in the layout's own coordinates, as "
+                f"in {key}: [{x:.0f}, {y:.0f}], the middle of the field."
+            )

@@ -1,0 +1,41 @@
+"""What users' code finds around it while a run goes on."""
+
+import contextlib
+import random
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from wrsn_sim import plugins
+from wrsn_sim.scenario.draws import stream
+
+
+class Surroundings:
+    """Global generators that follow the run's seed, and the files beside the planner's."""
+
+    def __init__(self, seed: int, planner: str = "") -> None:
+        """`planner` is a name that the user gave, never one from a file."""
+        self._planner = planner
+        for_python, for_numpy = stream(seed, "global").integers(1 << 32, size=2).tolist()
+        self._states: Any = (
+            random.Random(for_python).getstate(),
+            np.random.RandomState(for_numpy).get_state(),
+        )
+
+    @contextlib.contextmanager
+    def entered(self) -> Iterator[None]:
+        """On leaving, the caller's own generators are back, and the run's are kept for it."""
+        callers = _exchanged(self._states)
+        try:
+            with plugins.beside(self._planner):
+                yield
+        finally:
+            self._states = _exchanged(callers)
+
+
+def _exchanged(states: Any) -> Any:
+    earlier = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.setstate(states[0])
+    np.random.set_state(states[1])  # noqa: NPY002
+    return earlier

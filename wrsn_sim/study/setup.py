@@ -1,0 +1,56 @@
+"""A scenario and a planner, ready to be run afresh for each seed."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from wrsn_sim import own_modules, plugins
+from wrsn_sim.errors import InputError, warn
+from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner, ChosenPlanner
+from wrsn_sim.scenario.choice import stored_name, with_planner
+from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.study.fingerprint import users_objects
+from wrsn_sim.study.parcel import pack, unpack
+from wrsn_sim.study.task import Inputs
+
+
+@dataclass(frozen=True)
+class Setup:
+    inputs: Inputs
+    planner: ChosenPlanner
+    folders: tuple[str, ...]
+    parcel: bytes | Exception | None  # None if all the code is ours
+
+    @classmethod
+    def of(cls, cell: Scenario, choice: str | AnyPlanner, function: AnyPlanner) -> "Setup":
+        inputs = cell, (name := stored_name(choice)), function
+        places = [plugins.folder_of(name), *(Path(entry).resolve() for entry in sys.path)]
+        folders = tuple(filter(own_modules.is_own_path, map(str, filter(None, places))))
+        is_ours = name.lower() in BUILT_IN and not users_objects(cell)
+        parcel = None if is_ours else _tried_parcel(inputs, folders)
+        return cls(inputs, with_planner(*inputs)[1], folders, parcel)
+
+    def for_task(self, travels: bool) -> Inputs | bytes:
+        if not isinstance(self.parcel, Exception):
+            return self.parcel or self.inputs
+        cause = f"The planner {self.planner.name!r}, or code in the scenario,"
+        if travels:
+            raise InputError(
+                f"{cause} cannot be sent to a worker: {self.parcel!r}. Remove what cannot be "
+                "pickled, or run with --jobs 1."
+            ) from self.parcel
+        warn(
+            f"{cause} cannot be copied: {self.parcel!r}. Its runs share one object, so any state "
+            "that it keeps passes from run to run. Remove what cannot be pickled."
+        )
+        return self.inputs
+
+
+def _tried_parcel(inputs: Inputs, folders: tuple[str, ...]) -> bytes | Exception:
+    try:
+        parcel = pack(inputs)
+        with own_modules.set_aside(), own_modules.importing_from(folders):
+            unpack(parcel)
+    except Exception as error:
+        return error
+    return parcel
