@@ -1,4 +1,6 @@
 # In a dense, clustered field, does bundling still pay when bursts drain whole clusters at once?
+# Only against planned dwells, which go on filling full batteries. So try both dwell rules:
+#   wrsn-sim sweep bursts --vary charger.dwell=planned,on-arrival --planners sc,bc,bc-opt
 # The charging law and the charger's speed and moving cost are the Bundle Charging paper's. The
 # field, the batteries, the bursts and the charger's power are our choice.
 seed: 1

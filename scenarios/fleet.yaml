@@ -1,6 +1,8 @@
-# How many chargers, each with a battery of its own, does a large field need? Vary charger.count.
-# The sensors' batteries and the chargers (108 kJ, 5 m/s, 1 J/m, 4500 / (d + 30)^2 W within 27 m)
-# are those of the simulator multi_agent_rl_wrsn. The field, drain, draw and refill are our choice.
+# How many chargers, each with a battery of its own, does a large field need?
+#   wrsn-sim sweep fleet --vary charger.count=1,2,3,4 --planners bc-opt
+# The sensors' batteries and the chargers (5 m/s, 1 J/m, 4500 / (d + 30)^2 W within 27 m) are those
+# of the simulator multi_agent_rl_wrsn. The field, drain, draw and refill are our choice. So is the
+# chargers' battery: ten times theirs, which at this draw would last for only one stop.
 seed: 1
 horizon: 90 d
 deployment: {kind: clustered, count: 300, size: [1000, 1000], clusters: 12, spread: 35 m}
@@ -15,5 +17,13 @@ drain:
 demand: full
 trigger: {count: 10%, max_wait: 6 h}
 charging: {alpha: 4500, beta: 30, range: 27 m}
-charger: {count: 3, speed: 5, move_cost: 1, power: 1 W, draw: 50 W, capacity: 108 kJ, refill_time: 20 min}
+charger:
+  count: 3
+  dispatch: balanced
+  speed: 5
+  move_cost: 1
+  power: 1 W
+  draw: 50 W
+  capacity: 1.08 MJ
+  refill_time: 20 min
 planner: {name: bc-opt, radius: 10}

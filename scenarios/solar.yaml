@@ -1,4 +1,6 @@
 # When the sun covers most of the load, which planner best carries shaded sensors through dull days?
+# The planners differ in energy, but it is the trigger's wait that decides who stays on:
+#   wrsn-sim sweep solar --vary trigger.max_wait=36h,12h --planners sc,bc-opt,njnp,edf
 # The charging law and the charger's speed and moving cost are the Bundle Charging paper's. The
 # small cells (some in shade), the weather, the load, the batteries and the power are our choice.
 seed: 1

@@ -8,7 +8,7 @@ from typer import Exit, Option
 
 from wrsn_sim.cli import options
 from wrsn_sim.cli.output import inert, say, show_json, show_table, working
-from wrsn_sim.errors import InputError
+from wrsn_sim.errors import InputError, warn
 
 Planners = Annotated[
     str | None,
@@ -70,7 +70,7 @@ def sweep(
         from wrsn_sim.plots.report import write_comparison, write_report
         from wrsn_sim.study import store
         from wrsn_sim.study.grid import list_runs
-        from wrsn_sim.study.results import result_tables
+        from wrsn_sim.study.results import overflow_doubt, result_tables
         from wrsn_sim.study.sweep import run_study
         from wrsn_sim.trace.output import free_name
 
@@ -90,6 +90,8 @@ def sweep(
             files.append(f"Figure: {folder / store.FIGURE}")
     if json:
         show_json({"runs": records, "folder": str(folder), "report": str(folder / store.REPORT)})
+        if doubt := overflow_doubt(table):
+            warn(doubt)
         say("\n".join(files))
     else:
         for title, header, rows, note in result_tables(table):

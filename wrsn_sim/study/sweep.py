@@ -67,7 +67,10 @@ def sweep(
     records = run_study(runs, folder, jobs, scheduler, progress)
     if errors := [record["error"] for record in records if record["error"]]:
         warn(f"{len(errors)} of {len(records)} runs failed; see the column `error`. {errors[0]}")
-    return store.as_table(records)
+    table = store.as_table(records)
+    if doubt := overflow_doubt(table):
+        warn(doubt)
+    return table
 
 
 def run_study(
@@ -104,8 +107,6 @@ def run_study(
             interrupts.check()
             _book(outcome, [records[number] for number in groups[place]], shown)
             bar.update()
-    if doubt := overflow_doubt(store.as_table(records)):
-        warn(doubt)
     return records
 
 
