@@ -6,17 +6,17 @@ The names here are the public interface. Each is loaded on first use, so that th
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from wrsn_sim.errors import InputError, OutputError, PlannerError, WrsnError, WrsnWarning
-from wrsn_sim.version import __version__
+from wrsn_sim.support.errors import InputError, OutputError, PlannerError, WrsnError, WrsnWarning
+from wrsn_sim.support.version import __version__
 
 if TYPE_CHECKING:
     from wrsn_sim.model.drain import DrainStep
     from wrsn_sim.planning.problem import Plan, Problem, Stop
     from wrsn_sim.planning.registry import get_planner
-    from wrsn_sim.planning.two_bundles import two_bundle_gain
     from wrsn_sim.scenario.loading import load_scenario
     from wrsn_sim.scenario.schema import Scenario
     from wrsn_sim.simulation.run import simulate
+    from wrsn_sim.study.paper.two_bundles import two_bundle_gain
     from wrsn_sim.study.statistics import means, paired_differences
     from wrsn_sim.study.store import load_study
     from wrsn_sim.study.survival import survival
@@ -27,7 +27,7 @@ _HOMES = {
     "model.drain": ["DrainStep"],
     "planning.problem": ["Plan", "Problem", "Stop"],
     "planning.registry": ["get_planner"],
-    "planning.two_bundles": ["two_bundle_gain"],
+    "study.paper.two_bundles": ["two_bundle_gain"],
     "scenario.loading": ["load_scenario"],
     "scenario.schema": ["Scenario"],
     "simulation.run": ["simulate"],

@@ -10,10 +10,11 @@ import typer
 
 from tests.product.interface import scenario_keys
 from tests.support import ROOT, run_one
-from wrsn_sim import limits, load_scenario
+from wrsn_sim import load_scenario
 from wrsn_sim.cli import app
+from wrsn_sim.files.yaml_text import read_yaml
 from wrsn_sim.scenario.source import shipped
-from wrsn_sim.scenario.yaml_text import read_yaml
+from wrsn_sim.support import limits
 from wrsn_sim.trace.format import LEDGER, SETUP, TABLES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,8 +8,8 @@ from pytest import approx
 
 from tests.support import cli
 from wrsn_sim import InputError
+from wrsn_sim.files.profile import read_profile
 from wrsn_sim.planning.tour import visiting_order
-from wrsn_sim.scenario.files.profile import read_profile
 
 POINTS = [[1.5, 20], [30, 4.25], [500, 60]]
 ROWS = "1.5,20\n30,4.25\n500,60\n"

@@ -9,10 +9,10 @@ from pytest import approx
 
 from tests.support import CASES, at, cli, one_sensor
 from wrsn_sim import InputError, WrsnWarning, load_scenario, simulate
-from wrsn_sim.scenario import units
+from wrsn_sim.files.yaml_text import read_yaml
 from wrsn_sim.scenario.source import shipped
 from wrsn_sim.scenario.world import World, trigger_count
-from wrsn_sim.scenario.yaml_text import read_yaml
+from wrsn_sim.support import units
 
 BASE = "deployment: {kind: uniform, count: 10, size: [100, 100]}\n"
 

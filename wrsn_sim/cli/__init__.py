@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from wrsn_sim import interrupts
 from wrsn_sim.cli import files, single, studies
 from wrsn_sim.cli.output import say, warnings_shown
-from wrsn_sim.errors import WrsnError
-from wrsn_sim.version import __version__
+from wrsn_sim.support import interrupts
+from wrsn_sim.support.errors import WrsnError
+from wrsn_sim.support.version import __version__
 
 app = typer.Typer(
     add_completion=False,

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from wrsn_sim.cli import options
 from wrsn_sim.cli.output import inert, say, show_json, show_table, working
-from wrsn_sim.errors import InputError
+from wrsn_sim.support.errors import InputError
 
 ROWS_SHOWN = 8
 
@@ -53,7 +53,7 @@ def layout(
 ) -> None:
     """Show how a file of positions is read."""
     with working():
-        from wrsn_sim.scenario.files.layout import read_layout
+        from wrsn_sim.files.layout import read_layout
 
         read = read_layout(file, columns, station)
     for notice in read.notices:
@@ -116,7 +116,7 @@ def schema(json: options.Json = False) -> None:
 
 
 def _seconds(flag: str, text: str) -> float:
-    from wrsn_sim.scenario import units
+    from wrsn_sim.support import units
 
     try:
         return units.parse(text, "time")

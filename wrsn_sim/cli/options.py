@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from wrsn_sim.errors import InputError
+from wrsn_sim.support.errors import InputError
 
 Scenario = Annotated[
     str,

@@ -11,8 +11,8 @@ from typing import Any
 
 import typer
 
-from wrsn_sim import interrupts
-from wrsn_sim.errors import WrsnWarning
+from wrsn_sim.support import interrupts
+from wrsn_sim.support.errors import WrsnWarning
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

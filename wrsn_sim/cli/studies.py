@@ -8,7 +8,7 @@ from typer import Exit, Option
 
 from wrsn_sim.cli import options
 from wrsn_sim.cli.output import inert, say, show_json, show_table, working
-from wrsn_sim.errors import InputError, warn
+from wrsn_sim.support.errors import InputError, warn
 
 Planners = Annotated[
     str | None,

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.jit import helper, lean
 from wrsn_sim.model.battery import FALLS, after, cross, may_withdraw, predict, settle
 from wrsn_sim.model.tournament import new_tournament, replay_all, set_key
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import helper, lean
 
 Records = Any  # a structured array
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_sim.jit import helper
+from wrsn_sim.support.jit import helper
 
 Cell = Any  # one record of CELL
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrsn_sim.arrays import Floats
 from wrsn_sim.model.rounding import largest, widened
+from wrsn_sim.support.arrays import Floats
 
 Gain = Callable[[Floats], Floats]
 

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from wrsn_sim.arrays import Floats, Indices
 from wrsn_sim.model.kdtree import build_tree, within
-
-DAY = 86_400.0
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.units import DAY
 
 
 class DrainStep(NamedTuple):

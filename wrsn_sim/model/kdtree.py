@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.jit import lean
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import lean
 
 LEAF_SIZE = 16
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats
+from wrsn_sim.support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ At UTM coordinates floats are a nanometre apart, so distances that should be equ
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats
+from wrsn_sim.support.arrays import Floats
 
 DECIMALS = 6  # of a metre: lengths that are equal to a micrometre are a tie
 

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices, Mask, Point
-from wrsn_sim.jit import lean
 from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.model.topology import Adjacency, Routing, adjacency, radio_graph
 from wrsn_sim.model.tournament import new_tournament, set_key
+from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
+from wrsn_sim.support.jit import lean
 
 
 class Routes:

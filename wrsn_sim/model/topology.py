@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from wrsn_sim import limits
-from wrsn_sim.arrays import Floats, Indices, Point
 from wrsn_sim.model.rounding import for_ties, largest, widened
+from wrsn_sim.support import limits
+from wrsn_sim.support.arrays import Floats, Indices, Point
 
 if TYPE_CHECKING:
     import networkx as nx

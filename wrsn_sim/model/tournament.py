@@ -6,8 +6,8 @@ index. Unlike a heap with lazy deletion, it never holds a stale entry.
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.jit import helper
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import helper
 
 
 def new_tournament(count: int) -> tuple[Floats, Indices]:

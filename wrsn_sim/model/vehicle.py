@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from wrsn_sim.arrays import Point
+from wrsn_sim.support.arrays import Point
 
 LEAST_TRIP = 0.01  # of the battery: a trip that cannot spare this for charging is not made
 ROUNDING = 1 + 1e-12

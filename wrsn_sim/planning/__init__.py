@@ -1,1 +1,1 @@
-"""Planners: pure functions from a problem to a plan."""
+"""What planners and policies are made of."""

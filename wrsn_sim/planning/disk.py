@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices, Point
-from wrsn_sim.jit import helper, lean
+from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.jit import helper, lean
 
 SLACK = 1 + 1e-12  # on squared radii, so that rounding does not put cocircular points outside
 

@@ -2,8 +2,8 @@
 
 import math
 
-from wrsn_sim.arrays import Floats, Point
-from wrsn_sim.jit import helper
+from wrsn_sim.support.arrays import Floats, Point
+from wrsn_sim.support.jit import helper
 
 BISECTIONS = 16  # the detour's error is of second order: about 2 ** -32 of the shortcut
 

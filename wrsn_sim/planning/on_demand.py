@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats
 from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.planning.problem import Plan, Problem, Stop
+from wrsn_sim.support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrsn_sim.arrays import Floats, Point
 from wrsn_sim.model.charging import ChargingLaw
+from wrsn_sim.support.arrays import Floats, Point
 
 
 class Stop(NamedTuple):

@@ -6,21 +6,21 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wrsn_sim import plugins
-from wrsn_sim.errors import InputError, PlannerError, WrsnError, did_you_mean
 from wrsn_sim.planning.checks import BadPlan, checked
 from wrsn_sim.planning.problem import Plan, Problem
+from wrsn_sim.support import plugins
+from wrsn_sim.support.errors import InputError, PlannerError, WrsnError, did_you_mean
 
 AnyPlanner = Callable[..., Plan]
 
 GROUP = "wrsn_sim.planners"
 PAPER_PLANNERS = ("sc", "css", "bc", "bc-opt")
 BUILT_IN = {
-    "sc": "wrsn_sim.planning.sc:plan_sc",
-    "css": "wrsn_sim.planning.css:plan_css",
-    "bc": "wrsn_sim.planning.bc:plan_bc",
-    "bc-opt": "wrsn_sim.planning.bc_opt:plan_bc_opt",
-    "joint": "wrsn_sim.planning.joint:plan_joint",
+    "sc": "wrsn_sim.planners.sc:plan_sc",
+    "css": "wrsn_sim.planners.css:plan_css",
+    "bc": "wrsn_sim.planners.bc:plan_bc",
+    "bc-opt": "wrsn_sim.planners.bc_opt:plan_bc_opt",
+    "joint": "wrsn_sim.planners.joint:plan_joint",
     "njnp": "wrsn_sim.planning.on_demand:NJNP",
     "edf": "wrsn_sim.planning.on_demand:EDF",
 }
@@ -87,7 +87,9 @@ class ChosenPlanner:
         try:
             plan = checked(self.function(problem, **self.options), len(problem))
             if self.shares_dwell:
-                from wrsn_sim.planning.shared_dwell import share_dwells  # HiGHS is slow to load
+                from wrsn_sim.planning.rounds.shared_dwell import (
+                    share_dwells,  # HiGHS is slow to load
+                )
 
                 plan = share_dwells(problem, plan)
         except (Exception, SystemExit) as error:

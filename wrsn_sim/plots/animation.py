@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from wrsn_sim.arrays import Floats
-from wrsn_sim.errors import InputError, warn
 from wrsn_sim.plots.maps import finish_map, marker_area, positions_of
 from wrsn_sim.plots.style import INK, RED, axes, new_figure, suffix_of
-from wrsn_sim.progress import progress_bar
-from wrsn_sim.scenario.units import readable, readable_unit
 from wrsn_sim.simulation.replay import replay_levels
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError, warn
+from wrsn_sim.support.progress import progress_bar
+from wrsn_sim.support.units import readable, readable_unit
 from wrsn_sim.trace.output import write_whole
 from wrsn_sim.trace.reader import Trace
 

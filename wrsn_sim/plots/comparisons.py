@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from wrsn_sim.arrays import Floats
-from wrsn_sim.errors import InputError
 from wrsn_sim.plots.style import (
     BLUE,
     INK,
@@ -20,10 +18,12 @@ from wrsn_sim.plots.style import (
     styles,
     text,
 )
-from wrsn_sim.scenario import units
 from wrsn_sim.study.statistics import means
 from wrsn_sim.study.survival import survival
 from wrsn_sim.study.tables import parameter_columns
+from wrsn_sim.support import units
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.labels import LABELS, Label, figure
 from wrsn_sim.trace.measures import LIFETIMES
 from wrsn_sim.trace.reader import Trace

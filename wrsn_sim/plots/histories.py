@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from wrsn_sim.arrays import Floats
-from wrsn_sim.errors import InputError
 from wrsn_sim.plots.style import BLUE, GREEN, GREY, ORANGE, axes, label_axis, legend_below, text
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.labels import Label
 from wrsn_sim.trace.reader import Trace
 

@@ -8,8 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.patches import Circle
 
-from wrsn_sim.arrays import Floats, Point
-from wrsn_sim.errors import InputError
 from wrsn_sim.planning.disk import smallest_disk
 from wrsn_sim.planning.problem import Plan, Problem, Stop
 from wrsn_sim.plots.style import (
@@ -25,9 +23,11 @@ from wrsn_sim.plots.style import (
     save,
     text,
 )
-from wrsn_sim.scenario.units import readable, readable_unit
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.one_round import PlannedRound
+from wrsn_sim.support.arrays import Floats, Point
+from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.units import readable, readable_unit
 from wrsn_sim.trace.reader import Trace
 
 SQUARE = (6.0, 6.0)

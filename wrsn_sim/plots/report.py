@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import jinja2
 
 from wrsn_sim import plots
-from wrsn_sim.errors import InputError
 from wrsn_sim.plots.style import new_figure, rendered, save, suffix_of
 from wrsn_sim.study import store
 from wrsn_sim.study.results import TextTable, result_tables
 from wrsn_sim.study.survival import why_no_estimate
 from wrsn_sim.study.tables import parameter_columns
+from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.labels import LABELS, readable_summary
 from wrsn_sim.trace.measures import LIFETIMES
 from wrsn_sim.trace.output import write_whole
 from wrsn_sim.trace.reader import Trace, load_trace
-from wrsn_sim.version import __version__
 
 if TYPE_CHECKING:
     from pandas import DataFrame

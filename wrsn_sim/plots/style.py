@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from wrsn_sim.errors import InputError
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.labels import LABELS, Label
 from wrsn_sim.trace.output import write_whole
 

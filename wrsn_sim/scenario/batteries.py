@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats
 from wrsn_sim.model.bank import Records
 from wrsn_sim.model.battery import CELL
 from wrsn_sim.scenario.draws import per_sensor, stream
 from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.support.arrays import Floats
 
 MARGIN = 0.05  # of the way up to the capacity
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-from wrsn_sim import plugins
-from wrsn_sim.errors import did_you_mean, warn
 from wrsn_sim.planning.registry import (
     BUILT_IN,
     AnyPlanner,
@@ -13,6 +11,8 @@ from wrsn_sim.planning.registry import (
 )
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.schema.sections import Planner
+from wrsn_sim.support import plugins
+from wrsn_sim.support.errors import did_you_mean, warn
 
 
 def choose_planner(

@@ -6,7 +6,7 @@ import numpy as np
 
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.schema.deployments import File, Points
-from wrsn_sim.scenario.units import readable
+from wrsn_sim.support.units import readable
 
 NEAR, FAR = 10e3, 1000e3  # metres from the field: never doubted, and always
 FIELDS = 10  # between those, so many times the field's own size is doubted

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from wrsn_sim.arrays import Floats
+from wrsn_sim.support.arrays import Floats
 
 
 def stream(seed: int, *name: str | int) -> Generator:

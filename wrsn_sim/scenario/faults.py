@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from wrsn_sim.errors import did_you_mean
+from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.yaml_text import Key
+from wrsn_sim.support.errors import did_you_mean
 
 
 class Fault(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
-from wrsn_sim.errors import InputError
-from wrsn_sim.scenario.files.text import read_text
+from wrsn_sim.files.text import read_text
+from wrsn_sim.files.yaml_text import Document, read_yaml
 from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.source import Origin
-from wrsn_sim.scenario.yaml_text import Document, read_yaml
+from wrsn_sim.support.errors import InputError
 
 _TOP_KEYS = ("node_phy_spe", "max_time", "base_station", "nodes", "targets")
 _NODE_KEYS = "capacity threshold com_range sen_range er et efs emp package_size prob_gp"

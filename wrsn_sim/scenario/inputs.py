@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_sim.errors import InputError
+from wrsn_sim.files.layout import Layout, read_layout
+from wrsn_sim.files.profile import read_profile
+from wrsn_sim.files.projection import Degrees, project
+from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.scenario.faults import Fault
-from wrsn_sim.scenario.files.layout import Layout, read_layout
-from wrsn_sim.scenario.files.profile import read_profile
-from wrsn_sim.scenario.files.projection import Degrees, project
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
-from wrsn_sim.scenario.yaml_text import Key
+from wrsn_sim.support.errors import InputError
 
 NEAR_DEGREES = 2.0  # a bare pair this near a layout's latitude and longitude may be meant as such
 

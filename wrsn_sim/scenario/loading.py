@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from wrsn_sim.errors import InputError, warn
+from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.scenario.doubts import far_places
 from wrsn_sim.scenario.faults import Fault, dotted, overlap, schema_faults
 from wrsn_sim.scenario.inputs import Inputs
@@ -14,7 +14,7 @@ from wrsn_sim.scenario.overrides import assigned, split_key, without
 from wrsn_sim.scenario.rules import broken_rules
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.source import Origin, Source, read_source
-from wrsn_sim.scenario.yaml_text import Key
+from wrsn_sim.support.errors import InputError, warn
 
 MOST_FAULTS_SHOWN = 50
 _STAND_IN = {"deployment": {"kind": "points", "points": [[0, 0]]}}

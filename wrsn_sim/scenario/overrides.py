@@ -4,9 +4,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from wrsn_sim.errors import InputError
+from wrsn_sim.files.yaml_text import Key, read_yaml
 from wrsn_sim.scenario.faults import dotted, sections_at
-from wrsn_sim.scenario.yaml_text import Key, read_yaml
+from wrsn_sim.support.errors import InputError
 
 
 def split_key(text: str) -> Key:

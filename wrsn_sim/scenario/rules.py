@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_sim import limits, plugins
-from wrsn_sim.errors import InputError
+from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.planning import registry
 from wrsn_sim.scenario.batteries import draw_cells
 from wrsn_sim.scenario.faults import Fault
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
-from wrsn_sim.scenario.units import readable
 from wrsn_sim.scenario.world import charging_law, trigger_count
-from wrsn_sim.scenario.yaml_text import Key
+from wrsn_sim.support import limits, plugins
+from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.units import readable
 
 Faults = Iterator[Fault]
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from wrsn_sim import limits
-from wrsn_sim.errors import InputError, did_you_mean
-from wrsn_sim.scenario.files.text import read_text
+from wrsn_sim.files.text import read_text
+from wrsn_sim.files.yaml_text import Document, read_yaml
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.stored import is_trace, open_trace, stored_text
-from wrsn_sim.scenario.yaml_text import Document, read_yaml
+from wrsn_sim.support import limits
+from wrsn_sim.support.errors import InputError, did_you_mean
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 

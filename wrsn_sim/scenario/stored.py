@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import h5py
 
-from wrsn_sim.errors import InputError
+from wrsn_sim.support.errors import InputError
 
 FORMAT_VERSION = 1
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"

@@ -8,9 +8,6 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrsn_sim import plugins
-from wrsn_sim.arrays import Floats, Indices, Point
-from wrsn_sim.errors import InputError
 from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, friis_alpha
 from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.routing import Routes
@@ -22,6 +19,9 @@ from wrsn_sim.scenario.draws import magnitude, stream
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Placed, Points
 from wrsn_sim.scenario.schema.sections import Antennas, Charging
+from wrsn_sim.support import plugins
+from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.errors import InputError
 
 LAWS = "wrsn_sim.laws"
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices, Mask, Point
-from wrsn_sim.errors import warn
-from wrsn_sim.jit import lean
 from wrsn_sim.model import bank
 from wrsn_sim.model.kdtree import Tree, build_tree, within
 from wrsn_sim.model.rounding import widened
-from wrsn_sim.scenario.units import readable
 from wrsn_sim.scenario.world import World
+from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
+from wrsn_sim.support.errors import warn
+from wrsn_sim.support.jit import lean
+from wrsn_sim.support.units import readable
 from wrsn_sim.trace.buffers import Buffers
 
 Beam = tuple[Indices, Floats]  # the sensors in range of a stop, and the gain at each

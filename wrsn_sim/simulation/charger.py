@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wrsn_sim.arrays import Point
 from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.planning.on_demand import OnDemand
 from wrsn_sim.planning.problem import Stop
@@ -16,6 +15,7 @@ from wrsn_sim.simulation.debts import ENOUGH, Debts
 from wrsn_sim.simulation.meter import Dwell, Leg, Meter, Refill, Round
 from wrsn_sim.simulation.requests import Requests
 from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.support.arrays import Point
 
 
 @dataclass

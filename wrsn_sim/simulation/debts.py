@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.planning.problem import Stop
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.batteries import Batteries
+from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
 
 ENOUGH = 1 - 1e-9  # of a demand
 

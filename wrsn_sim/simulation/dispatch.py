@@ -6,14 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from simpy import Event
 
-from wrsn_sim import interrupts
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.errors import warn
 from wrsn_sim.model.bank import WAITING
-from wrsn_sim.planning.fleet import share_round
 from wrsn_sim.planning.on_demand import OnDemand
 from wrsn_sim.planning.problem import Stop
 from wrsn_sim.planning.registry import ChosenPlanner
+from wrsn_sim.planning.rounds.fleet import share_round
 from wrsn_sim.scenario.draws import planner_seeds
 from wrsn_sim.scenario.world import World, trigger_count
 from wrsn_sim.simulation.charger import Charger, Job
@@ -23,6 +20,9 @@ from wrsn_sim.simulation.meter import Meter
 from wrsn_sim.simulation.requests import Requests
 from wrsn_sim.simulation.sensors import NEVER, Sensors
 from wrsn_sim.simulation.stalls import Outlook, warn_if_stalled
+from wrsn_sim.support import interrupts
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.errors import warn
 
 
 class Dispatcher:

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 from simpy import Environment
 
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.errors import InputError, WrsnError
 from wrsn_sim.model.drain import DrainStep
 from wrsn_sim.scenario.schema.drains import Custom, Steps
 from wrsn_sim.scenario.world import World
@@ -14,6 +12,8 @@ from wrsn_sim.simulation.batteries import Batteries
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.network import Network
 from wrsn_sim.simulation.pace import check_events
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.errors import InputError, WrsnError
 
 DRAIN, INCOME, TRAFFIC = range(3)
 MOST_STEPS_AT_ONCE = 1_000_000

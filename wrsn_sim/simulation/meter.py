@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_sim.arrays import Point
+from wrsn_sim.support.arrays import Point
 from wrsn_sim.trace.buffers import Buffers, Columns
 
 

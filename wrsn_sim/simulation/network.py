@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wrsn_sim.arrays import Mask
-from wrsn_sim.errors import warn
 from wrsn_sim.model.routing import Routes
 from wrsn_sim.scenario.world import World
+from wrsn_sim.support.arrays import Mask
+from wrsn_sim.support.errors import warn
 from wrsn_sim.trace.buffers import Buffers
 
 NAMES_SHOWN = 12

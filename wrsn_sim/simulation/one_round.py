@@ -11,10 +11,10 @@ from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import choose_planner
 from wrsn_sim.scenario.draws import planner_seeds
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.units import readable
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.sensors import Sensors
 from wrsn_sim.simulation.surroundings import Surroundings
+from wrsn_sim.support.units import readable
 from wrsn_sim.trace.buffers import Buffers
 
 

@@ -1,7 +1,7 @@
 """The limit on a run's events."""
 
-from wrsn_sim import limits
 from wrsn_sim.scenario.world import World
+from wrsn_sim.support import limits
 
 FORECAST_AFTER = 200_000  # events
 HOPELESS = 20  # times the limit, in a forecast

@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wrsn_sim import interrupts
-from wrsn_sim.arrays import Floats
 from wrsn_sim.model.bank import DEATHS, Records
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.meter import Meter
 from wrsn_sim.simulation.pace import check_events
 from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.support import interrupts
+from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.format import Totals
 from wrsn_sim.trace.writer import Writer

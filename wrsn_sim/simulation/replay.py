@@ -5,11 +5,11 @@ import warnings
 import numpy as np
 from simpy import Environment
 
-from wrsn_sim.arrays import Floats, Point
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.sensors import Sensors
 from wrsn_sim.simulation.surroundings import Surroundings
+from wrsn_sim.support.arrays import Floats, Point
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.reader import Trace
 

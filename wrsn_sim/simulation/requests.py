@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from simpy import Environment
 
-from wrsn_sim.arrays import Floats, Indices, Point
-from wrsn_sim.errors import warn
 from wrsn_sim.planning.on_demand import seconds_left
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.batteries import Batteries
 from wrsn_sim.simulation.network import listed
+from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.errors import warn
 
 FULL = 1 - 1e-12  # of the capacity
 

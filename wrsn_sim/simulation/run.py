@@ -7,21 +7,21 @@ from pathlib import Path
 
 from simpy import Environment
 
-from wrsn_sim import interrupts
-from wrsn_sim.errors import OutputError, WrsnError
 from wrsn_sim.planning.registry import AnyPlanner, ChosenPlanner
-from wrsn_sim.progress import progress_bar
 from wrsn_sim.scenario.choice import choose_planner
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.source import Source
-from wrsn_sim.scenario.units import readable_unit
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.dispatch import Dispatcher
 from wrsn_sim.simulation.meter import Meter
 from wrsn_sim.simulation.recorder import Recorder
 from wrsn_sim.simulation.sensors import Sensors
 from wrsn_sim.simulation.surroundings import Surroundings
+from wrsn_sim.support import interrupts
+from wrsn_sim.support.errors import OutputError, WrsnError
+from wrsn_sim.support.progress import progress_bar
+from wrsn_sim.support.units import readable_unit
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.output import claimed, partial_of
 from wrsn_sim.trace.reader import Trace

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats
-from wrsn_sim.errors import warn
 from wrsn_sim.planning.on_demand import seconds_left
-from wrsn_sim.scenario.units import readable
 from wrsn_sim.simulation.requests import Requests
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import warn
+from wrsn_sim.support.units import readable
 
 FAR_OFF = 10  # times the horizon, or the life of a battery
 UNUSUAL = 2  # times the longest wait for an earlier round

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_sim import plugins
 from wrsn_sim.scenario.draws import stream
+from wrsn_sim.support import plugins
 
 
 class Surroundings:

@@ -10,13 +10,13 @@ import numba
 import numpy as np
 import scipy
 
-from wrsn_sim import plugins
-from wrsn_sim.own_modules import own_modules
 from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.world import LAWS
 from wrsn_sim.study.parcel import CLASS_TOKEN, pack
-from wrsn_sim.version import __version__
+from wrsn_sim.support import plugins
+from wrsn_sim.support.own_modules import own_modules
+from wrsn_sim.support.version import __version__
 
 PACKAGE = Path(__file__).parents[1]
 

@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from wrsn_sim import limits, plugins
-from wrsn_sim.errors import InputError, warn
 from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner, planner_name
 from wrsn_sim.scenario.choice import warn_of_unused_options
 from wrsn_sim.scenario.loading import load_from
@@ -25,6 +23,8 @@ from wrsn_sim.study.fingerprint import (
     scenario_digest,
 )
 from wrsn_sim.study.setup import Setup
+from wrsn_sim.support import limits, plugins
+from wrsn_sim.support.errors import InputError, warn
 
 Choice = str | AnyPlanner
 Planners = Choice | Iterable[Choice] | Mapping[str, Choice] | None

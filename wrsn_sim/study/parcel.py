@@ -16,7 +16,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from wrsn_sim.own_modules import own_modules, package_of
+from wrsn_sim.support.own_modules import own_modules, package_of
 
 # By this random token cloudpickle knows a class again, and would overwrite the original's methods.
 CLASS_TOKEN = re.compile(rb"\x8c [0-9a-f]{12}4[0-9a-f]{19}")

@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from wrsn_sim.errors import WrsnWarning
-from wrsn_sim.scenario.units import readable
 from wrsn_sim.study.statistics import means, paired_differences
 from wrsn_sim.study.tables import cells
+from wrsn_sim.support.errors import WrsnWarning
+from wrsn_sim.support.units import readable
 from wrsn_sim.trace.labels import LABELS, figure
 from wrsn_sim.trace.measures import LIFETIMES
 

@@ -4,14 +4,14 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from wrsn_sim import own_modules, plugins
-from wrsn_sim.errors import InputError, warn
 from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner, ChosenPlanner
 from wrsn_sim.scenario.choice import stored_name, with_planner
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.study.fingerprint import users_objects
 from wrsn_sim.study.parcel import pack, unpack
 from wrsn_sim.study.task import Inputs
+from wrsn_sim.support import own_modules, plugins
+from wrsn_sim.support.errors import InputError, warn
 
 
 @dataclass(frozen=True)

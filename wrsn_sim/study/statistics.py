@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from wrsn_sim.arrays import Floats
-from wrsn_sim.errors import InputError, warn
 from wrsn_sim.study.survival import common_limit, observations, restricted_values, why_no_estimate
 from wrsn_sim.study.tables import cells, column
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.trace.labels import LABELS
 from wrsn_sim.trace.measures import LIFETIMES
 

@@ -10,11 +10,11 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wrsn_sim.errors import InputError, OutputError
+from wrsn_sim.support.errors import InputError, OutputError
+from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.labels import LABELS
 from wrsn_sim.trace.output import locked, write_whole, writing
 from wrsn_sim.trace.storage import Storage
-from wrsn_sim.version import __version__
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Mask
-from wrsn_sim.errors import warn
 from wrsn_sim.study.tables import cells, column
+from wrsn_sim.support.arrays import Floats, Mask
+from wrsn_sim.support.errors import warn
 
 if TYPE_CHECKING:
     from pandas import DataFrame

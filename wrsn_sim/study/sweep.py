@@ -7,9 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wrsn_sim import interrupts, own_modules
-from wrsn_sim.errors import OutputError, warn
-from wrsn_sim.progress import progress_bar
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.study import store
 from wrsn_sim.study.fingerprint import library_versions, package_digest
@@ -17,6 +14,9 @@ from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain
 from wrsn_sim.study.results import overflow_doubt
 from wrsn_sim.study.task import Outcome, Task, perform
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally, run_on_cluster
+from wrsn_sim.support import interrupts, own_modules
+from wrsn_sim.support.errors import OutputError, warn
+from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.trace.labels import LABELS
 from wrsn_sim.trace.output import write_whole
 

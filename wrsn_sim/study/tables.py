@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats
-from wrsn_sim.errors import InputError
 from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,8 +6,6 @@ import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wrsn_sim import own_modules
-from wrsn_sim.errors import InputError, OutputError, WrsnError, WrsnWarning, warn
 from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import with_planner
 from wrsn_sim.scenario.loading import load_scenario
@@ -16,6 +14,8 @@ from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.run import run
 from wrsn_sim.study.fingerprint import library_versions, package_digest
 from wrsn_sim.study.parcel import unpack
+from wrsn_sim.support import own_modules
+from wrsn_sim.support.errors import InputError, OutputError, WrsnError, WrsnWarning, warn
 from wrsn_sim.trace.measures import Summary
 from wrsn_sim.trace.storage import Storage
 

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import joblib
 from threadpoolctl import threadpool_limits
 
-from wrsn_sim.errors import InputError
+from wrsn_sim.support.errors import InputError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

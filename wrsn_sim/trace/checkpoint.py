@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats
+from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.format import LEDGER, TABLES, Totals
 
 _HEAD = 2  # the checksum and the serial number

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wrsn_sim.scenario.units import readable_unit
+from wrsn_sim.support.units import readable_unit
 from wrsn_sim.trace.measures import LIFETIMES, Summary
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from wrsn_sim.errors import OutputError
+from wrsn_sim.support.errors import OutputError
 
 RUNS = Path("runs")
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wrsn_sim.errors import InputError
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.stored import stored_text
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace import measures
 from wrsn_sim.trace.labels import readable_summary
 from wrsn_sim.trace.output import partial_of

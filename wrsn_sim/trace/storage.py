@@ -11,8 +11,8 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from wrsn_sim.errors import InputError
 from wrsn_sim.scenario.stored import damaged, open_trace, stored_text
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.checkpoint import Checkpoint, latest
 from wrsn_sim.trace.format import LEDGER, SETUP, TABLES
 from wrsn_sim.trace.labels import LABELS

@@ -13,14 +13,14 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from wrsn_sim.arrays import Floats
 from wrsn_sim.scenario.stored import FORMAT_VERSION
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.buffers import Columns
 from wrsn_sim.trace.checkpoint import Checkpoint, slot_size
 from wrsn_sim.trace.format import LEDGER, TABLES, Totals, dtype_of, unit_of
 from wrsn_sim.trace.measures import summarise
 from wrsn_sim.trace.output import partial_of, writing
-from wrsn_sim.version import __version__
 
 CHUNK_ROWS = 1024
 CHUNK_LEVELS = 8192

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from wrsn_sim.arrays import Floats, Indices
 from wrsn_sim.planning.bundles.greedy import greedy_bundles
 from wrsn_sim.planning.bundles.grid import grid_bundles
+from wrsn_sim.support.arrays import Floats, Indices
 
 Generator = Literal["greedy", "grid", "optimal"]
 NODE_LIMIT = 10_000

@@ -8,10 +8,10 @@ which has the fewest other chances, and then to the lower index.
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.jit import helper, lean
 from wrsn_sim.model.kdtree import Tree, build_tree, within
 from wrsn_sim.planning.bundles.sweep import arc, fullest_angle, holds, inflated, sift_down
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import helper, lean
 
 
 def greedy_bundles(points: Floats, radius: float) -> Indices:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices
+from wrsn_sim.support.arrays import Floats, Indices
 
 
 def grid_bundles(points: Floats, radius: float) -> Indices:

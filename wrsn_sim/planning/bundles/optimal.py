@@ -5,13 +5,13 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
-from wrsn_sim import limits
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.errors import warn
 from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.planning.bundles.greedy import greedy_bundles
 from wrsn_sim.planning.bundles.sweep import arc, inflated
 from wrsn_sim.planning.disk import smallest_disk
+from wrsn_sim.support import limits
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.errors import warn
 
 
 def optimal_bundles(points: Floats, radius: float, node_limit: int) -> Indices:

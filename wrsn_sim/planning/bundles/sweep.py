@@ -5,9 +5,9 @@ A sensor within a diameter of the pivot is inside while the centre's angle is wi
 
 import math
 
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.jit import helper
 from wrsn_sim.model.rounding import largest, widened
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import helper
 
 TURN = 2 * math.pi
 

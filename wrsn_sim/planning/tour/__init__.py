@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices, Point
 from wrsn_sim.model.rounding import for_ties, largest
 from wrsn_sim.planning.tour.exact import exact_tour
 from wrsn_sim.planning.tour.neighbours import find_neighbours, nearest_neighbour_tour
 from wrsn_sim.planning.tour.search import Tour, search
+from wrsn_sim.support.arrays import Floats, Indices, Point
 
 EXACT_POINTS = 9
 # Kicks by number of points. A short tour needs fewer for each; in a very long one each costs more.

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.jit import lean
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import lean
 
 TIE = 1 - 1e-12  # a tour and its reverse differ only by rounding, which must not choose
 

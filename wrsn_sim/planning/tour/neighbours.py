@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices, Mask
-from wrsn_sim.jit import helper, lean
+from wrsn_sim.support.arrays import Floats, Indices, Mask
+from wrsn_sim.support.jit import helper, lean
 
 NEAREST = 5
 WIDTH = NEAREST + 4  # with the nearest of each quadrant, which links clusters to each other

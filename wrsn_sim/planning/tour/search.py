@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats, Indices
-from wrsn_sim.jit import helper, lean
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import helper, lean
 
 CHAIN = 3  # moves tried in a row before one must have paid
 KICK_SPAN = 30  # points in each of the three stretches that a kick swaps, at most

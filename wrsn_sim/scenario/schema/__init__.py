@@ -17,7 +17,7 @@ from wrsn_sim.scenario.schema.values import (
     Time,
     Whole,
 )
-from wrsn_sim.scenario.units import YEAR
+from wrsn_sim.support.units import YEAR
 
 Demands = Annotated[Any, PerSensor(Quantity("energy", True, percent=True, words=("full",)))]
 

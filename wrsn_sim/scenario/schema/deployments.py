@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field, StrictBool
 
-from wrsn_sim.arrays import Floats
 from wrsn_sim.scenario.schema.values import (
     PAIR,
     Count,
@@ -18,6 +17,7 @@ from wrsn_sim.scenario.schema.values import (
     Text,
     Words,
 )
+from wrsn_sim.support.arrays import Floats
 
 Size = Annotated[list[float], ListOf(Quantity("length", most=1e9), 2, "[width, height]")]
 

@@ -7,9 +7,6 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import BeforeValidator, Field
 
-from wrsn_sim import plugins
-from wrsn_sim.arrays import Floats
-from wrsn_sim.errors import InputError
 from wrsn_sim.model import drain
 from wrsn_sim.model.drain import DrainStep
 from wrsn_sim.model.radio import Radio as RadioModel
@@ -27,7 +24,10 @@ from wrsn_sim.scenario.schema.values import (
     Text,
     Words,
 )
-from wrsn_sim.scenario.units import DAY, YEAR
+from wrsn_sim.support import plugins
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.units import DAY, YEAR
 
 GROUP = "wrsn_sim.drains"
 

@@ -10,9 +10,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from wrsn_sim import plugins
-from wrsn_sim.scenario import units
 from wrsn_sim.scenario.draws import magnitude
+from wrsn_sim.support import plugins, units
 
 LARGEST = 1e15  # in any unit; products of a few such numbers still fit a float
 SMALLEST = 1e-30

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from wrsn_sim.arrays import Floats
 from wrsn_sim.study.paper import experiments as given
 from wrsn_sim.study.paper.figures import select
 from wrsn_sim.study.statistics import estimate
+from wrsn_sim.support.arrays import Floats
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wrsn_sim import limits
-from wrsn_sim.errors import InputError
 from wrsn_sim.planning.bundles import Generator, make_bundles
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.planning.registry import PAPER_PLANNERS, get_planner
-from wrsn_sim.progress import progress_bar
 from wrsn_sim.scenario.draws import stream
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally
+from wrsn_sim.support import limits
+from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.progress import progress_bar
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -1,0 +1,118 @@
+"""Cells as numbers, with decimal points or decimal commas."""
+
+import math
+import re
+
+import numpy as np
+
+from wrsn_sim.files.columns import Column
+from wrsn_sim.files.rows import Table, cell_kind
+from wrsn_sim.support.arrays import Floats
+
+_OTHER_MARK = {".": ",", ",": "."}
+_MARK_NAMES = {".": "point", ",": "comma"}
+_PLAIN_SIGNS = str.maketrans("−", "-", "'\u2019\xa0\u2009\u202f")
+_EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[-+−]?(?:\d+|[1-9]\d{{0,2}}(?:[{other}'\u2019\xa0\u2009\u202f]\d{{3}})+|(?=[{mark}]\d))"
+        rf"(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
+    )
+    for mark, other in _OTHER_MARK.items()
+}
+
+
+def check_widths(table: Table, columns: list[Column]) -> None:
+    """Refuse ragged rows, where cells may have slipped into the wrong column."""
+    # Remarks at the end may be left off: had a cell slipped, a number would be missing.
+    needed = len(columns)
+    while columns[needed - 1].role == "skip" and not any(
+        cell_kind(cell) == "number" for row in table.rows for cell in row.cells[needed - 1 : needed]
+    ):
+        needed -= 1
+    for row in table.rows:
+        if len(row.cells) < needed:
+            raise table.fault(
+                f"the row ends after {len(row.cells)} of {len(columns)} cells. Complete it, or "
+                "put # before it if it is not data.",
+                row,
+                len(row.cells),
+            )
+        if any(row.cells[len(columns) :]):
+            raise table.fault(
+                f"the row has {len(row.cells)} cells, not {len(columns)}. Remove the extra "
+                "cells, and any separators inside numbers or names.",
+                row,
+                len(columns),
+            )
+
+
+def read_numbers(table: Table, columns: list[Column], places: list[int]) -> list[Floats]:
+    """The columns at `places`, in SI units."""
+    mark = _decimal_mark(table, places)
+    return [_column(table, place, mark, columns[place].scale) for place in places]
+
+
+def require(table: Table, place: int, valid: object, message: str) -> None:
+    """Refuse the first cell of a column for which the mask `valid` is false."""
+    for index in np.flatnonzero(~np.asarray(valid))[:1]:
+        row = table.rows[index]
+        raise table.fault(f"{row.cells[place]!r} {message}", row, place)
+
+
+def _decimal_mark(table: Table, places: list[int]) -> str:
+    """The decimal mark of the file, or "" if its numbers could all be read both ways."""
+    votes = dict.fromkeys(_OTHER_MARK, 0)
+    doubtful, whole = set(), False
+    for cell in (row.cells[place] for row in table.rows for place in places):
+        if either := _EITHER_WAY.fullmatch(cell):
+            doubtful.add(either[1])
+        elif "." in cell or "," in cell:
+            for mark in votes:
+                votes[mark] += bool(_SPELLINGS[mark].fullmatch(cell))
+        else:
+            whole = True
+        if max(votes.values()) > 100:
+            break
+    if any(votes.values()):
+        return max(votes, key=votes.__getitem__)
+    if table.separator != ";" or not doubtful:
+        return "."
+    # Semicolons are used with either mark. 815 beside 1.234 suggests thousands.
+    return "" if whole or len(doubtful) > 1 else doubtful.pop()
+
+
+def _column(table: Table, place: int, mark: str, scale: float) -> Floats:
+    values = np.array([_number(row.cells[place], mark) * scale for row in table.rows])
+    for index in np.flatnonzero(~np.isfinite(values))[:1]:
+        row = table.rows[index]
+        raise table.fault(_complaint(row.cells[place], mark), row, place)
+    return values
+
+
+def _number(cell: str, mark: str) -> float:
+    """NaN where the cell is not certainly a number."""
+    either = _EITHER_WAY.fullmatch(cell)
+    mark = mark if either else mark or "."
+    if (either and either[1] != mark) or not _SPELLINGS[mark].fullmatch(cell):
+        return math.nan
+    return float(cell.translate(_PLAIN_SIGNS).replace(_OTHER_MARK[mark], "").replace(mark, "."))
+
+
+def _complaint(cell: str, mark: str) -> str:
+    if not cell:
+        return "the cell is empty. Fill it in, or remove the row."
+    if either := _EITHER_WAY.fullmatch(cell):
+        whole, decimal = cell.replace(either[1], ""), cell.replace(",", ".")
+        return (
+            f"{cell!r} could be {whole} or {decimal}. Save the file without thousands separators, "
+            "with decimal points, and with commas between the cells."
+        )
+    if cell_kind(cell) == "date":
+        return f"{cell!r} is a date. Format the column as numbers, and type the value again."
+    if mark and _SPELLINGS[_OTHER_MARK[mark]].fullmatch(cell) and _OTHER_MARK[mark] in cell:
+        return f"{cell!r} lacks the decimal {_MARK_NAMES[mark]} of the other cells. Use one mark."
+    return (
+        f"{cell[:60]!r} is not a finite number. Write a plain one such as 1234.5, with any unit in "
+        "the header, or put # before the line if it is not data."
+    )

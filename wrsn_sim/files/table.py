@@ -1,0 +1,143 @@
+"""Any file as a table: its rows of data, told apart from titles, comments, header and count."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from wrsn_sim.files.delimited import read_delimited
+from wrsn_sim.files.names import Vocabulary, is_unit
+from wrsn_sim.files.rows import COMMENT, Row, Table, cell_kind, count_numbers, quoted
+from wrsn_sim.files.text import decode, read_bytes
+from wrsn_sim.files.tsplib import is_tsplib, read_tsplib
+from wrsn_sim.files.workbook import is_workbook, read_workbook
+
+
+def read_table(path: Path, vocabulary: Vocabulary) -> Table:
+    """The file's content decides how it is read, never its extension."""
+    data = read_bytes(path)
+    if is_workbook(data):
+        table = read_workbook(data, path)
+    elif is_tsplib(text := decode(data, path)):
+        return read_tsplib(text, path)
+    else:
+        table = read_delimited(text, path)
+    comments = _take_comments(table)
+    _take_head(table, vocabulary)
+    _drop_blank_columns(table)
+    table.header = table.header or _commented_header(table, comments, vocabulary)
+    hidden = [str(row.line) for row in comments if _is_data(row, usual_width(table))]
+    if hidden:
+        lines = ", ".join(hidden[:10]) + (", ..." if hidden[10:] else "")
+        table.notices.append(f"rows that are commented out are skipped: line {lines}")
+    return table
+
+
+def usual_width(table: Table) -> int:
+    # Counted from the end, so that a short first row loses a tie.
+    return Counter(len(row.cells) for row in table.rows[:1000][::-1]).most_common(1)[0][0]
+
+
+def _take_comments(table: Table) -> list[Row]:
+    """Leave only the rows with content, and return the comments without their marks."""
+    rows, comments = [], []
+    for row in table.rows:
+        if row.cells and (mark := COMMENT.match((table.separator or ",").join(row.cells))):
+            first = row.cells[0][mark.end() :]
+            kept = [first] if first or table.separator != " " else []
+            comments.append(Row(row.line, kept + row.cells[1:]))
+        elif any(row.cells):
+            rows.append(row)
+    table.rows = rows
+    return comments
+
+
+def _take_head(table: Table, vocabulary: Vocabulary) -> None:
+    """Take the header, the count and any titles off the top of the rows."""
+    above = table.rows[: _first_typical_row(table)]
+    width = len(table.rows[len(above)].cells)
+    table.header = _find_header(above, width, vocabulary)
+    taken = 0
+    for row in above:
+        if row is table.header:
+            pass
+        elif table.header and row.line > table.header.line:
+            if not _is_units(row):
+                break
+            table.header = _with_units(table.header, row)
+        elif row.cells[0].isdecimal() and not any(row.cells[1:]) and not table.count:
+            table.count = Row(row.line, row.cells[:1])
+            table.notices.append(f"line {row.line} is taken as the count of the rows")
+        elif not table.header and _is_data(row, width):
+            break  # a row with a bad cell must not pass for a title
+        else:
+            table.notices.append(f"line {row.line} is skipped as a title: {quoted(row)}")
+        taken += 1
+    del table.rows[:taken]
+
+
+def _first_typical_row(table: Table) -> int:
+    """The index of the first row that has its numbers where most rows do."""
+    shapes = [tuple(map(cell_kind, row.cells)) for row in table.rows[:1000]]
+    usual = Counter(shape for shape in reversed(shapes) if "number" in shape and len(shape) > 1)
+    if not usual:
+        found = f"it begins {quoted(table.rows[0])}, and" if table.rows else "it is empty, or"
+        raise table.fault(
+            f"{found} has no rows of numbers. Give a line for each row, with plain numbers "
+            "between commas, semicolons, tabs or spaces, and no # before it."
+        )
+    return shapes.index(usual.most_common(1)[0][0])
+
+
+def _find_header(above: list[Row], width: int, vocabulary: Vocabulary) -> Row | None:
+    """The last row with known names; failing that, the last row of words as wide as the data."""
+    known = [row for row in above if vocabulary.count_known(row.cells) > 1]
+    worded = [
+        row
+        for row in above
+        if len(row.cells) >= width
+        and not any(row.cells[width:])
+        and sum(map(bool, row.cells)) > 1
+        and not count_numbers(row.cells)
+    ]
+    headers = known or [row for row in worded if not _is_units(row)] or worded
+    if not headers:
+        return None
+    earlier = above[: above.index(headers[-1])]
+    return None if any(count_numbers(row.cells) == width for row in earlier) else headers[-1]
+
+
+def _is_data(row: Row, width: int) -> bool:
+    """Whether a row is as wide as the data and holds a number, or is mostly numbers."""
+    words = re.findall(r"[^\s,;|]+", " ".join(row.cells))
+    if sum(map(bool, row.cells)) > 1 and len(row.cells) == width and count_numbers(row.cells):
+        return True
+    return 2 * count_numbers(words) >= len(words) > 0
+
+
+def _is_units(row: Row) -> bool:
+    return not count_numbers(row.cells) and any(map(is_unit, row.cells))
+
+
+def _with_units(header: Row, units: Row) -> Row:
+    bare = [unit.strip("()[]- ") for unit in units.cells]
+    bare += [""] * (len(header.cells) - len(bare))
+    names = zip(header.cells, bare, strict=False)
+    joined = (f"{name.removesuffix(f'_{unit}')} ({unit})" if unit else name for name, unit in names)
+    return Row(header.line, list(joined))
+
+
+def _drop_blank_columns(table: Table) -> None:
+    rows = [*table.rows, table.header] if table.header else table.rows
+    table.places = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
+    for row in rows:
+        row.cells[:] = [row.cells[place] for place in table.places if place < len(row.cells)]
+
+
+def _commented_header(table: Table, comments: list[Row], vocabulary: Vocabulary) -> Row | None:
+    """A comment above the data that names every column, as NumPy and gnuplot write headers."""
+    width = usual_width(table)
+    for line, cells in reversed([row for row in comments if row.line < table.rows[0].line]):
+        for names in (cells, re.findall(r"[^\s,;]+", " ".join(cells).rpartition(":")[2])):
+            if len(names) == width and vocabulary.count_known(names) == sum(map(bool, names)) > 1:
+                return Row(line, names)
+    return None

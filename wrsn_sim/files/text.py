@@ -1,0 +1,87 @@
+"""A file's bytes as text, whatever program saved it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from wrsn_sim.support import limits
+from wrsn_sim.support.errors import InputError
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+# All of these keep ASCII's digits and separators, so a wrong guess can garble only words.
+_CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)), "gbk"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+
+
+def read_text(path: Path) -> str:
+    """The text of a file, with `\\n` for every line end."""
+    return decode(read_bytes(path), path)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a device or a pipe. Save its content to a file first.")
+        limits.FILE_BYTES.check(path.stat().st_size, str(path))
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check its name and its folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check its path and its permissions."
+        ) from None
+
+
+def decode(data: bytes, path: Path) -> str:
+    mend = "Save it as plain text or CSV, in UTF-8."
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path} is not text, or is damaged: byte {error.start} is not {encoding}. {mend}"
+        ) from None
+    text = text.removesuffix("\x1a")  # how DOS ends a file
+    if _CONTROL.search(text):
+        raise InputError(f"{path} is not text: it holds binary data. {mend}")
+    # Files joined end to end keep a mark at each seam.
+    return _LINE_END.sub("\n", text.replace("\N{BYTE ORDER MARK}", ""))
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data:
+        return max(_WIDE_ENCODINGS, key=lambda wide: _printable_ascii(data[:4096], wide))
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(data)
+    return "utf-8"
+
+
+def _printable_ascii(data: bytes, encoding: str) -> int:
+    return sum(" " <= character <= "~" for character in data.decode(encoding, "ignore"))
+
+
+def _code_page(data: bytes) -> str:
+    # A lone é or µ gives a detector nothing to go on, and is nearly always Western.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", data[:100_000]))
+    match = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return match.encoding if match else "latin-1"

@@ -1,0 +1,129 @@
+"""YAML 1.2 as plain data, with the line of each key, and within the limits."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import YAMLError
+
+from wrsn_sim.support import limits
+from wrsn_sim.support.errors import InputError
+
+Key = tuple[str | int, ...]
+
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_INTEGER = re.compile(r"[-+]?\d{1,400}(_\d{3})*", re.ASCII)
+_FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[-+]?\.inf|\.nan", re.ASCII | re.I)
+_CORE_TAGS = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
+
+
+@dataclass
+class Document:
+    data: Any = None
+    lines: dict[Key, int] = field(default_factory=dict)
+    duplicates: list[tuple[Key, int, int]] = field(default_factory=list)  # with both lines
+
+
+def read_yaml(text: str, name: str) -> Document:
+    limits.YAML_BYTES.check(len(text), name)
+    builder = _Builder(YAML(typ="safe", pure=True).parse(text), name)
+    try:
+        return builder.document()
+    except (YAMLError, AssertionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        opened = getattr(error, "context_mark", None)
+        where = f", line {mark.line + 1}" if mark else ""
+        since = f" (from line {opened.line + 1})" if opened and opened.line != mark.line else ""  # type: ignore[union-attr]
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        raise InputError(
+            f"{name}{where}: this is not YAML: {problem}{since}. Check the brackets, quotes and "
+            "colons, and indent with spaces."
+        ) from None
+
+
+class _Builder:
+    """Built from the parser's events, so that a limit stops a large text before it is held."""
+
+    def __init__(self, stream: Iterator[Any], name: str) -> None:
+        self.stream, self.name, self.result = stream, name, Document()
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # with its size and its depth
+        self.size = self.deepest = 0
+        self.most_values, self.most_depth = limits.YAML_VALUES.value, limits.YAML_DEPTH.value
+
+    def document(self) -> Document:
+        for event in self.stream:
+            if isinstance(event, events.DocumentStartEvent):
+                value = self.value(next(self.stream), ())
+                if value is not None and self.result.data is not None:
+                    raise self.fault(event, "a second document starts here. Keep one in a file")
+                self.result.data = self.result.data if value is None else value
+        return self.result
+
+    def value(self, event: Any, key: Key) -> Any:
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.fault(
+                    event, f"*{event.anchor} is not defined above. Define it, or quote it"
+                )
+            value, size, depth = self.anchors[event.anchor]
+            self.grow(size, len(key) + depth)
+            return value
+        if event.tag and not _CORE_TAGS.fullmatch(str(event.tag)):
+            raise self.fault(event, f"the tag {event.tag} is not plain data. Remove it")
+        size, deepest, self.deepest = self.size, self.deepest, 0
+        self.grow(1, len(key))
+        if isinstance(event, events.ScalarEvent):
+            is_text = event.style or str(event.tag).endswith(":str")
+            value = event.value if is_text else _scalar(event.value)
+        else:
+            value = (
+                self.mapping(key) if isinstance(event, events.MappingStartEvent) else self.list(key)
+            )
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.size - size, self.deepest - len(key)
+        self.deepest = max(self.deepest, deepest)
+        return value
+
+    def list(self, key: Key) -> Any:
+        items: Any = []
+        while not isinstance(event := next(self.stream), events.SequenceEndEvent):
+            if isinstance(event, events.MappingStartEvent):
+                self.result.lines[(*key, len(items))] = event.start_mark.line + 1
+            items.append(self.value(event, (*key, len(items))))
+        return items
+
+    def mapping(self, key: Key) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        while not isinstance(event := next(self.stream), events.MappingEndEvent):
+            if not isinstance(event, events.ScalarEvent):
+                raise self.fault(event, "a key must be a word. Check the brackets and colons")
+            inner, line = (*key, event.value), event.start_mark.line + 1
+            if event.value in own:
+                self.result.duplicates.append((inner, self.result.lines[inner], line))
+            self.result.lines[inner] = line
+            own[event.value] = self.value(next(self.stream), inner)
+        merged = own.pop("<<", [])
+        for other in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(other, dict):
+                raise self.fault(event, "<< merges mappings only. Give it one")
+            own = other | own
+        return own
+
+    def grow(self, values: int, depth: int) -> None:
+        self.size, self.deepest = self.size + values, max(self.deepest, depth)
+        if self.size > self.most_values or depth > self.most_depth:
+            limits.YAML_VALUES.check(self.size, self.name)
+            limits.YAML_DEPTH.check(depth, self.name)
+
+    def fault(self, event: Any, problem: str) -> InputError:
+        return InputError(f"{self.name}, line {event.start_mark.line + 1}: {problem}.")
+
+
+def _scalar(text: str) -> Any:
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _FLOAT.fullmatch(text):
+        return float(text.replace(".", "") if text[-1].isalpha() else text)
+    return _WORDS.get(text.lower(), text)

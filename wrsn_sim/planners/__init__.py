@@ -1,0 +1,1 @@
+"""The built-in round planners: one file or folder each."""

@@ -1,0 +1,31 @@
+"""Bundle charging: a tour through the centres of the bundles."""
+
+import numpy as np
+
+from wrsn_sim.planning.bundles import NODE_LIMIT, Generator, make_bundles
+from wrsn_sim.planning.problem import Plan, Problem
+from wrsn_sim.planning.rounds.costs import safe_reach
+from wrsn_sim.planning.rounds.radius import Radius, with_radius
+from wrsn_sim.planning.rounds.route import Route
+from wrsn_sim.planning.tour import visiting_order
+
+
+def plan_bc(
+    problem: Problem,
+    radius: Radius = 40.0,
+    bundles: Generator = "greedy",
+    node_limit: int = NODE_LIMIT,
+    time_cost: float = 0.0,
+) -> Plan:
+    def plan_at(radius: float) -> Plan:
+        return bundle_route(problem, radius, bundles, node_limit).plan(problem, radius)
+
+    return with_radius(problem, plan_at, radius, time_cost)
+
+
+def bundle_route(problem: Problem, radius: float, bundles: Generator, node_limit: int) -> Route:
+    radius = min(radius, safe_reach(problem))
+    bundle_of = make_bundles(problem.positions, radius, bundles, node_limit)
+    centres = Route.through_centres(problem, bundle_of).anchors
+    order = visiting_order(problem.depot, centres, problem.seed)
+    return Route.through_centres(problem, np.argsort(order)[bundle_of])

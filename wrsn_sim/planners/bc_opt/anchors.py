@@ -1,0 +1,91 @@
+"""Algorithm 3: shift each anchor from its bundle's centre towards the shortcut, while it pays."""
+
+import math
+
+import numpy as np
+
+from wrsn_sim.planning.geometry import at, distance, nearest_on_segment, tangent_point
+from wrsn_sim.planning.problem import Problem
+from wrsn_sim.planning.rounds.costs import Prices, Slowness, look_up
+from wrsn_sim.planning.rounds.route import Route
+from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
+from wrsn_sim.support.jit import helper, lean
+
+SCANNED_SHIFTS = 6
+REFINEMENTS = 14  # golden sections about the best scanned shift
+GOLDEN = (3 - math.sqrt(5)) / 2
+NO_GAIN = 1e-5  # of an anchor's own cost
+MOST_PASSES = 200
+
+
+def optimise_anchors(problem: Problem, route: Route, prices: Prices, table: Slowness) -> Floats:
+    """The path of `route`, whose anchors must be at the centres, after the shifts."""
+    members = np.column_stack([problem.positions, problem.demands])[route.rows]
+    path = route.path.copy()
+    _optimise(path, route.path, members, route.starts, prices, table, np.ones(len(path), bool))
+    return path
+
+
+@lean
+def _optimise(
+    path: Floats,
+    centres: Floats,
+    members: Floats,
+    starts: Indices,
+    prices: Prices,
+    table: Slowness,
+    unsettled: Mask,
+) -> None:
+    for _ in range(MOST_PASSES):
+        gained = False
+        for stop in range(1, len(path) - 1):
+            if not unsettled[stop]:
+                continue
+            unsettled[stop] = False
+            a, b = at(path, stop - 1), at(path, stop + 1)
+            bundle = members[starts[stop - 1] : starts[stop]]
+            before = _cost(a, b, at(path, stop), bundle, prices, table)
+            anchor, after = _best_shift(a, b, at(centres, stop), bundle, prices, table)
+            if after < before:
+                path[stop, 0], path[stop, 1] = anchor
+            if after < before * (1 - NO_GAIN):
+                gained = unsettled[stop - 1] = unsettled[stop + 1] = True
+        if not gained:
+            return
+
+
+@helper
+def _best_shift(
+    a: Point, b: Point, centre: Point, bundle: Floats, prices: Prices, table: Slowness
+) -> tuple[Point, float]:
+    best, least, best_shift = centre, _cost(a, b, centre, bundle, prices, table), 0.0
+    longest = min(distance(centre, nearest_on_segment(a, b, centre)) * (1 - 1e-9), table.reach)
+    if longest <= 0:
+        return best, least
+    spacing, low, high = longest / SCANNED_SHIFTS, 0.0, longest
+    for trial in range(1, SCANNED_SHIFTS + REFINEMENTS + 1):
+        if trial == SCANNED_SHIFTS + 1:
+            low, high = max(best_shift - spacing, 0.0), min(best_shift + spacing, longest)
+        wider = high if high - best_shift > best_shift - low else low
+        refined = best_shift + GOLDEN * (wider - best_shift)
+        shift = trial * spacing * (1 - 1e-9) if trial <= SCANNED_SHIFTS else refined
+        anchor = tangent_point(a, b, centre, shift)
+        cost = _cost(a, b, anchor, bundle, prices, table)
+        if cost < least:
+            best, least, best_shift, shift = anchor, cost, shift, best_shift
+        low, high = (shift, high) if shift < best_shift else (low, shift)
+    return best, least
+
+
+@helper
+def _cost(
+    a: Point, b: Point, anchor: Point, bundle: Floats, prices: Prices, table: Slowness
+) -> float:
+    """Of the two legs and the dwell. `bundle` has a row of x, y and demand for each member."""
+    dwell = 0.0
+    for member in range(len(bundle)):
+        metres = distance(anchor, at(bundle, member))
+        if metres > table.reach:
+            return math.inf
+        dwell = max(dwell, bundle[member, 2] * look_up(table, metres)[0] ** 2)
+    return prices.metre * (distance(a, anchor) + distance(anchor, b)) + prices.second * dwell

@@ -1,0 +1,107 @@
+"""Combine, skip, substitute (He, Pan and Xu): the shortest way past every sensor within r."""
+
+import math
+
+import numpy as np
+
+from wrsn_sim.planning.bundles.sweep import inflated
+from wrsn_sim.planning.disk import enclose
+from wrsn_sim.planning.geometry import at, between, distance, nearest_share
+from wrsn_sim.planning.problem import Plan, Problem
+from wrsn_sim.planning.rounds.costs import safe_reach
+from wrsn_sim.planning.rounds.radius import Radius, with_radius
+from wrsn_sim.planning.rounds.route import Route
+from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.jit import helper, lean
+
+BISECTIONS = 30
+NO_GAIN = 1e-6  # of the radius, for each stop
+MOST_PASSES = 200
+
+
+def plan_css(problem: Problem, radius: Radius = 40.0, time_cost: float = 0.0) -> Plan:
+    order = visiting_order(problem.depot, problem.positions, problem.seed)
+
+    def plan_at(radius: float) -> Plan:
+        reach = float(min(radius, safe_reach(problem)))
+        run_of = np.empty_like(order)
+        rim = inflated(reach, problem.positions)
+        _combine(problem.positions, order, rim, run_of, np.empty_like(order))
+        route = Route.through_centres(problem, run_of)
+        members = problem.positions[route.rows]
+        _skip_and_substitute(route.path, route.path.copy(), members, route.starts, reach)
+        return route.plan(problem, radius)
+
+    return with_radius(problem, plan_at, radius, time_cost)
+
+
+@lean
+def _combine(points: Floats, order: Indices, radius: float, run_of: Indices, rows: Indices) -> None:
+    """Number the runs of consecutive sensors that fit in a disk."""
+    run, size, x, y, spanned = 0, 0, 0.0, 0.0, -1.0
+    for sensor in order:
+        rows[size] = sensor
+        size += 1
+        if distance((x, y), at(points, sensor)) > spanned:
+            x, y, spanned = enclose(points, rows[:size])
+        if spanned > radius:
+            run, size, rows[0] = run + 1, 1, sensor
+            x, y, spanned = points[sensor, 0], points[sensor, 1], 0.0
+        run_of[sensor] = run
+
+
+@lean
+def _skip_and_substitute(
+    path: Floats, centres: Floats, members: Floats, starts: Indices, radius: float
+) -> None:
+    for _ in range(MOST_PASSES):
+        gain = 0.0
+        for stop in range(1, len(path) - 1):
+            a, old, b = at(path, stop - 1), at(path, stop), at(path, stop + 1)
+            run = members[starts[stop - 1] : starts[stop]]
+            new = _nearest_to_shortcut(a, b, at(centres, stop), run, radius)
+            saved = distance(a, old) + distance(old, b) - distance(a, new) - distance(new, b)
+            if saved > 0:
+                path[stop, 0], path[stop, 1] = new
+                gain += saved
+        if gain <= NO_GAIN * radius * len(path):
+            return
+
+
+@helper
+def _nearest_to_shortcut(a: Point, b: Point, centre: Point, run: Floats, radius: float) -> Point:
+    """Slide the shortcut towards the centre until it holds a point with all members in reach.
+
+    If it need not slide at all, the detour is skipped. Of such points, that nearest the centre.
+    """
+    share = nearest_share(a, b, centre)
+    foot = between(a, b, share)
+    best, low, high, slide = centre, 0.0, 1.0, 0.0
+    for _ in range(BISECTIONS):
+        dx, dy = slide * (centre[0] - foot[0]), slide * (centre[1] - foot[1])
+        start, end = (a[0] + dx, a[1] + dy), (b[0] + dx, b[1] + dy)
+        first, last = _stretch_in_reach(start, end, run, radius)
+        if first <= last:
+            best, high = between(start, end, min(max(share, first), last)), slide
+        else:
+            low = slide
+        if high == 0:
+            break
+        slide = (low + high) / 2
+    return best
+
+
+@helper
+def _stretch_in_reach(a: Point, b: Point, run: Floats, radius: float) -> tuple[float, float]:
+    """The shares of the segment between which every member is within the radius."""
+    length = distance(a, b)
+    ux, uy = ((b[0] - a[0]) / length, (b[1] - a[1]) / length) if length else (1.0, 0.0)
+    first, last = 0.0, length
+    for member in range(len(run)):
+        dx, dy = run[member, 0] - a[0], run[member, 1] - a[1]
+        along, square = dx * ux + dy * uy, radius**2 - (dx * uy - dy * ux) ** 2
+        if square < 0:
+            return 1.0, 0.0
+        first, last = max(first, along - math.sqrt(square)), min(last, along + math.sqrt(square))
+    return (first / length, last / length) if length else (first, last)

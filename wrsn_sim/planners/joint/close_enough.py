@@ -1,0 +1,204 @@
+"""The shortest tour that passes within range of every sensor, by ruin and recreate.
+
+The tour is a ring of turning points, each on the rim of one sensor's range; the legs between them
+pass all the other sensors. The depot comes after the last sensor in every array.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from wrsn_sim.planning.geometry import at, between, distance, nearest_on_segment, tangent_point
+from wrsn_sim.planning.problem import Problem
+from wrsn_sim.planning.rounds.costs import safe_reach
+from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.jit import helper, lean
+
+MOST_RUINED = 10
+HEAT = 0.25  # the first temperature, as a share of a mean leg
+INSIDE = 1 - 1e-6
+NO_GAIN = 2e-4  # of the range
+NEXT, BEFORE, LEG, PINNED, DIRTY = range(5)  # NEXT is -1 off the ring; LEG passes the sensor
+
+
+class Ring(NamedTuple):
+    sensors: Floats
+    reach: float
+    points: Floats
+    links: Indices
+
+
+def close_enough_stops(problem: Problem, random: Generator, work: float) -> Floats:
+    """A stop for each sensor, with no dwell yet, in the order of the tour."""
+    count = len(problem)
+    sensors = np.vstack([problem.positions, problem.depot])
+    order = np.append(visiting_order(problem.depot, problem.positions, problem.seed), count)
+    links = np.ones((count + 1, 5), np.int64)
+    links[order, NEXT], links[order, BEFORE] = np.roll(order, -1), np.roll(order, 1)
+    best, current, trial = (
+        Ring(sensors, safe_reach(problem), sensors.copy(), links.copy()) for _ in range(3)
+    )
+    _anneal(best, current, trial, random.random((int(work / (4e3 + 60 * count)) + 1, 3)))
+    return _stops(best)
+
+
+def _stops(ring: Ring) -> Floats:
+    turns = [len(ring.sensors) - 1]
+    while (after := int(ring.links[turns[-1], NEXT])) != turns[0]:
+        turns.append(after)
+    rank, rows = {turn: place for place, turn in enumerate(turns)}, []
+    for sensor in range(len(ring.sensors) - 1):
+        leg = sensor if sensor in rank else int(ring.links[sensor, LEG])
+        start, end = at(ring.points, leg), at(ring.points, ring.links[leg, NEXT])
+        place = start if leg == sensor else nearest_on_segment(start, end, at(ring.sensors, sensor))
+        rows.append((rank[leg], distance(start, place), *place, 0.0))
+    return np.array([row[2:] for row in sorted(rows)])
+
+
+@lean
+def _anneal(best: Ring, current: Ring, trial: Ring, chances: Floats) -> None:
+    shortest = length = math.inf
+    for step in range(len(chances)):
+        if step:
+            _copy(current, trial)
+            _ruin(trial, chances[step, 0], chances[step, 1])
+        while True:
+            _relax(trial)
+            if not _insert_one(trial, step):
+                break
+        tried, turns = _unpin(trial)
+        temperature = HEAT * tried / turns * 0.02 ** (step / len(chances))
+        if tried < length - temperature * math.log(1 - chances[step, 2]):
+            length = tried
+            _copy(trial, current)
+        if tried < shortest:
+            shortest = tried
+            _copy(trial, best)
+    _insert_one(best, 0)  # none is missed; this notes the leg that passes each sensor
+
+
+@helper
+def _ruin(ring: Ring, where: float, how_many: float) -> None:
+    """Remove the turning points nearest to a sensor."""
+    depot = len(ring.sensors) - 1
+    centre = at(ring.sensors, int(where * depot))
+    for _ in range(1 + int(how_many * MOST_RUINED)):
+        nearest, least, turn = -1, math.inf, ring.links[depot, NEXT]
+        while turn != depot:
+            if distance(centre, at(ring.points, turn)) < least:
+                nearest, least = turn, distance(centre, at(ring.points, turn))
+            turn = ring.links[turn, NEXT]
+        if nearest >= 0:
+            _remove(ring, nearest)
+
+
+@helper
+def _relax(ring: Ring) -> None:
+    """Move each turning point whose neighbours have moved. One that is not needed goes."""
+    depot = len(ring.sensors) - 1
+    for _ in range(50):
+        turn, moved = ring.links[depot, NEXT], False
+        while turn != depot:
+            before, after = ring.links[turn, BEFORE], ring.links[turn, NEXT]
+            if ring.links[turn, DIRTY]:
+                ring.links[turn, DIRTY] = 0
+                a, old, b = at(ring.points, before), at(ring.points, turn), at(ring.points, after)
+                sensor = at(ring.sensors, turn)
+                new = nearest_on_segment(a, b, sensor)
+                if distance(new, sensor) > ring.reach * INSIDE:
+                    new = tangent_point(a, b, sensor, ring.reach * INSIDE)
+                elif not ring.links[turn, PINNED]:
+                    _remove(ring, turn)
+                    moved = True
+                ring.points[turn, 0], ring.points[turn, 1] = new
+                if _detour(a, old, b) - _detour(a, new, b) > NO_GAIN * ring.reach:
+                    ring.links[before, DIRTY] = ring.links[after, DIRTY] = moved = True
+            turn = after
+        if not moved:
+            return
+
+
+@helper
+def _insert_one(ring: Ring, step: int) -> bool:
+    """Turn towards a sensor that the tour misses: on even steps the dearest, else any."""
+    depot = len(ring.sensors) - 1
+    chosen, chosen_leg, chosen_place, dearest = -1, -1, (0.0, 0.0), -1.0
+    for rank in range(depot):
+        missed = (rank * 1_000_003 + step * 7919) % depot
+        sensor, leg = at(ring.sensors, missed), ring.links[missed, LEG]
+        if ring.links[missed, NEXT] >= 0:
+            continue
+        if ring.links[leg, NEXT] >= 0 and _approach(ring, leg, sensor)[1] < 0:
+            continue
+        leg, best_leg, best_place, least = depot, depot, sensor, math.inf
+        while least >= 0:
+            place, detour = _approach(ring, leg, sensor)
+            if detour < least:
+                best_leg, best_place, least = leg, place, detour
+            leg = ring.links[leg, NEXT]
+            if leg == depot:
+                break
+        ring.links[missed, LEG] = best_leg
+        if least >= 0 and least > dearest:
+            chosen, chosen_leg, chosen_place, dearest = missed, best_leg, best_place, least
+            if step % 2:
+                break
+    if chosen < 0:
+        return False
+    after = ring.links[chosen_leg, NEXT]
+    ring.links[chosen, BEFORE], ring.links[chosen, NEXT] = chosen_leg, after
+    ring.links[chosen_leg, NEXT] = ring.links[after, BEFORE] = chosen
+    ring.points[chosen, 0], ring.points[chosen, 1] = chosen_place
+    # Pinned for this trial, or two sensors could push each other off the ring for ever.
+    ring.links[chosen, PINNED] = ring.links[chosen, DIRTY] = 1
+    ring.links[chosen_leg, DIRTY] = ring.links[after, DIRTY] = 1
+    return True
+
+
+@helper
+def _approach(ring: Ring, leg: int, sensor: Point) -> tuple[Point, float]:
+    """A place in range of the sensor near a leg, and its detour: -1 if the leg passes in range."""
+    a, b = at(ring.points, leg), at(ring.points, ring.links[leg, NEXT])
+    foot = nearest_on_segment(a, b, sensor)
+    metres = distance(foot, sensor)
+    if metres <= ring.reach:
+        return foot, -1.0
+    place = between(sensor, foot, ring.reach * INSIDE / metres)
+    return place, max(_detour(a, place, b), 0.0)
+
+
+@helper
+def _unpin(ring: Ring) -> tuple[float, int]:
+    """Returns the length of the ring and its number of turning points."""
+    depot = len(ring.sensors) - 1
+    turn, length, turns = depot, 0.0, 0
+    while turn != depot or not turns:
+        after = ring.links[turn, NEXT]
+        length += distance(at(ring.points, turn), at(ring.points, after))
+        ring.links[turn, PINNED] = ring.links[turn, DIRTY] = 0
+        turn, turns = after, turns + 1
+    return length, turns
+
+
+@helper
+def _remove(ring: Ring, turn: int) -> None:
+    before, after = ring.links[turn, BEFORE], ring.links[turn, NEXT]
+    ring.links[before, NEXT], ring.links[after, BEFORE] = after, before
+    ring.links[before, DIRTY] = ring.links[after, DIRTY] = 1
+    ring.links[turn, NEXT], ring.links[turn, LEG] = -1, before
+
+
+@helper
+def _copy(source: Ring, target: Ring) -> None:
+    for row in range(len(source.points)):
+        target.points[row, 0], target.points[row, 1] = at(source.points, row)
+        for column in range(DIRTY + 1):
+            target.links[row, column] = source.links[row, column]
+
+
+@helper
+def _detour(a: Point, place: Point, b: Point) -> float:
+    return distance(a, place) + distance(place, b) - distance(a, b)

@@ -1,0 +1,121 @@
+"""A plan under search, and the descent that takes it to a local optimum."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from wrsn_sim.planners.joint.feasible import find_holders, make_feasible
+from wrsn_sim.planners.joint.lagrangian import Links, minimise
+from wrsn_sim.planning.problem import Plan, Problem
+from wrsn_sim.planning.rounds.costs import Prices, Slowness
+from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.support.arrays import Floats, Indices
+
+NEAREST_STOPS = 40  # that count for a sensor during the search; the last step counts all
+LINK_MARGIN = 1.5  # of the range: a stop this near may come into range as it moves
+DESCENT_WORK = 5e4  # the Python around one descent, in steps of the inner loops
+NEGLIGIBLE = 2e-3  # of every sensor's demand
+
+
+@dataclass(frozen=True)
+class Draft:
+    stops: Floats  # x, y and dwell, in the order of the tour
+    duals: Floats  # what each sensor's demand costs the charger
+    cost: float = math.inf  # infinite until every demand is known to be met
+
+
+class Drafter:
+    def __init__(self, problem: Problem, prices: Prices, table: Slowness) -> None:
+        self.problem, self.prices, self.table = problem, prices, table
+        demands = np.maximum(problem.demands, 1e-9 * problem.demands.max() + 1e-30)
+        self.sensors = np.column_stack([problem.positions, demands])
+        self.work = 0.0
+
+    def of_plan(self, plan: Plan) -> Draft:
+        return self.of_stops(np.array([(*stop.position, stop.dwell) for stop in plan.stops]))
+
+    def of_stops(self, stops: Floats) -> Draft:
+        return Draft(stops, np.zeros(len(self.sensors)))
+
+    def path(self, stops: Floats) -> Floats:
+        path = np.full((len(stops) + 2, 2), self.problem.depot)
+        path[1:-1] = stops[:, :2]
+        return path
+
+    def length(self, stops: Floats) -> float:
+        path = self.path(stops)
+        return float(np.hypot(*(path[1:] - path[:-1]).T).sum())
+
+    def holders(self, draft: Draft) -> Indices:
+        """For each sensor the stop that gives it most, or -1 if none is in range."""
+        return self._links(draft.stops).holder
+
+    def descend(self, draft: Draft, rival: float = math.inf, thorough: bool = False) -> Draft:
+        """Move all stops and dwells, then tidy; and again while that leaves room for gain."""
+        best = draft
+        for _ in range(6):
+            moved, shares = self._minimised(draft, thorough)
+            if not math.isfinite(moved.cost) and not math.isfinite(best.cost):
+                return self._feasible(draft.stops.copy(), draft.duals)[0]
+            if moved.cost >= best.cost:
+                break
+            draft = best = moved
+            if best.cost > 1.01 * rival:
+                break
+            tidied = self._tidied(best.stops, shares)
+            if tidied is None:
+                break
+            draft = self._feasible(tidied, best.duals)[0]
+            if not math.isfinite(draft.cost):
+                break
+            best = min(best, draft, key=lambda draft: draft.cost)
+            if draft.cost > rival and len(tidied) < len(moved.stops):
+                break
+        return best
+
+    def _minimised(self, draft: Draft, thorough: bool) -> tuple[Draft, Floats]:
+        stops, duals = draft.stops.copy(), draft.duals.copy()
+        links = self._links(stops)
+        make_feasible(stops, self.sensors, links, self.table, np.zeros(len(stops)))
+        self.work += DESCENT_WORK + minimise(
+            self.problem.depot, stops, duals, self.sensors, links, self.prices, self.table, thorough
+        )
+        return self._feasible(stops, duals, links)
+
+    def _feasible(
+        self, stops: Floats, duals: Floats, links: Links | None = None
+    ) -> tuple[Draft, Floats]:
+        """Also, for each stop, the greatest share of a demand that it meets."""
+        shares, draft = np.zeros(len(stops)), Draft(stops, duals)
+        if make_feasible(stops, self.sensors, links or self._links(stops), self.table, shares):
+            cost = self.prices.metre * self.length(stops) + self.prices.second * stops[:, 2].sum()
+            draft = replace(draft, cost=cost)
+        return draft, shares
+
+    def _links(self, stops: Floats) -> Links:
+        if len(stops) <= NEAREST_STOPS and math.isinf(self.table.reach):
+            near = np.tile(np.arange(len(stops)), (len(self.sensors), 1))
+        else:
+            ranks = list(range(1, min(len(stops), NEAREST_STOPS) + 1))
+            farthest = LINK_MARGIN * self.problem.law.range + 1e-9
+            query = KDTree(stops[:, :2]).query
+            near = np.array(query(self.problem.positions, ranks, distance_upper_bound=farthest)[1])
+            self.work += DESCENT_WORK / 2 + 10 * near.size
+        links = Links(near, np.empty(len(near), np.int64))
+        find_holders(stops, self.sensors, links, self.table)
+        return links
+
+    def _tidied(self, stops: Floats, shares: Floats) -> Floats | None:
+        """Without idle stops, with twins merged, and reordered; None if nothing changes."""
+        kept = stops[shares >= min(NEGLIGIBLE, shares.max())]
+        gaps = np.hypot(*(kept[1:, :2] - kept[:-1, :2]).T)
+        apart = min(1e-3 * self.length(kept) / len(kept), 1e-5 * self.table.reach)
+        firsts = np.flatnonzero(np.append(True, gaps > apart))
+        kept = np.column_stack([kept[firsts, :2], np.add.reduceat(kept[:, 2], firsts)])
+        reordered = kept[visiting_order(self.problem.depot, kept[:, :2], self.problem.seed, 0.5)]
+        self.work += DESCENT_WORK + 3e3 * len(kept)
+        if self.length(reordered) < self.length(kept) * (1 - 1e-6):
+            return reordered
+        return kept if len(kept) < len(stops) else None

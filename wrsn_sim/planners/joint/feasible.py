@@ -1,0 +1,65 @@
+"""Mend the small shortfalls that a descent leaves, so that a draft's cost can be trusted."""
+
+from wrsn_sim.planners.joint.lagrangian import Links
+from wrsn_sim.planning.geometry import at, between, distance
+from wrsn_sim.planning.rounds.costs import Slowness, look_up
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.jit import helper, lean
+
+PULLS = 20
+
+
+@lean
+def find_holders(stops: Floats, sensors: Floats, links: Links, table: Slowness) -> None:
+    for sensor in range(len(sensors)):
+        links.holder[sensor], most = -1, 0.0
+        for stop in links.near[sensor]:
+            if stop == len(stops):
+                break
+            gives = _rate(stops, stop, sensors, sensor, table) * (stops[stop, 2] + 1e-30)
+            if gives > most:
+                links.holder[sensor], most = stop, gives
+
+
+@lean
+def make_feasible(
+    stops: Floats, sensors: Floats, links: Links, table: Slowness, shares: Floats
+) -> bool:
+    """Pull each stop into range of the sensors it holds, and top up dwells. False if that fails."""
+    for _ in range(PULLS):
+        pulled = False
+        for sensor in range(len(sensors)):
+            stop = links.holder[sensor]
+            metres = distance(at(sensors, sensor), at(stops, stop))
+            if stop >= 0 and metres > table.reach:
+                inside = table.reach / metres * (1 - 1e-6)
+                stops[stop, 0], stops[stop, 1] = between(
+                    at(sensors, sensor), at(stops, stop), inside
+                )
+                pulled = True
+        if not pulled:
+            break
+    for sensor in range(len(sensors)):
+        met, strongest, best = 0.0, 0.0, -1
+        for stop in links.near[sensor]:
+            if stop == len(stops):
+                break
+            rate = _rate(stops, stop, sensors, sensor, table)
+            met += rate * stops[stop, 2]
+            shares[stop] = max(shares[stop], rate * stops[stop, 2])
+            if rate > strongest:
+                strongest, best = rate, stop
+        if best < 0:
+            return False
+        stops[best, 2] += max(1 - met, 0.0) / strongest
+        shares[best] = max(shares[best], 1 - met)
+    return True
+
+
+@helper
+def _rate(stops: Floats, stop: int, sensors: Floats, sensor: int, table: Slowness) -> float:
+    """The share of the sensor's demand that a second at the stop meets."""
+    metres = distance(at(stops, stop), at(sensors, sensor))
+    if metres > table.reach:
+        return 0.0
+    return float(1 / (look_up(table, metres)[0] ** 2 * sensors[sensor, 2]))

@@ -1,0 +1,1 @@
+"""What round planners share: prices, routes, the search for a radius, dwells and fleets."""

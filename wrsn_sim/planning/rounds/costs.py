@@ -1,0 +1,63 @@
+"""The objective that planners minimise, and the charging law in a form for compiled code."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsn_sim.model.rounding import largest, widened
+from wrsn_sim.planning.problem import Plan, Problem
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.jit import helper
+
+KNOTS = 2048
+
+
+class Prices(NamedTuple):
+    """Joules for a metre driven and for a second of dwell."""
+
+    metre: float
+    second: float
+
+    @classmethod
+    def of(cls, problem: Problem, time_cost: float = 0.0) -> "Prices":
+        metre = problem.move_cost + time_cost / problem.speed
+        return cls(float(metre), float(problem.draw + time_cost))
+
+    def total(self, problem: Problem, plan: Plan) -> float:
+        return self.metre * plan.length(problem.depot) + self.second * plan.dwell
+
+
+class Slowness(NamedTuple):
+    """1 / sqrt(received watts) by distance. For Eq. 1 that is a line, so the table is exact.
+
+    For other laws it only steers the search: final dwells come from the law itself.
+    """
+
+    values: Floats
+    per_metre: float
+    reach: float
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Slowness":
+        extent = math.hypot(*np.ptp(np.vstack([problem.positions, problem.depot]), axis=0))
+        farthest = min(problem.law.range, extent) or 1.0
+        watts = problem.power * problem.law.gain(np.linspace(0, farthest, KNOTS))
+        return cls(np.maximum(watts, 1e-200) ** -0.5, (KNOTS - 1) / farthest, safe_reach(problem))
+
+
+@helper
+def look_up(table: Slowness, distance: float) -> tuple[float, float]:
+    """The value and its slope. Beyond the last knot the last slope goes on."""
+    place = distance * table.per_metre
+    knot = int(min(place, KNOTS - 2.0))
+    rise = table.values[knot + 1] - table.values[knot]
+    return table.values[knot] + (place - knot) * rise, rise * table.per_metre
+
+
+def safe_reach(problem: Problem) -> float:
+    """A hair inside the range, so that rounding cannot put a member outside it."""
+    if math.isinf(problem.law.range):
+        return math.inf
+    rounding = 4 * widened(0.0, largest(problem.positions))
+    return max(float(problem.law.range * (1 - 1e-8) - rounding), 0.0)
