@@ -8,6 +8,7 @@ from typer import Exit, Option
 
 from wrsn_sim.cli import options
 from wrsn_sim.cli.output import inert, say, show_json, show_table, working
+from wrsn_sim.study import SEEDS
 from wrsn_sim.support.errors import InputError, warn
 
 Planners = Annotated[
@@ -32,7 +33,7 @@ FAILURES_SHOWN = 5
 def compare(
     scenario: options.Scenario,
     planners: Planners = None,
-    seeds: Seeds = 5,
+    seeds: Seeds = SEEDS,
     out: Folder = None,
     warm_up: WarmUp = None,
     jobs: options.Jobs = None,
@@ -54,7 +55,7 @@ def sweep(
         list[str], Option(metavar="KEY=A,B,C", help="A key and the values to try. Repeatable.")
     ],
     planners: Planners = None,
-    seeds: Seeds = 5,
+    seeds: Seeds = SEEDS,
     out: Folder = None,
     warm_up: WarmUp = None,
     jobs: options.Jobs = None,

@@ -7,7 +7,7 @@ import numpy as np
 from wrsn_sim.model.battery import FALLS, after, cross, may_withdraw, predict, settle
 from wrsn_sim.model.tournament import new_tournament, replay_all, set_key
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 Records = Any  # a structured array
 
@@ -35,14 +35,14 @@ def new_bank(cells: Records) -> Bank:
     return bank
 
 
-@lean
+@compiled
 def _start(bank: Bank) -> None:
     for sensor in range(len(bank.cells)):
         _react(bank, sensor, 0.0)
         _schedule(bank, sensor)
 
 
-@lean
+@compiled
 def advance(
     bank: Bank, now: float, until: float, waiting: int, requests: int, switches: int
 ) -> float:
@@ -65,7 +65,7 @@ def advance(
         _schedule(bank, sensor)
 
 
-@lean
+@compiled
 def set_load(bank: Bank, now: float, sensors: Indices, drain: Floats, solar: Floats) -> None:
     """The rates are given for every sensor, and read for `sensors`."""
     for sensor in sensors:
@@ -76,7 +76,7 @@ def set_load(bank: Bank, now: float, sensors: Indices, drain: Floats, solar: Flo
             _schedule(bank, sensor)
 
 
-@lean
+@compiled
 def switch_beam(
     bank: Bank, now: float, sensors: Indices, gains: Floats, power: float, members: Indices
 ) -> float:
@@ -108,7 +108,7 @@ def switch_beam(
     return total
 
 
-@lean
+@compiled
 def claim(bank: Bank, sensors: Indices, claimed: int) -> None:
     """A claimed request has a charger on its way, and so does not wait."""
     for sensor in sensors:
@@ -117,7 +117,7 @@ def claim(bank: Bank, sensors: Indices, claimed: int) -> None:
         cell.claimed = claimed
 
 
-@lean
+@compiled
 def read(cells: Records, now: float, sensors: Indices, out: Floats) -> None:
     """Fill the rows of `out`: level, capacity and income so far. Looking changes nothing."""
     for place in range(len(sensors)):
@@ -129,13 +129,13 @@ def read(cells: Records, now: float, sensors: Indices, out: Floats) -> None:
         out[2, place] = cell.received + cell.harvested + gained
 
 
-@lean
+@compiled
 def settle_all(cells: Records, now: float) -> None:
     for sensor in range(len(cells)):
         settle(cells[sensor], now)
 
 
-@helper
+@inlined
 def _react(bank: Bank, sensor: int, now: float) -> None:
     """What a sensor does at the level it has come to."""
     cell = bank.cells[sensor]
@@ -156,7 +156,7 @@ def _react(bank: Bank, sensor: int, now: float) -> None:
         _end_request(bank, sensor, now, WITHDRAWN, now - cell.requested_at)
 
 
-@helper
+@inlined
 def _request(bank: Bank, sensor: int, now: float) -> None:
     cell = bank.cells[sensor]
     cell.requesting, cell.requested_at = 1, now
@@ -165,20 +165,20 @@ def _request(bank: Bank, sensor: int, now: float) -> None:
     _log(bank, sensor, now, REQUEST, np.nan)
 
 
-@helper
+@inlined
 def _end_request(bank: Bank, sensor: int, now: float, kind: int, wait: float) -> None:
     bank.cells[sensor].requesting = 0
     bank.tally[WAITING] -= 1 - bank.cells[sensor].claimed
     _log(bank, sensor, now, kind, wait)
 
 
-@helper
+@inlined
 def _log(bank: Bank, sensor: int, now: float, kind: int, wait: float) -> None:
     row = bank.log[bank.tally[LOGGED]]
     row.time_s, row.sensor, row.kind, row.wait_s = now, sensor, kind, wait
     bank.tally[LOGGED] += 1
 
 
-@helper
+@inlined
 def _schedule(bank: Bank, sensor: int) -> None:
     set_key(bank.due, bank.winners, sensor, predict(bank.cells[sensor]))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_sim.support.jit import helper
+from wrsn_sim.support.jit import inlined
 
 Cell = Any  # one record of CELL
 
@@ -22,7 +22,7 @@ CELL = np.dtype(
 NONE, FALLS, RISES, FILLS, WORN = range(5)  # what the next crossing is
 
 
-@helper
+@inlined
 def rates(cell: Cell) -> tuple[float, float, float]:
     """Watts received, harvested and consumed."""
     if not (cell.on or cell.revives):
@@ -30,7 +30,7 @@ def rates(cell: Cell) -> tuple[float, float, float]:
     return cell.charge * cell.efficiency, cell.solar * cell.efficiency, cell.drain * cell.on
 
 
-@helper
+@inlined
 def after(cell: Cell, seconds: float) -> tuple[float, float]:
     """The level, were there no overflow, and the capacity."""
     received, harvested, consumed = rates(cell)
@@ -38,7 +38,7 @@ def after(cell: Cell, seconds: float) -> tuple[float, float]:
     return cell.level + (received + harvested - consumed) * seconds, capacity
 
 
-@helper
+@inlined
 def integrate(cell: Cell, seconds: float) -> None:
     """Book `seconds` at the present rates. No crossing may lie within them."""
     received, harvested, consumed = rates(cell)
@@ -53,20 +53,20 @@ def integrate(cell: Cell, seconds: float) -> None:
         cell.received_overflow += (level - cell.capacity) * received / (received + harvested)
 
 
-@helper
+@inlined
 def settle(cell: Cell, now: float) -> None:
     if now > cell.since:
         integrate(cell, now - cell.since)
         cell.since = now
 
 
-@helper
+@inlined
 def may_withdraw(cell: Cell) -> bool:
     # During its own stop a request is being served, not lifted by other income.
     return bool(cell.on and cell.requesting and not cell.served_now)
 
 
-@helper
+@inlined
 def predict(cell: Cell) -> float:
     """Note the next crossing at the present rates, and return its time."""
     received, harvested, consumed = rates(cell)
@@ -90,14 +90,14 @@ def predict(cell: Cell) -> float:
     return float(cell.since + cell.delay)
 
 
-@helper
+@inlined
 def _consider(cell: Cell, crossing: int, target: float, gap: float, rate: float) -> None:
     delay = 0.0 if gap <= 0 else gap / rate if rate > 0 else math.inf
     if delay < cell.delay:
         cell.crossing, cell.delay, cell.target = crossing, delay, target
 
 
-@helper
+@inlined
 def cross(cell: Cell) -> None:
     """Go to the predicted crossing.
 

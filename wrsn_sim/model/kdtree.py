@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import lean
+from wrsn_sim.support.jit import compiled
 
 LEAF_SIZE = 16
 
@@ -39,7 +39,7 @@ def build_tree(points: Floats) -> Tree:
     return Tree(points, order, starts, boxes)
 
 
-@lean
+@compiled
 def within(tree: Tree, x: float, y: float, radius: float, found: Indices) -> int:
     """Write the points within `radius` of (x, y) to `found`, and return their number."""
     points, order, starts, boxes = tree

@@ -13,7 +13,7 @@ from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.model.topology import Adjacency, Routing, adjacency, radio_graph
 from wrsn_sim.model.tournament import new_tournament, set_key
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
-from wrsn_sim.support.jit import lean
+from wrsn_sim.support.jit import compiled
 
 
 class Routes:
@@ -57,7 +57,7 @@ class Routes:
         return watts
 
 
-@lean
+@compiled
 def _route(
     links: Adjacency,
     weights: Floats,
@@ -89,7 +89,7 @@ def _route(
     return reached - 1
 
 
-@lean
+@compiled
 def _carry(
     order: Indices,
     uplink: Indices,

@@ -7,7 +7,7 @@ index. Unlike a heap with lazy deletion, it never holds a stale entry.
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import helper
+from wrsn_sim.support.jit import inlined
 
 
 def new_tournament(count: int) -> tuple[Floats, Indices]:
@@ -20,7 +20,7 @@ def new_tournament(count: int) -> tuple[Floats, Indices]:
     return keys, winners
 
 
-@helper
+@inlined
 def set_key(keys: Floats, winners: Indices, index: int, key: float) -> None:
     keys[index] = key
     node = (index + len(keys)) // 2
@@ -33,7 +33,7 @@ def set_key(keys: Floats, winners: Indices, index: int, key: float) -> None:
         node //= 2
 
 
-@helper
+@inlined
 def replay_all(keys: Floats, winners: Indices) -> None:
     """After most keys have been changed in place, this is quicker than `set_key` for each."""
     for node in range(len(keys) - 1, 0, -1):

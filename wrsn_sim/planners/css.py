@@ -13,7 +13,7 @@ from wrsn_sim.planning.rounds.radius import Radius, with_radius
 from wrsn_sim.planning.rounds.route import Route
 from wrsn_sim.planning.tour import visiting_order
 from wrsn_sim.support.arrays import Floats, Indices, Point
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 BISECTIONS = 30
 NO_GAIN = 1e-6  # of the radius, for each stop
@@ -36,7 +36,7 @@ def plan_css(problem: Problem, radius: Radius = 40.0, time_cost: float = 0.0) ->
     return with_radius(problem, plan_at, radius, time_cost)
 
 
-@lean
+@compiled
 def _combine(points: Floats, order: Indices, radius: float, run_of: Indices, rows: Indices) -> None:
     """Number the runs of consecutive sensors that fit in a disk."""
     run, size, x, y, spanned = 0, 0, 0.0, 0.0, -1.0
@@ -51,7 +51,7 @@ def _combine(points: Floats, order: Indices, radius: float, run_of: Indices, row
         run_of[sensor] = run
 
 
-@lean
+@compiled
 def _skip_and_substitute(
     path: Floats, centres: Floats, members: Floats, starts: Indices, radius: float
 ) -> None:
@@ -69,7 +69,7 @@ def _skip_and_substitute(
             return
 
 
-@helper
+@inlined
 def _nearest_to_shortcut(a: Point, b: Point, centre: Point, run: Floats, radius: float) -> Point:
     """Slide the shortcut towards the centre until it holds a point with all members in reach.
 
@@ -92,7 +92,7 @@ def _nearest_to_shortcut(a: Point, b: Point, centre: Point, run: Floats, radius:
     return best
 
 
-@helper
+@inlined
 def _stretch_in_reach(a: Point, b: Point, run: Floats, radius: float) -> tuple[float, float]:
     """The shares of the segment between which every member is within the radius."""
     length = distance(a, b)

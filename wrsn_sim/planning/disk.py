@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats, Indices, Point
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 SLACK = 1 + 1e-12  # on squared radii, so that rounding does not put cocircular points outside
 
@@ -15,7 +15,7 @@ def smallest_disk(points: Floats) -> tuple[Point, float]:
     return (x, y), radius
 
 
-@lean
+@compiled
 def enclose(points: Floats, rows: Indices) -> tuple[float, float, float]:
     """The centre and radius for the given rows, which are shuffled in place."""
     state = 1
@@ -50,7 +50,7 @@ def enclose(points: Floats, rows: Indices) -> tuple[float, float, float]:
     return x, y, math.sqrt(square)
 
 
-@helper
+@inlined
 def _circumcentre(bx: float, by: float, cx: float, cy: float) -> tuple[float, float]:
     """Of the triangle of (0, 0), b and c."""
     b, c, twice = bx * bx + by * by, cx * cx + cy * cy, 2 * (bx * cy - by * cx)

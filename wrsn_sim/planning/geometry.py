@@ -3,28 +3,28 @@
 import math
 
 from wrsn_sim.support.arrays import Floats, Point
-from wrsn_sim.support.jit import helper
+from wrsn_sim.support.jit import inlined
 
 BISECTIONS = 16  # the detour's error is of second order: about 2 ** -32 of the shortcut
 
 
-@helper
+@inlined
 def at(points: Floats, row: int) -> Point:
     return points[row, 0], points[row, 1]
 
 
-@helper
+@inlined
 def distance(a: Point, b: Point) -> float:
     dx, dy = a[0] - b[0], a[1] - b[1]
     return math.sqrt(dx * dx + dy * dy)
 
 
-@helper
+@inlined
 def between(a: Point, b: Point, share: float) -> Point:
     return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
 
 
-@helper
+@inlined
 def nearest_share(a: Point, b: Point, point: Point) -> float:
     """How far along the segment from a to b it comes nearest to `point`, from 0 to 1."""
     dx, dy = b[0] - a[0], b[1] - a[1]
@@ -32,12 +32,12 @@ def nearest_share(a: Point, b: Point, point: Point) -> float:
     return 0.0 if along <= 0 else 1.0 if along >= square else along / square
 
 
-@helper
+@inlined
 def nearest_on_segment(a: Point, b: Point, point: Point) -> Point:
     return between(a, b, nearest_share(a, b, point))
 
 
-@helper
+@inlined
 def tangent_point(a: Point, b: Point, centre: Point, shift: float) -> Point:
     """The point at `shift` from `centre` with the shortest way from a to b (Theorem 4).
 

@@ -1,6 +1,5 @@
 """What is wrong with a scenario, in the user's terms."""
 
-import difflib
 from collections.abc import Iterator
 from typing import Any, NamedTuple, get_args
 
@@ -9,7 +8,7 @@ from pydantic_core import ErrorDetails
 
 from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.support.errors import did_you_mean
+from wrsn_sim.support.errors import did_you_mean, nearest_word
 
 
 class Fault(NamedTuple):
@@ -102,8 +101,8 @@ def _without_tags(location: Key, ends_in_unknown: bool) -> tuple[Key, str | None
 def _unknown_key(key: Key, kind: str | None) -> Fault:
     name, parent = str(key[-1]), key[:-1]
     known = [field for section in sections_at(parent, kind) for field in section.model_fields]
-    if near := difflib.get_close_matches(name.lower(), known, 1):
-        return Fault(key, f"there is no such key. Did you mean {near[0]}?", ((*parent, near[0]),))
+    if near := nearest_word(name.lower(), known):
+        return Fault(key, f"there is no such key. Did you mean {near}?", ((*parent, near),))
     homes = [()] + [(field,) for field in Scenario.model_fields if field != "drain"]
     for home in homes:
         if home != parent and any(name in one.model_fields for one in sections_at(home)):

@@ -10,7 +10,7 @@ from wrsn_sim.model.rounding import widened
 from wrsn_sim.scenario.world import World
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.support.errors import warn
-from wrsn_sim.support.jit import lean
+from wrsn_sim.support.jit import compiled
 from wrsn_sim.support.units import readable
 from wrsn_sim.trace.buffers import Buffers
 
@@ -101,7 +101,7 @@ class Batteries:
         return True
 
 
-@lean
+@compiled
 def _in_range(tree: Tree, x: float, y: float, reach: float, found: Indices, metres: Floats) -> int:
     count = within(tree, x, y, reach, found)
     for place in range(count):

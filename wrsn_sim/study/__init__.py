@@ -1,1 +1,3 @@
 """Many runs: compare, sweep, statistics, and the experiments of the paper."""
+
+SEEDS = 5  # of a study, by default

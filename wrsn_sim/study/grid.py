@@ -67,24 +67,26 @@ def list_runs(
     first = load_from(origin, fixed | grid[0])
     named = _named(planners, first)
     limits.RUNS.check(count * len(named), "The study")
-    cells = [first, *(load_from(origin, fixed | parameters) for parameters in grid[1:])]
+    scenarios = [first, *(load_from(origin, fixed | parameters) for parameters in grid[1:])]
     seed_list = range(first.seed, first.seed + seeds) if isinstance(seeds, int) else seeds
-    digests = [digest(package_digest(), library_versions(), scenario_digest(one)) for one in cells]
+    digests = [
+        digest(package_digest(), library_versions(), scenario_digest(one)) for one in scenarios
+    ]
     codes, setups = {}, {}
     for name, choice in named.items():  # one by one, since files may import different neighbours
         function = find_planner(choice)[1]
         codes[name] = planner_digest(choice, function)
-        setups[name] = [Setup.of(cell, choice, function) for cell in cells]
+        setups[name] = [Setup.of(scenario, choice, function) for scenario in scenarios]
         if any(isinstance(setup.parcel, Exception) for setup in setups[name]):
             codes[name] = uuid.uuid4().hex  # what cannot be copied cannot be watched either
     _warn_of_twins(digests, grid)
     warn_of_unused_options(
-        (key for cell in cells for key in cell.planner.options),
+        (key for scenario in scenarios for key in scenario.planner.options),
         (setup.planner for own in setups.values() for setup in own),
     )
     return [
-        Run(setups[name][cell], parameters, name, seed, digest(shared, codes[name], str(seed)))
-        for cell, (parameters, shared) in enumerate(zip(grid, digests, strict=True))
+        Run(setups[name][place], parameters, name, seed, digest(shared, codes[name], str(seed)))
+        for place, (parameters, shared) in enumerate(zip(grid, digests, strict=True))
         for name in named
         for seed in seed_list
     ]

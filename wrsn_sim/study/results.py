@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.study.statistics import means, paired_differences
-from wrsn_sim.study.tables import cells
+from wrsn_sim.study.tables import by_parameters
 from wrsn_sim.support.errors import WrsnWarning
 from wrsn_sim.support.units import readable
 from wrsn_sim.trace.labels import LABELS, figure
@@ -40,7 +40,7 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
     shown = [
         name for name in SHOWN if name in ("energy_j", "first_death_s") or table[name].notna().any()
     ]
-    for parameters, planners in cells(table):
+    for parameters, planners in by_parameters(table):
         runs, names = pd.concat(planners.values()), list(planners)
         where = "".join(f"{key} = {value}: " for key, value in parameters.items())
         counts = sorted({len(own) for own in planners.values()})
@@ -60,7 +60,7 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
 def overflow_doubt(table: "DataFrame") -> str | None:
     shares = [
         (runs["overflow_share"].mean(), name)
-        for _, planners in cells(table)
+        for _, planners in by_parameters(table)
         for name, runs in planners.items()
         if len(planners) > 1
     ]

@@ -22,11 +22,11 @@ class Setup:
     parcel: bytes | Exception | None  # None if all the code is ours
 
     @classmethod
-    def of(cls, cell: Scenario, choice: str | AnyPlanner, function: AnyPlanner) -> "Setup":
-        inputs = cell, (name := stored_name(choice)), function
+    def of(cls, scenario: Scenario, choice: str | AnyPlanner, function: AnyPlanner) -> "Setup":
+        inputs = scenario, (name := stored_name(choice)), function
         places = [plugins.folder_of(name), *(Path(entry).resolve() for entry in sys.path)]
         folders = tuple(filter(own_modules.is_own_path, map(str, filter(None, places))))
-        is_ours = name.lower() in BUILT_IN and not users_objects(cell)
+        is_ours = name.lower() in BUILT_IN and not users_objects(scenario)
         parcel = None if is_ours else _tried_parcel(inputs, folders)
         return cls(inputs, with_planner(*inputs)[1], folders, parcel)
 

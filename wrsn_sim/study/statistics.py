@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from wrsn_sim.study.survival import common_limit, observations, restricted_values, why_no_estimate
-from wrsn_sim.study.tables import cells, column
+from wrsn_sim.study.tables import by_parameters, column
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.trace.labels import LABELS
@@ -85,7 +85,7 @@ def _values(
     table: "DataFrame", measures: Measures
 ) -> Iterator[tuple[dict[str, Any], str, dict[str, _Values]]]:
     names = [measures] if isinstance(measures, str) else measures
-    for parameters, planners in cells(table):
+    for parameters, planners in by_parameters(table):
         if any(runs["seed"].duplicated().any() for runs in planners.values()):
             raise InputError(
                 "A planner has the same seed twice under the same parameters. Drop the repeats, "

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wrsn_sim.study.tables import cells, column
+from wrsn_sim.study.tables import by_parameters, column
 from wrsn_sim.support.arrays import Floats, Mask
 from wrsn_sim.support.errors import warn
 
@@ -20,7 +20,7 @@ def survival(table: "DataFrame", lifetime: str = "first_death_s") -> "DataFrame"
     import pandas as pd
 
     rows = []
-    for parameters, planners in cells(table):
+    for parameters, planners in by_parameters(table):
         for planner, runs in planners.items():
             if reason := why_no_estimate(runs, lifetime):
                 warn(reason)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.scenario.source import Source
-from wrsn_sim.study import store
+from wrsn_sim.study import SEEDS, store
 from wrsn_sim.study.fingerprint import library_versions, package_digest
 from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain
 from wrsn_sim.study.results import overflow_doubt
@@ -23,7 +23,6 @@ from wrsn_sim.trace.output import write_whole
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-SEEDS = 5
 ALIKE_WARNINGS = 3  # shown, of those that differ only in their details
 
 

@@ -24,16 +24,16 @@ def parameter_columns(table: "DataFrame") -> list[str]:
     ]
 
 
-def cells(table: "DataFrame") -> Iterator[tuple[dict[str, Any], dict[str, "DataFrame"]]]:
+def by_parameters(table: "DataFrame") -> Iterator[tuple[dict[str, Any], dict[str, "DataFrame"]]]:
     """For each set of parameters, each planner's runs. Failed runs are left out."""
     done = table[table["error"].isna()] if "error" in table else table
     keys = parameter_columns(table)
     groups: Any = done.groupby(keys, sort=False, dropna=False) if keys else [((), done)]
-    for values, cell in groups:
-        if len(cell):
+    for values, runs in groups:
+        if len(runs):
             yield (
                 dict(zip(keys, values, strict=True)),
-                dict(iter(cell.groupby("planner", sort=False))),
+                dict(iter(runs.groupby("planner", sort=False))),
             )
 
 

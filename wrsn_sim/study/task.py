@@ -72,6 +72,6 @@ def _simulated(task: Task) -> Storage:
         if isinstance(inputs, bytes):
             stack.enter_context(own_modules.set_aside())
             stack.enter_context(own_modules.importing_from(task.folders, sources))
-        cell, name, function = unpack(inputs) if isinstance(inputs, bytes) else inputs
-        scenario, planner = with_planner(load_scenario(cell, {"seed": task.seed}), name, function)
+        common, name, function = unpack(inputs) if isinstance(inputs, bytes) else inputs
+        scenario, planner = with_planner(load_scenario(common, {"seed": task.seed}), name, function)
         return run(World(scenario), planner, task.path, True, lambda now: None, sources)

@@ -29,7 +29,10 @@ def warn(message: str) -> None:
     warnings.warn(message, WrsnWarning, stacklevel=2)
 
 
+def nearest_word(word: object, known: Iterable[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(str(word), list(known), 1)), None)
+
+
 def did_you_mean(word: object, known: Iterable[str]) -> str:
     """A sentence with a space before it, or nothing."""
-    near = difflib.get_close_matches(str(word), list(known), 1)
-    return f" Did you mean {near[0]}?" if near else ""
+    return f" Did you mean {near}?" if (near := nearest_word(word, known)) else ""

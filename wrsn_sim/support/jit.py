@@ -15,32 +15,26 @@ from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_HELPERS: list[object] = []
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_INLINED: list[object] = []
 
 
 def compiled(function: Function) -> Function:
-    """Compile `function` on first call. Division by zero gives inf or nan, as in numpy."""
-    return _compile(function)
+    """Compile a function that Python calls, on first use.
 
-
-def lean(function: Function) -> Function:
-    """Like `compiled`, for a function that makes no array, and so need not count references."""
-    return _compile(function, _nrt=False)
-
-
-def helper(function: Function) -> Function:
-    """Let compiled code call a function that makes no array. To Python it stays plain Python."""
-    _HELPERS.append(function)
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
-
-
-def _compile(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(function, **options, **_OPTIONS)
+    It may make no array, and so need not count references. Division by zero gives inf or nan.
+    """
+    dispatcher = numba.njit(function, **_OPTIONS)
     # With no writable folder numba raises; the code then compiles in each process.
     with contextlib.suppress(RuntimeError, OSError):
         dispatcher._cache = _SharedCache(function)
     return cast(Function, dispatcher)
+
+
+def inlined(function: Function) -> Function:
+    """Let compiled code call a function that makes no array. To Python it stays plain Python."""
+    _INLINED.append(function)
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 class _SharedCache(FunctionCache):  # type: ignore[misc]
@@ -68,7 +62,7 @@ def _source_digest(module_name: str) -> str:
     imported = {
         value.__module__
         for value in vars(module).values()
-        if is_jitted(value) or any(value is known for known in _HELPERS)
+        if is_jitted(value) or any(value is known for known in _INLINED)
     }
     for name in sorted(imported - {module_name}):
         digest.update(_source_digest(name).encode())

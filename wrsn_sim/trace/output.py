@@ -14,6 +14,10 @@ from wrsn_sim.support.errors import OutputError
 RUNS = Path("runs")
 
 
+class Busy(OutputError):
+    """Another process holds the lock."""
+
+
 def partial_of(path: Path) -> Path:
     return path.with_name(path.name + ".partial")
 
@@ -40,7 +44,7 @@ def locked(lock_path: Path, busy: str) -> Iterator[None]:
         try:
             lock.acquire()
         except Timeout:
-            raise OutputError(busy) from None
+            raise Busy(busy) from None
     try:
         yield
     finally:
@@ -97,10 +101,8 @@ def free_name(stem: str, suffix: str = "") -> Iterator[Path]:
         path = RUNS / f"{stem}-{number}{suffix}"
         with contextlib.ExitStack() as held:
             try:
-                held.enter_context(locked(RUNS / f".{path.name}.name", "taken"))
-            except OutputError as error:
-                if str(error) != "taken":
-                    raise
+                held.enter_context(locked(RUNS / f".{path.name}.name", f"{path} is taken."))
+            except Busy:
                 continue
             if not (path.exists() or partial_of(path).exists()):
                 yield path

@@ -47,6 +47,7 @@ class Writer:
         self._datasets: dict[str, list[h5py.Dataset]] = {}
         self._file: h5py.File | None = None
         self._state: Checkpoint | None = None
+        self.has_partial = False
         # No partial file is seen until it can be read.
         self._at = path and path.parent / f".{path.name}.new"
 
@@ -90,7 +91,7 @@ class Writer:
             self._file["checkpoint"][self._serial % 2] = self._state.packed(self._serial)
             self._file.flush()
             if self.path and self._at and self._serial == 1:
-                self._at = self._at.replace(partial_of(self.path))
+                self._at, self.has_partial = self._at.replace(partial_of(self.path)), True
 
     def finish(self, error: str | None = None) -> None:
         """Close the trace at its last flush. Only one with no error gets its final name."""
@@ -112,18 +113,15 @@ class Writer:
             if self.path and self._at and not error:
                 with self._at.open("r+b") as written:
                     os.fsync(written.fileno())
-                self._at = self._at.replace(self.path)
-
-    @property
-    def has_partial(self) -> bool:
-        return bool(self._at and self._at.suffix == ".partial")
+                self._at.replace(self.path)
+                self._at, self.has_partial = None, False
 
     def release(self) -> None:
         """After a fault, leave the file as a kill would."""
         with contextlib.suppress(OSError, RuntimeError):
             if self._file:
                 self._file.close()
-        if self._at and self._at.suffix == ".new":
+        if self._at and not self.has_partial:
             with contextlib.suppress(OSError):
                 self._at.unlink()
 

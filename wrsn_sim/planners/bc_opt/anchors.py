@@ -9,7 +9,7 @@ from wrsn_sim.planning.problem import Problem
 from wrsn_sim.planning.rounds.costs import Prices, Slowness, look_up
 from wrsn_sim.planning.rounds.route import Route
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 SCANNED_SHIFTS = 6
 REFINEMENTS = 14  # golden sections about the best scanned shift
@@ -26,7 +26,7 @@ def optimise_anchors(problem: Problem, route: Route, prices: Prices, table: Slow
     return path
 
 
-@lean
+@compiled
 def _optimise(
     path: Floats,
     centres: Floats,
@@ -54,7 +54,7 @@ def _optimise(
             return
 
 
-@helper
+@inlined
 def _best_shift(
     a: Point, b: Point, centre: Point, bundle: Floats, prices: Prices, table: Slowness
 ) -> tuple[Point, float]:
@@ -77,7 +77,7 @@ def _best_shift(
     return best, least
 
 
-@helper
+@inlined
 def _cost(
     a: Point, b: Point, anchor: Point, bundle: Floats, prices: Prices, table: Slowness
 ) -> float:

@@ -15,7 +15,7 @@ from wrsn_sim.planning.problem import Problem
 from wrsn_sim.planning.rounds.costs import safe_reach
 from wrsn_sim.planning.tour import visiting_order
 from wrsn_sim.support.arrays import Floats, Indices, Point
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 MOST_RUINED = 10
 HEAT = 0.25  # the first temperature, as a share of a mean leg
@@ -58,7 +58,7 @@ def _stops(ring: Ring) -> Floats:
     return np.array([row[2:] for row in sorted(rows)])
 
 
-@lean
+@compiled
 def _anneal(best: Ring, current: Ring, trial: Ring, chances: Floats) -> None:
     shortest = length = math.inf
     for step in range(len(chances)):
@@ -80,7 +80,7 @@ def _anneal(best: Ring, current: Ring, trial: Ring, chances: Floats) -> None:
     _insert_one(best, 0)  # none is missed; this notes the leg that passes each sensor
 
 
-@helper
+@inlined
 def _ruin(ring: Ring, where: float, how_many: float) -> None:
     """Remove the turning points nearest to a sensor."""
     depot = len(ring.sensors) - 1
@@ -95,7 +95,7 @@ def _ruin(ring: Ring, where: float, how_many: float) -> None:
             _remove(ring, nearest)
 
 
-@helper
+@inlined
 def _relax(ring: Ring) -> None:
     """Move each turning point whose neighbours have moved. One that is not needed goes."""
     depot = len(ring.sensors) - 1
@@ -121,7 +121,7 @@ def _relax(ring: Ring) -> None:
             return
 
 
-@helper
+@inlined
 def _insert_one(ring: Ring, step: int) -> bool:
     """Turn towards a sensor that the tour misses: on even steps the dearest, else any."""
     depot = len(ring.sensors) - 1
@@ -158,7 +158,7 @@ def _insert_one(ring: Ring, step: int) -> bool:
     return True
 
 
-@helper
+@inlined
 def _approach(ring: Ring, leg: int, sensor: Point) -> tuple[Point, float]:
     """A place in range of the sensor near a leg, and its detour: -1 if the leg passes in range."""
     a, b = at(ring.points, leg), at(ring.points, ring.links[leg, NEXT])
@@ -170,7 +170,7 @@ def _approach(ring: Ring, leg: int, sensor: Point) -> tuple[Point, float]:
     return place, max(_detour(a, place, b), 0.0)
 
 
-@helper
+@inlined
 def _unpin(ring: Ring) -> tuple[float, int]:
     """Returns the length of the ring and its number of turning points."""
     depot = len(ring.sensors) - 1
@@ -183,7 +183,7 @@ def _unpin(ring: Ring) -> tuple[float, int]:
     return length, turns
 
 
-@helper
+@inlined
 def _remove(ring: Ring, turn: int) -> None:
     before, after = ring.links[turn, BEFORE], ring.links[turn, NEXT]
     ring.links[before, NEXT], ring.links[after, BEFORE] = after, before
@@ -191,7 +191,7 @@ def _remove(ring: Ring, turn: int) -> None:
     ring.links[turn, NEXT], ring.links[turn, LEG] = -1, before
 
 
-@helper
+@inlined
 def _copy(source: Ring, target: Ring) -> None:
     for row in range(len(source.points)):
         target.points[row, 0], target.points[row, 1] = at(source.points, row)
@@ -199,6 +199,6 @@ def _copy(source: Ring, target: Ring) -> None:
             target.links[row, column] = source.links[row, column]
 
 
-@helper
+@inlined
 def _detour(a: Point, place: Point, b: Point) -> float:
     return distance(a, place) + distance(place, b) - distance(a, b)

@@ -4,12 +4,12 @@ from wrsn_sim.planners.joint.lagrangian import Links
 from wrsn_sim.planning.geometry import at, between, distance
 from wrsn_sim.planning.rounds.costs import Slowness, look_up
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 PULLS = 20
 
 
-@lean
+@compiled
 def find_holders(stops: Floats, sensors: Floats, links: Links, table: Slowness) -> None:
     for sensor in range(len(sensors)):
         links.holder[sensor], most = -1, 0.0
@@ -21,7 +21,7 @@ def find_holders(stops: Floats, sensors: Floats, links: Links, table: Slowness) 
                 links.holder[sensor], most = stop, gives
 
 
-@lean
+@compiled
 def make_feasible(
     stops: Floats, sensors: Floats, links: Links, table: Slowness, shares: Floats
 ) -> bool:
@@ -56,7 +56,7 @@ def make_feasible(
     return True
 
 
-@helper
+@inlined
 def _rate(stops: Floats, stop: int, sensors: Floats, sensor: int, table: Slowness) -> float:
     """The share of the sensor's demand that a second at the stop meets."""
     metres = distance(at(stops, stop), at(sensors, sensor))

@@ -14,7 +14,7 @@ import numpy as np
 from wrsn_sim.planning.geometry import at, distance
 from wrsn_sim.planning.rounds.costs import Prices, Slowness, look_up
 from wrsn_sim.support.arrays import Floats, Indices, Point
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 MEMORY = 8
 FADE = 0.03  # of the range
@@ -66,7 +66,7 @@ def minimise(
     return float(evaluations * (np.sum(links.near < len(stops)) + 2 * count + 20 * len(stops) + 50))
 
 
-@lean
+@compiled
 def _solve(
     model: Model,
     stops: Floats,
@@ -94,7 +94,7 @@ def _solve(
     return evaluations
 
 
-@helper
+@inlined
 def _condition(model: Model, stops: Floats, scale: Floats) -> None:
     """Set the penalties, and a guess at the inverse curvature along each unknown."""
     metre, second = model.prices
@@ -116,7 +116,7 @@ def _condition(model: Model, stops: Floats, scale: Floats) -> None:
         scale[3 * stop + 2] = 1 / (8 * second)
 
 
-@helper
+@inlined
 def _lbfgs(model: Model, vectors: Floats, numbers: Floats, steps: int, tolerance: float) -> int:
     point, scale, gradient, way = vectors[0], vectors[1], vectors[2], vectors[3]
     trial, trial_gradient = vectors[4], vectors[5]
@@ -162,7 +162,7 @@ def _lbfgs(model: Model, vectors: Floats, numbers: Floats, steps: int, tolerance
         value, length, slope = tried, 1.0, _dot(gradient, way)
 
 
-@helper
+@inlined
 def _evaluate(model: Model, point: Floats, gradient: Floats) -> float:
     metre, second = model.prices
     count, value = len(point) // 3, 0.0
@@ -184,7 +184,7 @@ def _evaluate(model: Model, point: Floats, gradient: Floats) -> float:
     return value
 
 
-@helper
+@inlined
 def _penalise(model: Model, sensor: int, point: Floats, gradient: Floats) -> float:
     """One sensor's terms of the objective; their gradient is added."""
     x, y, demand = model.sensors[sensor, 0], model.sensors[sensor, 1], model.sensors[sensor, 2]
@@ -221,7 +221,7 @@ def _penalise(model: Model, sensor: int, point: Floats, gradient: Floats) -> flo
     return value + penalty
 
 
-@helper
+@inlined
 def _force(model: Model, kind: int, sensor: int, excess: float) -> tuple[float, float]:
     """The derivative and the value of the penalty on a constraint `excess` <= 0."""
     stiffness = model.stiffness[kind, sensor]
@@ -230,7 +230,7 @@ def _force(model: Model, kind: int, sensor: int, excess: float) -> tuple[float, 
     return force, force * force / (2 * stiffness) if force else 0.0
 
 
-@helper
+@inlined
 def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for place in range(len(a)):
@@ -238,7 +238,7 @@ def _dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@helper
+@inlined
 def _add(target: Floats, factor: float, source: Floats) -> None:
     for place in range(len(target)):
         target[place] += factor * source[place]

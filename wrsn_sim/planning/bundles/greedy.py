@@ -11,7 +11,7 @@ import numpy as np
 from wrsn_sim.model.kdtree import Tree, build_tree, within
 from wrsn_sim.planning.bundles.sweep import arc, fullest_angle, holds, inflated, sift_down
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 
 def greedy_bundles(points: Floats, radius: float) -> Indices:
@@ -22,7 +22,7 @@ def greedy_bundles(points: Floats, radius: float) -> Indices:
     return np.asarray(bundle_of)
 
 
-@lean
+@compiled
 def _cover(
     tree: Tree, radius: float, bundle_of: Indices, heap: Indices, near: Indices, arcs: Floats
 ) -> None:
@@ -56,12 +56,12 @@ def _cover(
             bundles += 1
 
 
-@helper
+@inlined
 def _key(most: int, neighbours: int, pivot: int, total: int) -> int:
     return (most * total + total - neighbours) * total + total - 1 - pivot
 
 
-@helper
+@inlined
 def _sweep(
     points: Floats, pivot: int, near: Indices, radius: float, arcs: Floats
 ) -> tuple[float, int]:
@@ -74,7 +74,7 @@ def _sweep(
     return fullest_angle(arcs[0, :count], arcs[1, :count], wrapped)
 
 
-@helper
+@inlined
 def _sort(keys: Floats) -> None:
     """Heapsort, since numba's own sort takes seconds to compile."""
     for place in range(len(keys) // 2 - 1, -1, -1):

@@ -7,7 +7,7 @@ import math
 
 from wrsn_sim.model.rounding import largest, widened
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import helper
+from wrsn_sim.support.jit import inlined
 
 TURN = 2 * math.pi
 
@@ -17,7 +17,7 @@ def inflated(radius: float, points: Floats) -> float:
     return radius and widened(radius * (1 + 1e-9), largest(points))
 
 
-@helper
+@inlined
 def arc(points: Floats, pivot: int, other: int, radius: float) -> tuple[float, float]:
     """Where `other` enters the disk and where it leaves, each from 0 to TURN."""
     dx, dy = points[other, 0] - points[pivot, 0], points[other, 1] - points[pivot, 1]
@@ -29,12 +29,12 @@ def arc(points: Floats, pivot: int, other: int, radius: float) -> tuple[float, f
     return enters + TURN * (enters < 0), leaves + TURN * (leaves < 0)
 
 
-@helper
+@inlined
 def holds(enters: float, leaves: float, angle: float) -> bool:
     return (enters <= angle) + (angle <= leaves) + (leaves < enters) >= 2
 
 
-@helper
+@inlined
 def fullest_angle(enters: Floats, leaves: Floats, wrapped: int) -> tuple[float, int]:
     """From sorted angles, of which `wrapped` arcs pass 0: the best angle, and its count."""
     best, most, left = 0.0, 0, 0
@@ -46,7 +46,7 @@ def fullest_angle(enters: Floats, leaves: Floats, wrapped: int) -> tuple[float, 
     return best, most
 
 
-@helper
+@inlined
 def sift_down(keys: Floats | Indices, place: int, count: int) -> None:
     """Mend a heap that has its greatest key on top."""
     key = keys[place]

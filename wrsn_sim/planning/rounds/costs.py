@@ -8,7 +8,7 @@ import numpy as np
 from wrsn_sim.model.rounding import largest, widened
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.support.jit import helper
+from wrsn_sim.support.jit import inlined
 
 KNOTS = 2048
 
@@ -46,7 +46,7 @@ class Slowness(NamedTuple):
         return cls(np.maximum(watts, 1e-200) ** -0.5, (KNOTS - 1) / farthest, safe_reach(problem))
 
 
-@helper
+@inlined
 def look_up(table: Slowness, distance: float) -> tuple[float, float]:
     """The value and its slope. Beyond the last knot the last slope goes on."""
     place = distance * table.per_metre

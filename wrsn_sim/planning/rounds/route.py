@@ -8,7 +8,7 @@ import numpy as np
 from wrsn_sim.planning.disk import enclose
 from wrsn_sim.planning.problem import Plan, Problem, Stop
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import lean
+from wrsn_sim.support.jit import compiled
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Route:
         return Plan(tuple(map(Stop, map(tuple, self.anchors.tolist()), dwells, bundles)), radius)
 
 
-@lean
+@compiled
 def _place_at_centres(points: Floats, rows: Indices, starts: Indices, path: Floats) -> None:
     for bundle in range(len(starts) - 1):
         x, y, _ = enclose(points, rows[starts[bundle] : starts[bundle + 1]])

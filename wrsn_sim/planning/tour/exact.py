@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import lean
+from wrsn_sim.support.jit import compiled
 
 TIE = 1 - 1e-12  # a tour and its reverse differ only by rounding, which must not choose
 
@@ -19,7 +19,7 @@ def exact_tour(points: Floats) -> Indices:
     return order
 
 
-@lean
+@compiled
 def _solve(points: Floats, length: Floats, before: Indices, order: Indices) -> None:
     """length[visited, end] is the shortest path from the last point over a set of the others."""
     home = len(points) - 1

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats, Indices, Mask
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 NEAREST = 5
 WIDTH = NEAREST + 4  # with the nearest of each quadrant, which links clusters to each other
@@ -20,7 +20,7 @@ def find_neighbours(points: Floats) -> tuple[Indices, Floats]:
     return neighbours, np.sqrt(np.where(neighbours < 0, 0.0, squares))
 
 
-@lean
+@compiled
 def _scan(
     points: Floats, neighbours: Indices, squares: Floats, corner: Indices, corner_square: Floats
 ) -> None:
@@ -53,7 +53,7 @@ def _scan(
                 length += 1
 
 
-@helper
+@inlined
 def _insert(
     neighbours: Indices, squares: Floats, point: int, place: int, other: int, square: float
 ) -> None:
@@ -70,7 +70,7 @@ def nearest_neighbour_tour(points: Floats, neighbours: Indices) -> Indices:
     return order
 
 
-@lean
+@compiled
 def _walk(points: Floats, neighbours: Indices, visited: Mask, order: Indices) -> None:
     for place in range(1, len(points)):
         point, nearest = order[place - 1], -1

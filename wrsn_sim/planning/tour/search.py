@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import helper, lean
+from wrsn_sim.support.jit import compiled, inlined
 
 CHAIN = 3  # moves tried in a row before one must have paid
 KICK_SPAN = 30  # points in each of the three stretches that a kick swaps, at most
@@ -36,7 +36,7 @@ class Tour(NamedTuple):
         return cls(points, order, np.argsort(order), neighbours, distances, journal, *everything)
 
 
-@lean
+@compiled
 def search(tour: Tour, kicks: Floats, least_gain: float) -> None:
     """Descend; then kick once for each row of random numbers, and keep what is no worse."""
     for kick in range(-1, len(kicks)):
@@ -54,7 +54,7 @@ def search(tour: Tour, kicks: Floats, least_gain: float) -> None:
             _undo(tour, tour.counts[LOGGED])
 
 
-@helper
+@inlined
 def _kick(tour: Tour, kicks: Floats, kick: int) -> float:
     """The double bridge: three stretches in a row change places. Returns the (negative) gain."""
     count = len(tour.order)
@@ -74,7 +74,7 @@ def _kick(tour: Tour, kicks: Floats, kick: int) -> float:
     return gain - _seam(tour, start)
 
 
-@helper
+@inlined
 def _seam(tour: Tour, place: int) -> float:
     """The length of the edge into `place`, whose ends are then looked at again."""
     count = len(tour.order)
@@ -84,7 +84,7 @@ def _seam(tour: Tour, place: int) -> float:
     return _distance(tour.points, start, end)
 
 
-@helper
+@inlined
 def _improve(tour: Tour, t1: int, least_gain: float) -> float:
     """Try a chain of moves from each edge of t1. Returns the gain, or 0 with nothing changed."""
     for side in range(2):
@@ -107,7 +107,7 @@ def _improve(tour: Tour, t1: int, least_gain: float) -> float:
     return 0.0
 
 
-@helper
+@inlined
 def _best_move(
     tour: Tour, t1: int, t2: int, gain: float, kept: int, least_gain: float
 ) -> tuple[int, int, int, int, float]:
@@ -152,7 +152,7 @@ def _best_move(
     return best
 
 
-@helper
+@inlined
 def _apply(tour: Tour, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
     way = 1 if _next(tour, t1, 1) == t2 else -1
     if t4 != _next(tour, t3, way):
@@ -168,7 +168,7 @@ def _apply(tour: Tour, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> 
         _exchange(tour, t1, t5, t6)
 
 
-@helper
+@inlined
 def _exchange(tour: Tour, outside: int, first: int, last: int) -> None:
     """Reverse the path from `first` to `last` that leads away from `outside`."""
     count = len(tour.order)
@@ -181,7 +181,7 @@ def _exchange(tour: Tour, outside: int, first: int, last: int) -> None:
     _reverse_logged(tour, start, length)
 
 
-@helper
+@inlined
 def _reverse_logged(tour: Tour, start: int, length: int) -> None:
     tour.journal[tour.counts[LOGGED], 0] = start
     tour.journal[tour.counts[LOGGED], 1] = length
@@ -189,7 +189,7 @@ def _reverse_logged(tour: Tour, start: int, length: int) -> None:
     _reverse(tour.order, tour.place, start, length)
 
 
-@helper
+@inlined
 def _undo(tour: Tour, reversals: int) -> None:
     for _ in range(reversals):
         tour.counts[LOGGED] -= 1
@@ -197,7 +197,7 @@ def _undo(tour: Tour, reversals: int) -> None:
         _reverse(tour.order, tour.place, tour.journal[entry, 0], tour.journal[entry, 1])
 
 
-@helper
+@inlined
 def _reverse(order: Indices, place: Indices, left: int, length: int) -> None:
     count = len(order)
     right = (left + length - 1) % count
@@ -208,14 +208,14 @@ def _reverse(order: Indices, place: Indices, left: int, length: int) -> None:
         right = right - 1 if right else count - 1
 
 
-@helper
+@inlined
 def _revisit_changes(tour: Tour, since: int) -> None:
     for entry in range(since, tour.counts[LOGGED]):
         _seam(tour, tour.journal[entry, 0])
         _seam(tour, tour.journal[entry, 0] + tour.journal[entry, 1])
 
 
-@helper
+@inlined
 def _revisit(tour: Tour, point: int) -> None:
     if not tour.stacked[point]:
         tour.stacked[point] = 1
@@ -223,19 +223,19 @@ def _revisit(tour: Tour, point: int) -> None:
         tour.counts[WAITING] += 1
 
 
-@helper
+@inlined
 def _next(tour: Tour, point: int, way: int) -> int:
     place = tour.place[point] + way
     return int(tour.order[place if place < len(tour.order) else 0])
 
 
-@helper
+@inlined
 def _steps(tour: Tour, start: int, end: int, way: int) -> int:
     steps = (tour.place[end] - tour.place[start]) * way
     return int(steps if steps >= 0 else steps + len(tour.order))
 
 
-@helper
+@inlined
 def _distance(points: Floats, start: int, end: int) -> float:
     dx, dy = points[start, 0] - points[end, 0], points[start, 1] - points[end, 1]
     return math.sqrt(dx * dx + dy * dy)
