@@ -11,11 +11,14 @@ from wrsn_sim.support.version import __version__
 
 if TYPE_CHECKING:
     from wrsn_sim.model.drain import DrainStep
+    from wrsn_sim.planning.actions import Charge, Drive, Refill, Rest, Wait
+    from wrsn_sim.planning.blocks import get_planner, make_bundles, smallest_disk, visiting_order
+    from wrsn_sim.planning.live.state import State
+    from wrsn_sim.planning.policy import policy
     from wrsn_sim.planning.problem import Plan, Problem, Stop
-    from wrsn_sim.planning.registry import get_planner
     from wrsn_sim.scenario.loading import load_scenario
     from wrsn_sim.scenario.schema import Scenario
-    from wrsn_sim.simulation.run import simulate
+    from wrsn_sim.simulation.simulation import Simulation, simulate
     from wrsn_sim.study.paper.two_bundles import two_bundle_gain
     from wrsn_sim.study.statistics import means, paired_differences
     from wrsn_sim.study.store import load_study
@@ -25,12 +28,15 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "model.drain": ["DrainStep"],
+    "planning.actions": ["Charge", "Drive", "Refill", "Rest", "Wait"],
+    "planning.blocks": ["get_planner", "make_bundles", "smallest_disk", "visiting_order"],
+    "planning.live.state": ["State"],
+    "planning.policy": ["policy"],
     "planning.problem": ["Plan", "Problem", "Stop"],
-    "planning.registry": ["get_planner"],
-    "study.paper.two_bundles": ["two_bundle_gain"],
     "scenario.loading": ["load_scenario"],
     "scenario.schema": ["Scenario"],
-    "simulation.run": ["simulate"],
+    "simulation.simulation": ["Simulation", "simulate"],
+    "study.paper.two_bundles": ["two_bundle_gain"],
     "study.statistics": ["means", "paired_differences"],
     "study.store": ["load_study"],
     "study.survival": ["survival"],
@@ -39,15 +45,22 @@ _HOMES = {
 }
 
 __all__ = [
+    "Charge",
     "DrainStep",
+    "Drive",
     "InputError",
     "OutputError",
     "Plan",
     "PlannerError",
     "Problem",
+    "Refill",
+    "Rest",
     "Scenario",
+    "Simulation",
+    "State",
     "Stop",
     "Trace",
+    "Wait",
     "WrsnError",
     "WrsnWarning",
     "__version__",
@@ -56,19 +69,24 @@ __all__ = [
     "load_scenario",
     "load_study",
     "load_trace",
+    "make_bundles",
     "means",
     "paired_differences",
+    "policy",
     "simulate",
+    "smallest_disk",
     "survival",
     "sweep",
     "two_bundle_gain",
+    "visiting_order",
 ]
 
 
 def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f"{__name__}.{home}"), name)
+            value = globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+            return value
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -11,7 +11,18 @@ from pathlib import Path
 from tests.benchmarks.unit import bare_loop, best_times
 from tests.support import ROOT
 
-NAMES = ("engine", "network", "scale", "planners", "tours", "joint", "gains", "study", "startup")
+NAMES = (
+    "engine",
+    "policies",
+    "network",
+    "scale",
+    "planners",
+    "tours",
+    "joint",
+    "gains",
+    "study",
+    "startup",
+)
 
 
 def show(figure):

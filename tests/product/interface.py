@@ -7,10 +7,14 @@ import typer
 import wrsn_sim
 from wrsn_sim import plots
 from wrsn_sim.cli import app
+from wrsn_sim.planning.live.charger_state import ChargerState
+from wrsn_sim.planning.live.forecast import Forecast
 from wrsn_sim.planning.registry import BUILT_IN
 from wrsn_sim.scenario.schema import json_schema
 from wrsn_sim.scenario.source import shipped
 from wrsn_sim.trace.labels import LABELS
+
+MADE_BY_USERS = "Problem Plan Stop DrainStep Charge Drive Refill Rest Wait Simulation".split()  # noqa: SIM905
 
 
 def scenario_keys():
@@ -47,11 +51,17 @@ def python_names():
     for module in (wrsn_sim, plots):
         for name in module.__all__:
             thing, full = getattr(module, name), f"{module.__name__}.{name}"
-            is_made_by_users = name in ("Problem", "Plan", "Stop", "DrainStep")
+            is_made_by_users = name in MADE_BY_USERS
             is_called = inspect.isfunction(thing) or is_made_by_users
             yield f"{full}({parameters(thing)})" if is_called else full
             if name in ("Problem", "Plan", "Trace"):
                 yield from (f"{full}.{member}" for member in vars(thing) if member[0] != "_")
+    for kind in (wrsn_sim.Simulation, wrsn_sim.State, ChargerState, Forecast):
+        for name in {*vars(kind), *inspect.get_annotations(kind)}:
+            is_method = inspect.isfunction(member := getattr(kind, name, None))
+            if name[0] != "_":
+                call = f"({parameters(member)})" if is_method else ""
+                yield f"member {kind.__name__}.{name}{call}"
 
 
 def interface():

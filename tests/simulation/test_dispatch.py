@@ -5,7 +5,6 @@ from pytest import approx
 
 from tests.support import at, no_warning, run_case, run_one
 from wrsn_sim import WrsnWarning
-from wrsn_sim.model.vehicle import Vehicle
 
 
 def test_the_first_charger_home_takes_the_backlog_with_a_warning():
@@ -35,10 +34,3 @@ def test_balanced_keeps_a_busy_fleet_s_sensors_alive(seed):
 def test_a_fleet_that_shares_every_round_is_not_warned():
     with no_warning("idle"):
         run_one(deployment=at([50, 0], [-50, 0], [0, 90]), charger__count=2, trigger__count=3)
-
-
-def test_the_time_that_a_tour_will_take_counts_its_refills():
-    """Three trips of 100 s, 50 s of dwell, and three refills."""
-    vehicle = Vehicle((0, 0), 1, 5.59, 1, 559 + 20, 30)
-    assert vehicle.seconds_for(579, (0, 0), [((30, 40), 50)]) == approx(300 + 50 + 90)
-    assert vehicle.seconds_for(579, (0, 0), [((30, 40), 15)] * 2) == approx(200 + 30 + 60)

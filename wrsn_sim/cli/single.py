@@ -28,7 +28,7 @@ def run(
     with working():
         from wrsn_sim.scenario.choice import choose_planner
         from wrsn_sim.scenario.loading import load_scenario
-        from wrsn_sim.simulation.run import simulate_with
+        from wrsn_sim.simulation.simulation import simulate
         from wrsn_sim.trace.labels import readable_summary
         from wrsn_sim.trace.output import free_name
 
@@ -38,7 +38,7 @@ def run(
             free_name(options.stem(scenario), ".h5") if out is None else contextlib.nullcontext(out)
         )
         with name as path:
-            trace = simulate_with(resolved, chosen, path, force, progress=True)
+            trace = simulate(resolved, chosen, path, force=force, progress=True)
     if json:
         show_json(trace.summary)
         say(f"Trace: {path}")

@@ -6,10 +6,12 @@ At UTM coordinates floats are a nanometre apart, so distances that should be equ
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.jit import inlined
 
 DECIMALS = 6  # of a metre: lengths that are equal to a micrometre are a tie
 
 
+@inlined
 def widened(reach: float, coordinate: float) -> float:
     """A reach that holds a point exactly at its edge, among coordinates of that size."""
     return reach * (1 + 1e-12) + 1e-15 * coordinate

@@ -1,10 +1,12 @@
-"""How far a charger's battery goes: when it must refill, and what it cannot reach."""
+"""How far a charger's battery goes: when it must refill, and what it cannot reach.
 
-import math
-from collections.abc import Iterable
+In these rules, `home` is the metres from the stop to the depot.
+"""
+
 from typing import NamedTuple
 
 from wrsn_sim.support.arrays import Point
+from wrsn_sim.support.jit import inlined
 
 LEAST_TRIP = 0.01  # of the battery: a trip that cannot spare this for charging is not made
 ROUNDING = 1 + 1e-12
@@ -18,56 +20,43 @@ class Vehicle(NamedTuple):
     capacity: float  # infinite if it has no limit
     refill_time: float
 
-    def spare(self, battery: float, here: Point) -> float:
-        """Joules that can be spent here, with enough left for the way home."""
-        return max(battery - self.move_cost * math.dist(here, self.depot), 0.0)
 
-    def spare_when_full(self, place: Point) -> float:
-        return self.capacity - 2 * self.move_cost * math.dist(place, self.depot)
+@inlined
+def spare(vehicle: Vehicle, battery: float, home: float) -> float:
+    """Joules that can be spent at the stop, with enough left for the way home."""
+    return max(battery - vehicle.move_cost * home, 0.0)
 
-    def can_pay(self, battery: float, here: Point, seconds: float) -> bool:
-        return seconds * self.draw <= self.spare(battery, here) * ROUNDING + 1e-12
 
-    def can_reach(self, place: Point, seconds: float) -> bool:
-        least = min(seconds * self.draw, LEAST_TRIP * self.capacity)
-        return self.spare_when_full(place) * ROUNDING >= least
+@inlined
+def spare_when_full(vehicle: Vehicle, home: float) -> float:
+    return vehicle.capacity - 2 * vehicle.move_cost * home
 
-    def must_refill(self, battery: float, here: Point, place: Point, seconds: float) -> bool:
-        if battery == self.capacity:
-            return False
-        metres = math.dist(here, place) + math.dist(place, self.depot)
-        wanted = min(seconds * self.draw, self.spare_when_full(place))
-        return battery * ROUNDING < self.move_cost * metres + wanted
 
-    def seconds_for(
-        self, battery: float, here: Point, dwells: Iterable[tuple[Point, float]]
-    ) -> float:
-        """To make these stops, with the refills that they need, and be home and full."""
-        total = 0.0
-        for place, seconds in dwells:
-            if not self.can_reach(place, seconds):
-                continue
-            if self.must_refill(battery, here, place, seconds):
-                total += math.dist(here, self.depot) / self.speed + self.refill_time
-                battery, here = self.capacity, self.depot
-            total += math.dist(here, place) / self.speed + seconds
-            battery -= self.move_cost * math.dist(here, place)
-            if not self.can_pay(battery, place, seconds):
-                lacking = seconds * self.draw - self.spare(battery, place)
-                trips = math.ceil(lacking / self.spare_when_full(place) / ROUNDING)
-                total += trips * self.refill_trip(place)
-                battery += trips * self.spare_when_full(place)
-            battery, here = battery - seconds * self.draw, place
-        is_used = battery < self.capacity
-        return total + math.dist(here, self.depot) / self.speed + is_used * self.refill_time
+@inlined
+def can_pay(vehicle: Vehicle, battery: float, home: float, seconds: float) -> bool:
+    return seconds * vehicle.draw <= spare(vehicle, battery, home) * ROUNDING + 1e-12
 
-    def refill_trip(self, place: Point) -> float:
-        """Seconds to go home from there, refill and come back."""
-        return 2 * math.dist(place, self.depot) / self.speed + self.refill_time
 
-    def with_refills(self, place: Point, seconds: float) -> float:
-        """A dwell, and its part of the trips to refill, on average."""
-        if not self.can_reach(place, seconds):
-            return 0.0
-        joules = seconds * self.draw
-        return seconds + (joules and joules / self.spare_when_full(place) * self.refill_trip(place))
+@inlined
+def can_reach(vehicle: Vehicle, home: float, seconds: float) -> bool:
+    least = min(seconds * vehicle.draw, LEAST_TRIP * vehicle.capacity)
+    return spare_when_full(vehicle, home) * ROUNDING >= least
+
+
+@inlined
+def must_refill(
+    vehicle: Vehicle, battery: float, there: float, home: float, seconds: float
+) -> bool:
+    """Before a stop that is `there` metres away."""
+    if battery == vehicle.capacity:
+        return False
+    wanted = min(seconds * vehicle.draw, spare_when_full(vehicle, home))
+    return battery * ROUNDING < vehicle.move_cost * (there + home) + wanted
+
+
+def with_refills(vehicle: Vehicle, home: float, seconds: float) -> float:
+    """A dwell, and its part of the trips to refill, on average."""
+    if not can_reach(vehicle, home, seconds):
+        return 0.0
+    joules, trip = seconds * vehicle.draw, 2 * home / vehicle.speed + vehicle.refill_time
+    return seconds + (joules and joules / spare_when_full(vehicle, home) * trip)

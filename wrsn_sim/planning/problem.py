@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wrsn_sim.model.charging import ChargingLaw
-from wrsn_sim.support.arrays import Floats, Point
+from wrsn_sim.support.arrays import Floats, Indices, Point
 
 
 class Stop(NamedTuple):
@@ -38,6 +38,12 @@ class Plan:
     @property
     def dwell(self) -> float:
         return sum(stop.dwell for stop in self.stops)
+
+
+def renumbered(stops: Sequence[Stop], sensors: Indices) -> list[Stop]:
+    """With the sensors' own numbers in place of the problem's rows."""
+    numbers = sensors.tolist()
+    return [Stop(*stop[:2], [numbers[row] for row in stop.members]) for stop in stops]
 
 
 def _none() -> Floats:

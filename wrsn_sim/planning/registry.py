@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wrsn_sim.planning.checks import BadPlan, checked
+from wrsn_sim.planning.checks import AS_POLICY, BadPlan, checked
+from wrsn_sim.planning.policy import is_policy
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.support import plugins
 from wrsn_sim.support.errors import InputError, PlannerError, WrsnError, did_you_mean
 
-AnyPlanner = Callable[..., Plan]
+AnyPlanner = Callable[..., Any]  # a round planner, or a policy
 
 GROUP = "wrsn_sim.planners"
 PAPER_PLANNERS = ("sc", "css", "bc", "bc-opt")
@@ -21,13 +22,12 @@ BUILT_IN = {
     "bc": "wrsn_sim.planners.bc:plan_bc",
     "bc-opt": "wrsn_sim.planners.bc_opt:plan_bc_opt",
     "joint": "wrsn_sim.planners.joint:plan_joint",
-    "njnp": "wrsn_sim.planning.on_demand:NJNP",
-    "edf": "wrsn_sim.planning.on_demand:EDF",
+    "njnp": "wrsn_sim.policies.njnp:njnp",
+    "edf": "wrsn_sim.policies.edf:edf",
 }
 
 
-def get_planner(name: str) -> AnyPlanner:
-    """The function of a built-in or installed planner, to call with a `Problem` and options."""
+def named_planner(name: str) -> AnyPlanner:
     if found := plugins.installed(GROUP, name, BUILT_IN):
         return found
     raise InputError(f"planner.name: {why_unknown(name)}")
@@ -38,7 +38,7 @@ def find_planner(choice: str | AnyPlanner) -> tuple[str, AnyPlanner]:
     name = planner_name(choice)
     if callable(choice):
         return name, choice
-    return name, plugins.from_file(choice) if plugins.names_file(choice) else get_planner(choice)
+    return name, plugins.from_file(choice) if plugins.names_file(choice) else named_planner(choice)
 
 
 def planner_name(choice: str | AnyPlanner) -> str:
@@ -67,6 +67,7 @@ class ChosenPlanner:
     options: Mapping[str, Any]
     shares_dwell: bool
     parameters: tuple[str, ...]  # the options that it has a name for
+    is_policy: bool
 
     @classmethod
     def of(
@@ -81,9 +82,9 @@ class ChosenPlanner:
         names = set(options if takes_all else (one.name for one in parameters))
         names -= set(getattr(function, "keywords", ()))
         taken = {key: value for key, value in options.items() if key in names}
-        return cls(name, function, taken, shares_dwell, tuple(sorted(names)))
+        return cls(name, function, taken, shares_dwell, tuple(sorted(names)), is_policy(function))
 
-    def plan(self, problem: Problem, round_number: int) -> Plan:
+    def plan(self, problem: Problem, where: str) -> Plan:
         try:
             plan = checked(self.function(problem, **self.options), len(problem))
             if self.shares_dwell:
@@ -93,9 +94,28 @@ class ChosenPlanner:
 
                 plan = share_dwells(problem, plan)
         except (Exception, SystemExit) as error:
-            culprit = f"The planner {self.name!r}, in round {round_number},"
-            raise PlannerError(f"{culprit} {_describe(error)}") from error
+            raise self.blamed(error, where) from error
         return plan
+
+    def blamed(self, error: BaseException, where: str) -> PlannerError:
+        kind = "policy" if self.is_policy else "planner"
+        return PlannerError(f"The {kind} {self.name!r}, {where}, {_describe(error)}")
+
+
+def with_options(
+    choice: str | AnyPlanner, usual: Mapping[str, Any], given: Mapping[str, Any]
+) -> ChosenPlanner:
+    """A planner with a scenario's options, and in their place those that were `given` for it."""
+    options = {**usual, **given}
+    if (dwell := options.pop("dwell", "own")) not in ("own", "shared"):
+        raise InputError(f"dwell: {dwell!r:.40} is not a choice. Give 'own' or 'shared'.")
+    planner = ChosenPlanner.of(*find_planner(choice), options, dwell == "shared")
+    for key in given.keys() - {"dwell", *planner.parameters, *usual}:
+        near = did_you_mean(key, planner.parameters)
+        raise InputError(
+            f"The planner {planner.name!r} has no option {key!r}.{near} Mend it, or remove it."
+        )
+    return planner
 
 
 def _describe(error: BaseException) -> str:
@@ -104,4 +124,6 @@ def _describe(error: BaseException) -> str:
     if isinstance(error, WrsnError):
         return f"failed: {error}"
     place = traceback.extract_tb(error.__traceback__)[-1]
-    return f"raised {type(error).__name__}: {error} ({place.filename}, line {place.lineno})."
+    took_a_state = isinstance(error, AttributeError) and isinstance(error.obj, Problem)
+    mend = f" Mend it, {AS_POLICY}." if took_a_state else ""
+    return f"raised {type(error).__name__}: {error} ({place.filename}, line {place.lineno}).{mend}"

@@ -39,7 +39,7 @@ def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
     points, drain = positions_of(trace), trace.sensors["initial_drain_w"].to_numpy()
     if (routes := world.routes()) and (network := trace.scenario.network):
         base = np.array(network.base_station)
-        routes.reroute(world.cells["level"] > world.cells["cutoff_level"])
+        routes.reroute(world.sensors.initial > world.sensors.cutoff_level)
         ends = np.vstack([points, base])[routes.next_hop]
         links = np.stack([points, ends], axis=1)[routes.connected]
         ax.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.6, label="route"))

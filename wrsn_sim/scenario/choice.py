@@ -7,7 +7,7 @@ from wrsn_sim.planning.registry import (
     AnyPlanner,
     ChosenPlanner,
     find_planner,
-    get_planner,
+    named_planner,
 )
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.schema.sections import Planner
@@ -16,10 +16,12 @@ from wrsn_sim.support.errors import did_you_mean, warn
 
 
 def choose_planner(
-    scenario: Scenario, choice: str | AnyPlanner | None
+    scenario: Scenario, choice: str | AnyPlanner | ChosenPlanner | None
 ) -> tuple[Scenario, ChosenPlanner]:
+    if isinstance(choice, ChosenPlanner):
+        return scenario, choice
     if choice is None:
-        name, function = scenario.planner.name, get_planner(scenario.planner.name)
+        name, function = scenario.planner.name, named_planner(scenario.planner.name)
     else:
         name, function = stored_name(choice), find_planner(choice)[1]
     scenario, planner = with_planner(scenario, name, function)
@@ -52,7 +54,7 @@ def with_planner(
     """The scenario with the planner's name in it, and the planner with the scenario's options."""
     settings, is_ours = scenario.planner, name.lower() in BUILT_IN
     name = name.lower() if is_ours else name
-    options = {key: value for key, value in settings if key not in ("name", "dwell", "options")}
+    options = {key: value for key, value in settings.for_planners().items() if key != "dwell"}
     options |= {} if is_ours else settings.options
     shown = name.removeprefix(plugins.IN_PYTHON)
     chosen = ChosenPlanner.of(shown, function, options, settings.dwell == "shared")

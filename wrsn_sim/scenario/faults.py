@@ -103,7 +103,9 @@ def _unknown_key(key: Key, kind: str | None) -> Fault:
     known = [field for section in sections_at(parent, kind) for field in section.model_fields]
     if near := nearest_word(name.lower(), known):
         return Fault(key, f"there is no such key. Did you mean {near}?", ((*parent, near),))
-    homes = [()] + [(field,) for field in Scenario.model_fields if field != "drain"]
+    homes = [()] + [
+        (field,) for field in Scenario.model_fields if field not in ("drain", "failures")
+    ]
     for home in homes:
         if home != parent and any(name in one.model_fields for one in sections_at(home)):
             return Fault(key, f"there is no such key here. Did you mean {dotted((*home, name))}?")

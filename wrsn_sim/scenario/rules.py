@@ -7,10 +7,10 @@ import numpy as np
 
 from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.planning import registry
-from wrsn_sim.scenario.batteries import draw_cells
 from wrsn_sim.scenario.faults import Fault
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
+from wrsn_sim.scenario.sensor_settings import draw_settings
 from wrsn_sim.scenario.world import charging_law, trigger_count
 from wrsn_sim.support import limits, plugins
 from wrsn_sim.support.errors import InputError
@@ -52,6 +52,7 @@ def broken_rules(scenario: Scenario) -> Faults:
         if not any(fault.key[0] in ("sensors", "demand") for fault in misfits):
             yield from _levels(scenario, count)
         yield from _sizes(scenario, count)
+        yield from _failures(scenario, count)
     yield from _timing(scenario)
     yield from _charging(scenario)
     yield from _network(scenario)
@@ -82,11 +83,11 @@ def _list_lengths(scenario: Scenario, count: int) -> Faults:
 
 
 def _levels(scenario: Scenario, count: int) -> Faults:
-    cells = draw_cells(scenario, count)
+    settings = draw_settings(scenario, count)
     for name, relation, other in _ORDER:
         if getattr(scenario.sensors, name) is None:
             continue
-        own, against = cells["level" if name == "initial" else name], cells[other]
+        own, against = getattr(settings, name), getattr(settings, other)
         for sensor in np.flatnonzero(~_RELATIONS[relation](own, against))[:1]:
             problem = (
                 f"it must be {relation} sensors.{other}, but sensor {sensor} has "
@@ -106,6 +107,13 @@ def _sizes(scenario: Scenario, count: int) -> Faults:
     samples = scenario.trace.samples
     yield from _over(limits.SAMPLES, samples * max(count, 100), ("trace", "samples"))
     yield from _over(limits.CHARGERS, scenario.charger.count, ("charger", "count"))
+
+
+def _failures(scenario: Scenario, count: int) -> Faults:
+    for place, failure in enumerate(scenario.failures):
+        if (last := max(failure.sensors)) >= count:
+            problem = f"there is no sensor {last}. Give their numbers, from 0 to {count - 1}"
+            yield Fault(("failures", place, "sensors"), problem, (DEPLOYMENT,))
 
 
 def _timing(scenario: Scenario) -> Faults:

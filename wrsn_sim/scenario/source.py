@@ -1,6 +1,5 @@
 """Where a scenario's data comes from: a file, a shipped name, a trace, or Python."""
 
-import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from typing import Any
 from wrsn_sim.files.text import read_text
 from wrsn_sim.files.yaml_text import Document, read_yaml
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.stored import is_trace, open_trace, stored_text
+from wrsn_sim.scenario.stored import is_trace, open_trace, stored_scenario
 from wrsn_sim.support import limits
 from wrsn_sim.support.errors import InputError, did_you_mean
 
@@ -43,7 +42,7 @@ def read_source(source: Source | Origin) -> Origin:
     name, path = str(source), _locate(Path(source).expanduser())
     if is_trace(path):
         with open_trace(path) as file:
-            return Origin(name, Document(json.loads(stored_text(file, "scenario"))), path.parent)
+            return Origin(name, Document(stored_scenario(file)), path.parent)
     limits.YAML_BYTES.check(path.stat().st_size, name)
     document = read_yaml(read_text(path), name)
     if not isinstance(document.data, dict):

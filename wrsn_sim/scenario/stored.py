@@ -1,13 +1,15 @@
 """Opening a trace file, which is also a way to give a scenario."""
 
+import json
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import h5py
 
 from wrsn_sim.support.errors import InputError
 
 FORMAT_VERSION = 1
+ADDED_FAILURES = "added_failures"
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -40,6 +42,15 @@ def damaged(source: object, error: Exception) -> InputError:
     return InputError(
         f"{source} is truncated or damaged ({error}). Copy it again, or run its scenario again."
     )
+
+
+def stored_scenario(file: h5py.File) -> dict[str, Any]:
+    """With the failures that were added as it ran, which came too late for the text itself."""
+    scenario: dict[str, Any] = json.loads(stored_text(file, "scenario"))
+    if ADDED_FAILURES in file:
+        *lines, _ = stored_text(file, ADDED_FAILURES).split("\n")  # a kill may have cut the last
+        scenario["failures"] += map(json.loads, lines)
+    return scenario
 
 
 def stored_text(file: h5py.File, name: str) -> str:

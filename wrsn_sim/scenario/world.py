@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from wrsn_sim.model.beams import Antenna
 from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, friis_alpha
 from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.routing import Routes
 from wrsn_sim.model.topology import watched_pairs
 from wrsn_sim.model.vehicle import Vehicle
-from wrsn_sim.planning.problem import Problem
-from wrsn_sim.scenario.batteries import draw_cells
+from wrsn_sim.planning.scene import Scene
 from wrsn_sim.scenario.draws import magnitude, stream
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Placed, Points
 from wrsn_sim.scenario.schema.sections import Antennas, Charging
+from wrsn_sim.scenario.sensor_settings import draw_settings
 from wrsn_sim.support import plugins
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.errors import InputError
@@ -31,22 +31,24 @@ class World:
         self.scenario = scenario
         self.positions = _placed(scenario.deployment).place(stream(scenario.seed, "layout"))
         self.count = len(self.positions)
-        self.cells = draw_cells(scenario, self.count)
+        self.sensors = draw_settings(scenario, self.count)
         self.depot = _point(scenario.depot)
         charger = scenario.charger
-        self.draw = charger.power if charger.draw is None else charger.draw
         self.vehicle = Vehicle(
             self.depot,
             charger.speed,
             charger.move_cost,
-            self.draw,
+            charger.power if charger.draw is None else charger.draw,
             charger.capacity or math.inf,
             charger.refill_time,
         )
 
     @cached_property
-    def law(self) -> ChargingLaw:
-        return charging_law(self.scenario.charging, self.scenario.charger.power)
+    def scene(self) -> Scene:
+        scenario, power = self.scenario, self.scenario.charger.power
+        antenna = Antenna(self.positions, charging_law(scenario.charging, power), power)
+        on_arrival = scenario.charger.dwell == "on-arrival"
+        return Scene(self.sensors, antenna, self.vehicle, on_arrival, scenario.horizon)
 
     @cached_property
     def ids(self) -> list[str]:
@@ -69,11 +71,6 @@ class World:
             return np.empty((2, 0), np.int64)
         return watched_pairs(self.positions, self.targets, network.sensing_range)
 
-    def stored_power(self, charger: ArrayLike, sensors: Indices) -> Floats:
-        """Watts into the sensors' batteries from a charger at that place."""
-        gain = self.law.between(charger, self.positions[sensors])
-        return np.asarray(self.scenario.charger.power * gain * self.cells["efficiency"][sensors])
-
     def routes(self) -> Routes | None:
         if not (network := self.scenario.network):
             return None
@@ -90,27 +87,8 @@ class World:
         for component in self.scenario.drain:
             own = partial(stream, self.scenario.seed, "drain", component.kind, seen[component.kind])
             seen[component.kind] += 1
-            site = drains.Site(self.positions, self.cells["capacity"].copy(), watched, own(), own)
+            site = drains.Site(self.positions, self.sensors.capacity.copy(), watched, own(), own)
             yield component.steps(site)
-
-    def problem(
-        self, sensors: Indices, demands: Floats, levels: Floats, drain_rates: Floats, seed: int
-    ) -> Problem:
-        charger = self.scenario.charger
-        return Problem(
-            positions=self.positions[sensors],
-            demands=demands / self.cells["efficiency"][sensors],
-            levels=levels,
-            drain_rates=drain_rates,
-            cutoff_levels=self.cells["cutoff_level"][sensors],
-            depot=self.depot,
-            law=self.law,
-            power=charger.power,
-            draw=self.draw,
-            move_cost=charger.move_cost,
-            speed=charger.speed,
-            seed=seed,
-        )
 
 
 def trigger_count(count: int | str, sensors: int) -> int:

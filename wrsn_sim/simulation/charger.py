@@ -1,206 +1,244 @@
-"""A mobile charger."""
+"""A mobile charger: it carries out orders, whether they come from the trigger or from a policy."""
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
+from simpy import Event
 
-from wrsn_sim.model.rounding import for_ties
-from wrsn_sim.planning.on_demand import OnDemand
+from wrsn_sim.model.beams import Beam
+from wrsn_sim.model.energy.readings import LACKING
+from wrsn_sim.model.vehicle import can_pay, can_reach, must_refill, spare
+from wrsn_sim.planning.actions import Refill, Rest, Wait
+from wrsn_sim.planning.live.moment import Outlook
+from wrsn_sim.planning.orders import Move, Order, Visit
 from wrsn_sim.planning.problem import Stop
-from wrsn_sim.simulation.clock import Process, at, end_of
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.assignment import Assignment
+from wrsn_sim.simulation.clock import Process, end_of
 from wrsn_sim.simulation.debts import ENOUGH, Debts
-from wrsn_sim.simulation.meter import Dwell, Leg, Meter, Refill, Round
-from wrsn_sim.simulation.requests import Requests
-from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.simulation.machine import Machine
+from wrsn_sim.simulation.meter import Dwell, Meter, Round
+from wrsn_sim.simulation.network import listed
+from wrsn_sim.simulation.sensors import FIRST, LAST, Sensors
 from wrsn_sim.support.arrays import Point
+from wrsn_sim.support.errors import warn
 
 
-@dataclass
-class Job:
-    """What the chargers of one round have in common."""
+class Dispatcher(Protocol):
+    def next_for(self, charger: "Charger") -> Assignment: ...
 
-    round: Round
-    debts: Debts | None = None
-    working: int = 0  # chargers that have stops left
+    def note_rest(self, charger: "Charger") -> None: ...
+
+    def note_next_stop(self, round: Round, stop: Stop) -> None: ...
 
 
 class Charger:
-    def __init__(self, number: int, sensors: Sensors, requests: Requests, meter: Meter) -> None:
-        self.number, self.sensors, self.requests, self.meter = number, sensors, requests, meter
-        self.env, self.world = sensors.env, requests.world
-        self.settings, self.vehicle = self.world.scenario.charger, self.world.vehicle
-        self.position = self.depot = self.world.depot
-        self.battery = self.capacity = self.vehicle.capacity
-        self.job = Job(Round(-1, 0.0, 0, math.nan))
-        self.later: deque[tuple[Job, Sequence[Stop]]] = deque()  # its shares of further rounds
-        self.home_since = 0.0
-        self._ahead: tuple[float, float, Point, Sequence[Stop], int] = 0.0, 0.0, self.depot, (), 0
+    def __init__(self, number: int, world: World, sensors: Sensors, meter: Meter) -> None:
+        self.number, self._world, self._sensors = number, world, sensors
+        self._env, self._batteries = sensors.env, sensors.batteries
+        self._scene, self._vehicle = world.scene, world.scene.vehicle
+        self.machine = Machine(number, world.scene, sensors, meter)
+        self.assignments = deque[Assignment]()
+        self.is_triggered = self.awaits_request = False
+        self.rests_since = 0.0
+        self._call: Event | None = None
+        self._unfinished: Order | None = None  # what is left of the order under way
+        self._waits_until = 0.0
 
-    @property
-    def free_at(self) -> float:
-        """When it will be home and full with nothing left to do, if dwells last as planned."""
-        since, battery, here, stops, done = self._ahead
-        tours = [
-            (battery, here, stops[done:]),
-            *((self.capacity, self.depot, share) for _, share in self.later),
-        ]
-        seconds = sum(
-            self.vehicle.seconds_for(battery, here, (stop[:2] for stop in share))
-            for battery, here, share in tours
-        )
-        return max(since + seconds, self.env.now)
-
-    def serve(self, stops: Sequence[Stop], on_stop: Callable[[Job, Stop], None]) -> Process:
-        """Drive one round: out from the depot, a dwell at each stop, and home."""
-        for done, planned in enumerate(stops):
-            self._ahead = self.env.now, self.battery, self.position, stops, done
-            if done:
-                on_stop(self.job, planned)
-            for stop in (planned,) if self.capacity == math.inf else self._within_reach(planned):
-                yield from self.visit(stop)
-        self.job.working -= 1
-        if self.job.debts and not self.job.working:
-            for stop in self._top_ups(self.job.debts):
-                self._ahead = self.env.now, self.battery, self.position, [stop], 0
-                yield from self.visit(stop)
-        self._ahead = self.env.now, self.battery, self.position, (), 0
-        yield from self.travel(self.depot)
-
-    def visit(self, stop: Stop) -> Process:
-        if self._must_refill_before(stop):
-            yield from self.go_and_refill()
-        yield from self.travel(stop.position)
-        yield from self.dwell(stop)
-
-    def roam(self, rule: OnDemand) -> Process:
-        """Serve one sensor at a time, as the rule chooses, until none is due and it is home."""
-        while (stop := self._choose(rule)) or self.position != self.depot:
-            if not stop:
-                yield from self.travel(self.depot, rule.redirects)
-            elif self._must_refill_before(stop):
-                yield from self.go_and_refill()
-            else:
-                sensor = np.array(stop.members)
-                self.requests.claim(sensor)
-                yield from self.travel(stop.position, rule.redirects)
-                if self.position == stop.position:
-                    self.job.round.requests += 1
-                    self.requests.end_invitations(sensor)
-                    yield from self.dwell(stop)
+    def drive(self, dispatcher: Dispatcher) -> Process:
+        while True:
+            if not self.assignments:
+                # In the trigger's round it goes on at once, before the trigger looks again.
+                if not self.is_triggered:
+                    yield self._sensors.alarm(self._env.now, rank=self.number)
+                self.assignments.append(dispatcher.next_for(self))
+            assignment = self.assignments[0]
+            if assignment.round:
+                self.machine.round = assignment.round
+            while assignment.orders:
+                order = self._unfinished = assignment.orders.popleft()
+                if isinstance(order, Visit):
+                    yield from self._charge(order, assignment)
+                elif isinstance(order, Stop):
+                    yield from self._stop(order, assignment)
+                    if assignment.round and isinstance(following := assignment.orders[0], Stop):
+                        dispatcher.note_next_stop(assignment.round, following)
+                elif isinstance(order, Move):
+                    yield from self._approach(order, order.position, 0.0, assignment)
+                elif isinstance(order, Wait):
+                    yield from self._wait(order, assignment)
                 else:
-                    self.sensors.batteries.claim(sensor, False)
+                    yield from self._go_home(order, dispatcher)
+            self._unfinished = None
+            self.assignments.popleft()
 
-    def travel(self, target: Point, until_new_request: bool = False) -> Process:
-        if metres := math.dist(self.position, target):
-            env, now = self.env, self.env.now
-            end = end_of(now, metres / self.settings.speed)
-            leg = Leg(now, end, self.position, target, metres)
-            self.meter.begin(self.number, self.job.round, leg)
-            yield self.sensors.alarm(end, new_request=True) if until_new_request else at(env, end)
-            self.position = leg.position_at(now := env.now)
-            self.battery -= self.meter.end(self.number, now)
+    def call(self, round: Round) -> None:
+        """End its rest."""
+        assert self._call
+        self.machine.round, self.is_triggered = round, True
+        self._call.succeed()
 
-    def dwell(self, stop: Stop) -> Process:
-        """A dwell that one battery cannot pay for is spread over several trips."""
-        whole, members, debts = stop.dwell, self._own_members(stop), self.job.debts
-        if self.settings.dwell == "on-arrival" and stop.members:
-            whole = self.requests.dwell_for_lack(stop.position, np.array(stop.members))
-        completing = debts.begin(stop.position, whole) if debts else []
-        seconds = whole
-        if not self.vehicle.can_pay(self.battery, self.position, seconds):
-            self.sensors.batteries.hold(members, 1)
-            while not self.vehicle.can_pay(self.battery, self.position, seconds):
-                part = self.vehicle.spare(self.battery, self.position) / self.world.draw
-                seconds -= part
-                yield from self.radiate(part, (), (), tuple)
-                yield from self.go_and_refill()
-                yield from self.travel(stop.position)
-            self.sensors.batteries.hold(members, -1)
+    def outlook(self, now: float) -> Outlook:
+        machine, present = self.machine, self.machine.at_time(now)
+        if not self.assignments:
+            return Outlook(present, None, self.is_triggered, False, present, ())
+        resumes = machine.at_time(
+            max(machine.activity.end if machine.activity else self._waits_until, now)
+        )
+        orders = [order for assignment in self.assignments for order in assignment.orders]
+        orders[:0] = [self._unfinished] if self._unfinished else []
+        is_dwelling = isinstance(machine.activity, Dwell)
+        destination = resumes.position if machine.activity else None
+        if isinstance(order := self._unfinished, Visit | Stop | Move):
+            destination = self._scene.places[order[0]] if isinstance(order, Visit) else order[0]
+        if self.awaits_request:
+            orders.clear()
+        return Outlook(present, destination, self.is_triggered, is_dwelling, resumes, orders)
 
-        def served() -> Sequence[int]:
-            return sorted([*members, *debts.end(stop.position, whole)]) if debts else members
-
-        yield from self.radiate(seconds, members, completing, served)
-
-    def radiate(
-        self,
-        seconds: float,
-        members: Sequence[int],
-        completing: Sequence[int],
-        served: Callable[[], Sequence[int]],
-    ) -> Process:
-        now, batteries = self.env.now, self.sensors.batteries
-        dwell = Dwell(now, end_of(now, seconds), self.position, seconds, [*members, *completing])
-        self.meter.begin(self.number, self.job.round, dwell)
-        beam = batteries.begin_stop(now, self.position, np.array(members, np.int64))
-        yield at(self.env, dwell.end)
-        dwell.members = served()
-        batteries.end_stop(now := self.env.now, beam, np.array(dwell.members, np.int64))
-        self.battery -= self.meter.end(self.number, now)
-
-    def go_and_refill(self) -> Process:
-        yield from self.travel(self.depot)
-        yield from self.refill()
-
-    def refill(self) -> Process:
-        if self.battery < self.capacity:
-            refill = Refill(self.env.now, end_of(self.env.now, self.settings.refill_time))
-            self.meter.begin(self.number, self.job.round, refill)
-            yield at(self.env, refill.end)
-            self.meter.end(self.number, self.env.now)
-            self.battery = self.capacity
-
-    def _choose(self, rule: OnDemand) -> Stop | None:
-        while len(due := self.requests.due()):
-            distances = for_ties(np.hypot(*(self.world.positions[due] - self.position).T))
-            sensor = int(due[rule.choose(distances, self.requests.deaths(due))])
-            if self._can_reach(stop := self._own_stop(sensor)):
-                return stop
-            self.requests.give_up([sensor])
+    def _charge(self, visit: Visit, assignment: Assignment) -> Process:
+        scene, machine, batteries = self._scene, self.machine, self._batteries
+        place, members, seconds = scene.places[visit.sensor], (visit.sensor,), 0.0
+        if visit.planned or self._vehicle.capacity < math.inf:
+            metres = math.dist(machine.position, place)
+            seconds = scene.dwell_of(visit, batteries, self._env.now, metres)
+            if not self._can_reach(place, seconds):
+                return self._give_up(members)
+        yield from self._approach(visit, place, seconds, assignment)
+        if machine.position == place:
+            if not visit.planned:
+                seconds = scene.dwell_of(visit, batteries, self._env.now, 0.0)
+            elif scene.dwells_on_arrival:
+                seconds = self._for_lack(members, visit.joules)
+            beam = scene.antenna.beam_at(visit.sensor, place)
+            yield from self._dwell(Stop(place, seconds, members), members, beam, assignment)
         return None
 
-    def _own_members(self, stop: Stop) -> Sequence[int]:
-        """Those that do not count on other stops."""
-        if not (debts := self.job.debts):
-            return stop.members
-        return [sensor for sensor in stop.members if sensor not in debts.creditors]
+    def _stop(self, planned: Stop, assignment: Assignment) -> Process:
+        members, debts = assignment.own_members(planned), assignment.debts
+        if self._can_reach(planned.position, planned.dwell):
+            yield from self._stop_in_reach(planned, members, assignment)
+        else:
+            for stop in self._stops_at(members):
+                yield from self._stop_in_reach(stop, stop.members, assignment)
+        if debts and debts.was_last_stop():
+            yield from self._make_up(debts, assignment)
 
-    def _own_stop(self, sensor: int) -> Stop:
-        x, y = self.world.positions[sensor].tolist()
-        return Stop((x, y), self.requests.dwell_for_demands((x, y), np.array([sensor])), (sensor,))
+    def _stop_in_reach(self, stop: Stop, members: Sequence[int], assignment: Assignment) -> Process:
+        self._unfinished = stop
+        yield from self._approach(stop, stop.position, stop.dwell, assignment)
+        if self._scene.dwells_on_arrival and stop.members:
+            stop = stop._replace(dwell=self._for_lack(stop.members, math.nan))
+        yield from self._dwell(stop, members, self._scene.antenna.beam(stop.position), assignment)
 
-    def _within_reach(self, stop: Stop) -> Iterator[Stop]:
+    def _stops_at(self, sensors: Sequence[int]) -> list[Stop]:
         """A stop that is too far gives way to stops at those of its members that are not."""
-        if self._can_reach(stop):
-            yield stop
-            return
-        own = [self._own_stop(sensor) for sensor in self._own_members(stop)]
-        if lost := [one.members[0] for one in own if not self._can_reach(one)]:
-            self.requests.give_up(lost)
-        yield from filter(self._can_reach, own)
-
-    def _top_ups(self, debts: Debts) -> Iterator[Stop]:
-        """A stop at each sensor that counted on a stop which was skipped or cut short."""
-        batteries, lost = self.sensors.batteries, []
-        for sensor, joules in debts.unpaid():
-            (x, y), one = self.world.positions[sensor].tolist(), np.array([sensor])
-            watts = float(self.world.stored_power((x, y), one)[0])
-            stop = Stop((x, y), joules / watts / ENOUGH, ())
-            if not batteries.cells["requesting"][sensor]:
-                debts.write_off(sensor)
-                batteries.claim(one, False)
-            elif self._can_reach(stop):
-                yield stop
+        scene, now, stops, lost = self._scene, self._env.now, [], []
+        for sensor in sensors:
+            seconds = scene.dwell_of(Visit(sensor, math.nan, False, True), self._batteries, now, 0)
+            if self._can_reach(scene.places[sensor], seconds):
+                stops.append(Stop(scene.places[sensor], seconds, (sensor,)))
             else:
                 lost.append(sensor)
-        if lost := [sensor for sensor, _ in debts.unpaid() if sensor in lost]:
-            self.requests.give_up(lost)
+        self._give_up(lost)
+        return stops
 
-    def _can_reach(self, stop: Stop) -> bool:
-        return self.vehicle.can_reach(stop.position, stop.dwell)
+    def _make_up(self, debts: Debts, assignment: Assignment) -> Process:
+        """A stop at each sensor that counted on a stop which was skipped or cut short."""
+        scene, lost = self._scene, []
+        for sensor, joules in debts.unpaid():
+            watts = scene.antenna.nearest_power.item() * scene.sensors.efficiency[sensor].item()
+            stop = Stop(scene.places[sensor], joules / watts / ENOUGH, ())
+            if not self._batteries.is_requesting(sensor):
+                debts.write_off(sensor)
+                self._batteries.release([sensor])
+            elif self._can_reach(stop.position, stop.dwell):
+                yield from self._stop_in_reach(stop, (), assignment)
+            else:
+                lost.append(sensor)
+        self._give_up([sensor for sensor, _ in debts.unpaid() if sensor in lost])
 
-    def _must_refill_before(self, stop: Stop) -> bool:
-        return self.vehicle.must_refill(self.battery, self.position, stop.position, stop.dwell)
+    def _approach(
+        self, order: Visit | Stop | Move, place: Point, seconds: float, assignment: Assignment
+    ) -> Process:
+        """It refills first where it must, so it is never stranded."""
+        machine, interruption = self.machine, None
+        if not isinstance(order, Stop) and order.interruptible:
+            interruption = LAST if self.is_triggered else FIRST
+        if machine.battery < self._vehicle.capacity:
+            there, home = math.dist(machine.position, place), self._scene.metres_home(place)
+            if must_refill(self._vehicle, machine.battery, there, home, seconds):
+                yield from machine.go_and_refill()
+        yield from machine.travel(place, interruption)
+        if machine.position != place:
+            assignment.drop(self._batteries, order)
+
+    def _dwell(
+        self, stop: Stop, members: Sequence[int], beam: Beam, assignment: Assignment
+    ) -> Process:
+        """A dwell that one battery cannot pay for is spread over several trips."""
+        machine, vehicle, debts = self.machine, self._vehicle, assignment.debts
+        place, seconds, _ = stop
+        if not self._can_reach(place, seconds):  # it has turned out longer than it looked
+            return self._give_up(members)
+        if not assignment.round:
+            machine.join_round().requests += len(stop.members)
+        expected = debts.begin(place, seconds) if debts else ()
+        home = self._scene.metres_home(place)
+        if not can_pay(vehicle, machine.battery, home, seconds):
+            self._batteries.hold(members, 1)
+            while not can_pay(vehicle, machine.battery, home, seconds):
+                seconds -= (part := spare(vehicle, machine.battery, home) / vehicle.draw)
+                self._unfinished = Stop(place, seconds, ())
+                yield from machine.radiate(part, beam, ())
+                yield from machine.go_and_refill()
+                yield from machine.travel(place)
+            self._batteries.hold(members, -1)
+        self._unfinished = None
+        served = (lambda: sorted([*members, *debts.end(place, stop.dwell)])) if debts else None
+        yield from machine.radiate(seconds, beam, members, expected, served)
+        return None
+
+    def _for_lack(self, members: Sequence[int], joules: float) -> float:
+        sensors = np.array(members, np.int64)
+        watts = self._scene.antenna.watts(self.machine.position, sensors)
+        return self._batteries.dwell(self._env.now, sensors, watts, joules, LACKING)
+
+    def _wait(self, wait: Wait, assignment: Assignment) -> Process:
+        if not (assignment.orders or self.is_triggered):
+            self.machine.leave_round()
+        end = math.inf if wait.seconds is None else end_of(self._env.now, wait.seconds)
+        self._unfinished, self.awaits_request = None, wait.seconds is None
+        self._waits_until = 0.0 if self.awaits_request else end
+        listens = self.awaits_request or wait.interruptible
+        yield self._sensors.alarm(end, new_request=listens, rank=self.number)
+        if wait.interruptible and self._env.now < end:
+            assignment.drop(self._batteries, wait)
+        self.awaits_request, self._waits_until = False, 0.0
+
+    def _go_home(self, order: Refill | Rest, dispatcher: Dispatcher) -> Process:
+        yield from self.machine.travel(self._vehicle.depot)
+        if isinstance(order, Rest) or not self.is_triggered:
+            self.machine.leave_round()
+        yield from self.machine.refill()
+        if isinstance(order, Rest) and len(self.assignments) == 1:
+            self.is_triggered, self.rests_since = False, self._env.now
+            self._unfinished, self._call = None, Event(self._env)
+            dispatcher.note_rest(self)
+            yield self._call
+
+    def _can_reach(self, place: Point, seconds: float) -> bool:
+        vehicle = self._vehicle
+        return vehicle.capacity == math.inf or can_reach(
+            vehicle, self._scene.metres_home(place), seconds
+        )
+
+    def _give_up(self, sensors: Sequence[int]) -> None:
+        if new := self._batteries.give_up(sensors):
+            warn(
+                f"No trip can serve sensor {listed(self._world.ids[sensor] for sensor in new)}: "
+                "the charger's battery does not last there and back with enough to spare for "
+                "charging. Raise charger.capacity, or move the depot. The run goes on."
+            )

@@ -6,9 +6,9 @@ import numpy as np
 from simpy import Environment
 
 from wrsn_sim.model.drain import DrainStep
+from wrsn_sim.model.energy import Batteries
 from wrsn_sim.scenario.schema.drains import Custom, Steps
 from wrsn_sim.scenario.world import World
-from wrsn_sim.simulation.batteries import Batteries
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.network import Network
 from wrsn_sim.simulation.pace import check_events
@@ -33,12 +33,12 @@ class Load:
         for part, steps in enumerate(world.drains()):
             is_custom = isinstance(components[part], Custom)
             self._start(part, _checked(steps, part, world.count) if is_custom else iter(steps))
-        self.follow_routes()
+        self.follow_routes(0.0)
 
-    def follow_routes(self) -> None:
+    def follow_routes(self, now: float) -> None:
         if self.network and self._has_radio:
             self._radio = self.network.routes.drain(self._sums[TRAFFIC])
-        self._pass_on(self.batteries.everyone)
+        self._pass_on(now, self.batteries.everyone)
 
     def _start(self, part: int, steps: Iterator[DrainStep]) -> None:
         for step in steps:
@@ -66,13 +66,13 @@ class Load:
         # Summed anew, since adding differences would leave rounding behind for ever.
         self._sums[:, where] = self._parts[:, :, where].sum(axis=0)
         if traffic_changes:
-            self.follow_routes()
+            self.follow_routes(self.env.now)
         else:
-            self._pass_on(sensors)
+            self._pass_on(self.env.now, sensors)
 
-    def _pass_on(self, sensors: Indices) -> None:
+    def _pass_on(self, now: float, sensors: Indices) -> None:
         np.add(self._sums[DRAIN], self._radio, out=self._drain)
-        self.batteries.set_load(self.env.now, sensors, self._drain, self._sums[INCOME])
+        self.batteries.set_load(now, sensors, self._drain, self._sums[INCOME])
 
 
 def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wrsn_sim.support.arrays import Point
+from wrsn_sim.support.errors import warn
+from wrsn_sim.support.units import readable
 from wrsn_sim.trace.buffers import Buffers, Columns
 
 
@@ -54,12 +56,12 @@ class Dwell:
 
 
 @dataclass(slots=True)
-class Refill:
+class Refilling:
     start: float
     end: float
 
 
-Activity = Leg | Dwell | Refill
+Activity = Leg | Dwell | Refilling
 
 
 class Work(NamedTuple):
@@ -73,9 +75,10 @@ class Work(NamedTuple):
 class Meter:
     def __init__(self, buffers: Buffers, move_cost: float, draw: float) -> None:
         self._buffers, self._move_cost, self._draw = buffers, move_cost, draw
-        self._doing: dict[int, tuple[Round, Activity]] = {}
+        self._doing: dict[int, tuple[Round | None, Activity]] = {}
         self._unwritten: list[Round] = []  # from the first that the trace does not have whole
-        self.rounds = self.stops = 0
+        self.rounds = self.stops = self.decisions = 0
+        self._most_received = draw * (1 + 1e-12)
         self._distance = self._dwell = self._busy = 0.0
 
     def new_round(self, now: float, requests: int, radius: float | None) -> Round:
@@ -84,7 +87,7 @@ class Meter:
         self.rounds += 1
         return self._unwritten[-1]
 
-    def begin(self, charger: int, round: Round, activity: Activity) -> None:
+    def begin(self, charger: int, round: Round | None, activity: Activity) -> None:
         self._doing[charger] = round, activity
         self.stops += type(activity) is Dwell
 
@@ -92,14 +95,14 @@ class Meter:
         """Book the charger's activity as far as it has come. Returns the joules that it took."""
         round, activity = self._doing.pop(charger)
         self._busy += now - activity.start
-        if isinstance(activity, Leg):
+        if round and isinstance(activity, Leg):
             metres = activity.length * activity.share_at(now)
             round.length += metres
             self._distance += metres
             ends = *activity.origin, *activity.position_at(now)
             self._buffers.legs.append((round.number, charger, activity.start, now, *ends))
             return metres * self._move_cost
-        if isinstance(activity, Dwell):
+        if round and isinstance(activity, Dwell):
             seconds = activity.seconds_at(now)
             round.dwell += seconds
             self._dwell += seconds
@@ -108,6 +111,16 @@ class Meter:
             return seconds * self._draw
         self._buffers.refills.append((charger, activity.start, now))
         return 0.0
+
+    def check_power(self, watts: float) -> None:
+        """Warn once if the sensors at a stop receive more than the charger draws."""
+        if watts > self._most_received:
+            self._most_received = math.inf
+            warn(
+                f"The sensors together receive {readable(watts, 'W')} at a stop, more than the "
+                f"{readable(self._draw, 'W')} that the charger draws, as no real charger "
+                "allows. Raise charger.draw, or lower charging.alpha or charging.range."
+            )
 
     def cut(self, now: float) -> None:
         """The run ends: what is under way counts up to now."""

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 from simpy import Environment
 
+from wrsn_sim.model.energy import Batteries
+from wrsn_sim.planning.live.single_round import for_one_round
+from wrsn_sim.planning.live.state import State
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import choose_planner
@@ -68,12 +71,14 @@ def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> P
     """Each sensor is at its request level, or at its initial level if that is lower."""
     scenario, chosen = choose_planner(scenario, planner)
     world = World(scenario)
-    surroundings = Surroundings(scenario.seed, scenario.planner.name)
-    with surroundings.entered():
-        cells = Sensors(Environment(0.0), world, Buffers()).batteries.cells
-    levels = np.minimum(cells["level"], cells["request_level"])
-    demands = np.where(cells["demand"] < np.inf, cells["demand"], cells["capacity"] - levels)
-    seed = next(planner_seeds(scenario.seed))
-    problem = world.problem(np.arange(world.count), demands, levels, cells["drain"], seed)
-    with surroundings.entered():
-        return PlannedRound(chosen.name, problem, chosen.plan(problem, 0))
+    with Surroundings(scenario.seed, scenario.planner.name).entered():
+        drains = Sensors(Environment(0.0), world, Buffers()).batteries.drain_rates()
+        settings = world.sensors._replace(
+            initial=np.minimum(world.sensors.initial, world.sensors.request_level)
+        )
+        everyone, seed = np.arange(world.count), next(planner_seeds(scenario.seed))
+        levels, demands = Batteries(settings, lambda log: None).needs(0.0, everyone)
+        problem = world.scene.problem(everyone, demands, levels, drains, seed)
+        return PlannedRound(
+            chosen.name, problem, for_one_round(chosen, State).plan(problem, "in round 0")
+        )

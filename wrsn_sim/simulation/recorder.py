@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wrsn_sim.model.bank import DEATHS, Records
+from wrsn_sim.model.energy.batteries import Ledger
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.meter import Meter
@@ -42,17 +42,17 @@ class Recorder:
 
     @property
     def now(self) -> float:
-        return float(min(self.env.now, self.scenario.horizon))
+        return self.sensors.now
 
     def begin(self) -> None:
-        cells, (x, y) = self.batteries.cells, self.world.positions.T
+        settings, (x, y) = self.world.sensors, self.world.positions.T
         sensors = {
             "id": np.array([name.encode(errors="replace") for name in self.world.ids]),
             "x": x,
             "y": y,
-            "capacity_j": cells["capacity"],
-            "initial_j": cells["level"],
-            "initial_drain_w": cells["drain"],
+            "capacity_j": settings.capacity,
+            "initial_j": settings.initial,
+            "initial_drain_w": self.batteries.drain_rates(),
         }
         setup = {f"sensors/{name}": column for name, column in sensors.items()}
         setup["targets/x"], setup["targets/y"] = self.world.targets.T
@@ -70,16 +70,18 @@ class Recorder:
             self.on_progress(self.now)
             if time.monotonic() >= self._next_flush or self.buffers.is_full:
                 self.flush()
-                events = self.batteries.events + self.meter.stops + self.sensors.load.steps
+                events = self.batteries.events + self.sensors.load.steps
+                events += max(self.meter.stops, self.meter.decisions)
                 check_events(events, self.now, self.world)
 
     def flush(self) -> None:
         self.batteries.empty_log()
         tables = self.buffers.take()
         first_round, rounds = self.meter.take_rounds(self.now)
-        cells = self.batteries.settled(self.now)
+        ledger = self.batteries.ledger(self.now)
         tables |= {"rounds": rounds} if rounds else {}
-        self.writer.flush(tables, first_round, self._totals(cells), _ledger(cells))
+        columns = np.array([*ledger[:-1], self.batteries.requested_at()])
+        self.writer.flush(tables, first_round, self._totals(ledger), columns)
         self._next_flush = time.monotonic() + FLUSH_SECONDS
 
     def finish(self, error: str | None = None) -> None:
@@ -100,24 +102,24 @@ class Recorder:
     def _sample(self, moment: float) -> None:
         if moment > self._last_sample:
             self._last_sample = moment
-            self.buffers.add_sample(moment, self.batteries.read(moment, self.batteries.everyone)[0])
+            self.buffers.add_sample(moment, self.batteries.levels(moment))
 
     def _warm_up(self) -> Process:
         if self.scenario.warm_up:
             yield at(self.env, self.scenario.warm_up)
-            self._at_warm_up = self._counts(self.batteries.settled(self.now))
+            self._at_warm_up = self._counts(self.batteries.ledger(self.now))
 
-    def _counts(self, cells: Records) -> Floats:
+    def _counts(self, ledger: Ledger) -> Floats:
         """Everything that only grows, so that the warm-up's part can be taken off."""
         network = self.sensors.network
-        overflow = cells["received_overflow"].sum()
-        delivered = cells["received"].sum() - overflow
+        overflow = ledger.received_overflow.sum()
+        delivered = ledger.received.sum() - overflow
         covered = network.covered_time(self.now) if network else math.nan
-        sensors = delivered, self.batteries.tally[DEATHS], cells["off_time"].mean(), covered
+        sensors = delivered, self.batteries.deaths, ledger.off_time.mean(), covered
         return np.array([*self.meter.work(self.now), *sensors, overflow])
 
-    def _totals(self, cells: Records) -> Totals:
-        counts = self._counts(cells)
+    def _totals(self, ledger: Ledger) -> Totals:
+        counts = self._counts(ledger)
         counts -= counts if self._at_warm_up is None else self._at_warm_up
         rounds, stops, distance, dwell, busy, *sensors = counts.tolist()
         delivered, deaths, off, covered, overflow = sensors
@@ -130,7 +132,7 @@ class Recorder:
             stops=stops,
             distance_m=distance,
             move_energy_j=distance * charger.move_cost,
-            charge_energy_j=dwell * self.world.draw,
+            charge_energy_j=dwell * self.world.vehicle.draw,
             busy_share=min(busy / span / charger.count, 1.0) if charger.count else math.nan,
             delivered_j=max(delivered, 0.0),
             deaths=deaths,
@@ -141,11 +143,3 @@ class Recorder:
             first_uncovered_s=network.first_uncovered if network else math.nan,
             received_overflow_j=max(overflow, 0.0),
         )
-
-
-def _ledger(cells: Records) -> Floats:
-    columns = [
-        cells[name]
-        for name in ["level", "received", "harvested", "consumed", "overflow", "off_time"]
-    ]
-    return np.array([*columns, np.where(cells["requesting"], cells["requested_at"], np.nan)])

@@ -22,19 +22,21 @@ def replay_levels(trace: Trace, times: Floats) -> Floats:
 
     def radiate(start: float, seconds: float, position: Point) -> Process:
         yield at(env, start)
-        beam = sensors.batteries.begin_stop(env.now, position, nobody)
+        beam = antenna.beam(position)
+        sensors.batteries.begin_stop(env.now, beam, antenna.power, nobody)
         yield at(env, start + seconds)
-        sensors.batteries.end_stop(env.now, beam, nobody)
+        sensors.batteries.end_stop(env.now, beam, antenna.power, nobody)
 
     def look() -> Process:
         for time in times.tolist():
             yield at(env, time)
-            rows.append(sensors.batteries.read(time, sensors.batteries.everyone)[0])
+            rows.append(sensors.batteries.levels(time))
             buffers.take()
 
     # The run itself has given the warnings.
     with warnings.catch_warnings(action="ignore"), Surroundings(trace.scenario.seed).entered():
-        sensors = Sensors(env, World(trace.scenario.model_copy(update=endless)), buffers)
+        world = World(trace.scenario.model_copy(update=endless))
+        sensors, antenna = Sensors(env, world, buffers), world.scene.antenna
         stops = trace.stops[trace.stops["arrive_s"] <= times[-1]]
         for start, seconds, x, y in stops[["arrive_s", "dwell_s", "x", "y"]].to_numpy().tolist():
             env.process(radiate(start, seconds, (x, y)))

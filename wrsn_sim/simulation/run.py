@@ -1,102 +1,119 @@
-"""One simulation, from a scenario to its trace."""
+"""One run, from a world to its trace."""
 
 import contextlib
-import os
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from simpy import Environment
 
-from wrsn_sim.planning.registry import AnyPlanner, ChosenPlanner
-from wrsn_sim.scenario.choice import choose_planner
-from wrsn_sim.scenario.loading import load_scenario
-from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.source import Source
+from wrsn_sim.planning.registry import ChosenPlanner
 from wrsn_sim.scenario.world import World
-from wrsn_sim.simulation.dispatch import Dispatcher
 from wrsn_sim.simulation.meter import Meter
+from wrsn_sim.simulation.planned_fleet import PlannedFleet
+from wrsn_sim.simulation.policy_fleet import PolicyFleet
 from wrsn_sim.simulation.recorder import Recorder
 from wrsn_sim.simulation.sensors import Sensors
 from wrsn_sim.simulation.surroundings import Surroundings
 from wrsn_sim.support import interrupts
+from wrsn_sim.support.arrays import Indices
 from wrsn_sim.support.errors import OutputError, WrsnError
-from wrsn_sim.support.progress import progress_bar
-from wrsn_sim.support.units import readable_unit
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.output import claimed, partial_of
-from wrsn_sim.trace.reader import Trace
 from wrsn_sim.trace.storage import Storage
 from wrsn_sim.trace.writer import Writer
 
-
-def simulate(
-    scenario: Source,
-    planner: str | AnyPlanner | None = None,
-    out: str | os.PathLike[str] | None = None,
-    *,
-    force: bool = False,
-    progress: bool = False,
-) -> Trace:
-    """Run a scenario, or anything that `load_scenario` takes, and return its trace.
-
-    `planner` is a name, `file.py:name` or a function; by default the scenario's. With no `out` the
-    trace is kept in memory. An existing file is replaced only with `force`. `progress` shows a
-    bar if stderr is a terminal.
-    """
-    resolved, chosen = choose_planner(load_scenario(scenario), planner)
-    return simulate_with(resolved, chosen, None if out is None else Path(out), force, progress)
+UNFINISHED = "The run was closed before its end."
 
 
-def simulate_with(
-    scenario: Scenario, planner: ChosenPlanner, path: Path | None, force: bool, progress: bool
-) -> Trace:
-    size, unit = readable_unit(scenario.horizon, "s")
-    with progress_bar(scenario.horizon / size, unit, progress) as bar:
+class Run:
+    """It starts paused at time 0. `sources` is as for `Writer`."""
 
-        def show(now: float) -> None:
-            bar.update(now / size - bar.n)
+    def __init__(
+        self,
+        world: World,
+        planner: ChosenPlanner,
+        path: Path | None,
+        force: bool,
+        on_progress: Callable[[float], object],
+        sources: Mapping[str, str | None],
+    ) -> None:
+        self.world, self._path, self._writer = world, path, Writer(path, sources)
+        self._surroundings = Surroundings(world.scenario.seed, world.scenario.planner.name)
+        self._held = contextlib.ExitStack()
+        self._recorder: Recorder | None = None
+        self.storage: Storage | None = None  # once it is over
+        self.is_open = True
+        if path:
+            self._held.enter_context(claimed(path, force))
+        self._held.callback(self._writer.release)
+        with self._working():
+            env, buffers = Environment(0.0), Buffers()
+            with interrupts.allowed():
+                self.sensors = Sensors(env, world, buffers)
+            meter = Meter(buffers, world.vehicle.move_cost, world.vehicle.draw)
+            kind = PolicyFleet if planner.is_policy else PlannedFleet
+            self.fleet = kind(world, self.sensors, meter, planner)
+            self._recorder = Recorder(
+                world, self.sensors, meter, buffers, self._writer, on_progress
+            )
+            self._recorder.begin()
+            self.fleet.start()
+            env.process(self.sensors.drain(self._recorder.tick))
+            self._advance(0.0)
 
-        return Trace(run(World(scenario), planner, path and path.expanduser(), force, show, {}))
+    def advance(self, time: float) -> None:
+        with self._working():
+            self._advance(time)
+            if self.is_open and self._path and self._recorder:
+                self._recorder.flush()
 
+    def finish(self) -> Storage:
+        if not self.storage:
+            self.advance(math.inf)
+        assert self.storage
+        return self.storage
 
-def run(
-    world: World,
-    planner: ChosenPlanner,
-    path: Path | None,
-    force: bool,
-    on_progress: Callable[[float], object],
-    sources: Mapping[str, str | None],
-) -> Storage:
-    env, buffers, writer = Environment(0.0), Buffers(), Writer(path, sources)
-    output = claimed(path, force) if path else contextlib.nullcontext()
-    surroundings = Surroundings(world.scenario.seed, world.scenario.planner.name)
-    with output, surroundings.entered(), interrupts.deferred():
-        with interrupts.allowed():
-            sensors = Sensors(env, world, buffers)
-        meter = Meter(buffers, world.scenario.charger.move_cost, world.draw)
-        dispatcher = Dispatcher(world, sensors, meter, planner)
-        recorder = Recorder(world, sensors, meter, buffers, writer, on_progress)
-        try:
-            recorder.begin()
-            env.process(dispatcher.trigger())
-            env.run(until=env.process(sensors.drain(recorder.tick)))
-            recorder.finish()
-        except (WrsnError, KeyboardInterrupt) as error:
-            raise _with_trace_kept(error, recorder, path) from _root_cause(error)
-        finally:
-            writer.release()
-    dispatcher.warn_if_stalled(recorder.now)
-    return Storage(path or writer.memory.getvalue())
+    def fail(self, sensors: Indices) -> None:
+        with self._working():
+            self._writer.add_failure(self.sensors.now, sensors.tolist())
+            self.sensors.fail(sensors)
 
+    def close(self, error: str = UNFINISHED) -> None:
+        """If it is not over, keep its trace so far and free the file."""
+        if self.is_open and self._path and self._recorder and not interrupts.is_forced():
+            with contextlib.suppress(OutputError):
+                self._recorder.finish(error)
+        self._release()
 
-def _with_trace_kept(error: BaseException, recorder: Recorder, path: Path | None) -> BaseException:
-    message = str(error) or "Interrupted."
-    if path and not isinstance(error, OutputError) and not interrupts.is_forced():
-        with contextlib.suppress(OutputError):
-            recorder.finish(message)
-    if path and recorder.writer.has_partial:
-        message += f" The trace so far is in {partial_of(path)}."
-    return type(error)(message)
+    def _advance(self, time: float) -> None:
+        assert self._recorder
+        self.sensors.run_until(time)
+        if self.sensors.is_over:
+            self._recorder.finish()
+            self._release()
+            self.storage = Storage(self._path or self._writer.memory.getvalue())
+            self.fleet.warn_if_stalled(self.sensors.now)
+
+    def _release(self) -> None:
+        self.is_open = False
+        self._held.close()
+
+    @contextlib.contextmanager
+    def _working(self) -> Iterator[None]:
+        """Any error ends the run."""
+        with self._surroundings.entered(), interrupts.deferred():
+            try:
+                yield
+            except (WrsnError, KeyboardInterrupt) as error:
+                message = str(error) or "Interrupted."
+                self._release() if isinstance(error, OutputError) else self.close(message)
+                if self._path and self._writer.has_partial:
+                    message += f" The trace so far is in {partial_of(self._path)}."
+                raise type(error)(message) from _root_cause(error)
+            except BaseException:
+                self._release()
+                raise
 
 
 def _root_cause(error: BaseException) -> BaseException | None:

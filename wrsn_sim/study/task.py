@@ -11,7 +11,7 @@ from wrsn_sim.scenario.choice import with_planner
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.world import World
-from wrsn_sim.simulation.run import run
+from wrsn_sim.simulation.run import Run
 from wrsn_sim.study.fingerprint import library_versions, package_digest
 from wrsn_sim.study.parcel import unpack
 from wrsn_sim.support import own_modules
@@ -74,4 +74,4 @@ def _simulated(task: Task) -> Storage:
             stack.enter_context(own_modules.importing_from(task.folders, sources))
         common, name, function = unpack(inputs) if isinstance(inputs, bytes) else inputs
         scenario, planner = with_planner(load_scenario(common, {"seed": task.seed}), name, function)
-        return run(World(scenario), planner, task.path, True, lambda now: None, sources)
+        return Run(World(scenario), planner, task.path, True, lambda now: None, sources).finish()

@@ -45,17 +45,20 @@ def deferred() -> Iterator[None]:
         check()
 
 
-@contextlib.contextmanager
-def allowed() -> Iterator[None]:
-    """For long work that changes no state."""
-    with _allowing(True):
+class allowed:
+    """For long work that changes no state. A class, since a run enters it for every decision."""
+
+    __slots__ = ("_earlier",)
+
+    def __enter__(self) -> None:
         check()
-        try:
-            yield
-        except Exception:
-            check()  # compiled code can turn the signal's exception into another
-            raise
-        check()  # and a callback can swallow it
+        self._earlier, _state.is_allowed = _state.is_allowed, True
+
+    def __exit__(self, kind: type[BaseException] | None, *error: object) -> None:
+        _state.is_allowed = self._earlier
+        # Compiled code can turn the signal's exception into another, and a callback can swallow it.
+        if _state.received and (kind is None or issubclass(kind, Exception)):
+            check()
 
 
 def check() -> None:

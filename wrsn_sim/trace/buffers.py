@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wrsn_sim.model.bank import Records
+from wrsn_sim.model.energy.crossings import Records
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.format import EVENT_KINDS, TABLES
 

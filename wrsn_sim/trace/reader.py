@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.stored import stored_text
+from wrsn_sim.scenario.stored import stored_scenario
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace import measures
 from wrsn_sim.trace.labels import readable_summary
@@ -54,7 +54,7 @@ class Trace:
     @cached_property
     def scenario(self) -> Scenario:
         with self._storage.open() as file:
-            return Scenario.model_validate_json(stored_text(file, "scenario"))
+            return Scenario.model_validate(stored_scenario(file))
 
     @cached_property
     def sensors(self) -> "DataFrame":

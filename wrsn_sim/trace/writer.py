@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from wrsn_sim.scenario.stored import FORMAT_VERSION
+from wrsn_sim.scenario.stored import ADDED_FAILURES, FORMAT_VERSION
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.buffers import Columns
@@ -61,6 +61,9 @@ class Writer:
             file.attrs.update(format_version=FORMAT_VERSION, wrsn_sim_version=__version__)
             _add(file, "scenario", data=np.bytes_(scenario.encode()))
             _add(file, "outcome", data=np.zeros((), f"S{OUTCOME_BYTES}"))
+            _add(
+                file, ADDED_FAILURES, shape=(0,), maxshape=(None,), dtype="u1", chunks=(CHUNK_ROWS,)
+            )
             _add(file, "checkpoint", data=np.zeros((2, slot_size(sensors))))
             for name, column in setup.items():
                 _add(file, name, data=column)
@@ -92,6 +95,14 @@ class Writer:
             self._file.flush()
             if self.path and self._at and self._serial == 1:
                 self._at, self.has_partial = self._at.replace(partial_of(self.path)), True
+
+    def add_failure(self, time: float, sensors: list[int]) -> None:
+        assert self._file
+        line = (json.dumps({"time": time, "sensors": sensors}) + "\n").encode()
+        with self._guarded(len(line)):
+            lines = self._file[ADDED_FAILURES]
+            _write_rows(lines, len(lines), np.frombuffer(line, np.uint8))
+            self._file.flush()
 
     def finish(self, error: str | None = None) -> None:
         """Close the trace at its last flush. Only one with no error gets its final name."""

@@ -34,6 +34,7 @@ class Scenario(Section):
     sensors: sections.Sensors = Field(default_factory=sections.Sensors)
     network: sections.Network | None = None
     drain: list[Component] = Field(default_factory=list)
+    failures: list[sections.Failure] = Field(default_factory=list)
     demand: Demands = "full"
     trigger: sections.Trigger = Field(default_factory=lambda: sections.Trigger(count=1))
     charging: sections.Charging = Field(default_factory=sections.Charging)

@@ -11,6 +11,7 @@ from wrsn_sim.scenario.schema.values import (
     Code,
     Duration,
     Levels,
+    ListOf,
     PerSensor,
     Position,
     Power,
@@ -89,6 +90,15 @@ class Planner(Section):
     max_round_time: Duration | None = None
     dwell: Literal["own", "shared"] = "own"
     options: dict[str, Any] = Field(default_factory=dict)
+
+    def for_planners(self) -> dict[str, Any]:
+        """The options that any planner may take, with `dwell`."""
+        return {key: value for key, value in self if key not in ("name", "options")}
+
+
+class Failure(Section):
+    time: Time
+    sensors: Annotated[list[int], ListOf(Whole(0), form="a list of sensors' numbers, as [7]")]
 
 
 class Network(Section):

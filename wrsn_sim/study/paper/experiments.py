@@ -8,7 +8,7 @@ import numpy as np
 
 from wrsn_sim.planning.bundles import Generator, make_bundles
 from wrsn_sim.planning.problem import Plan, Problem
-from wrsn_sim.planning.registry import PAPER_PLANNERS, get_planner
+from wrsn_sim.planning.registry import PAPER_PLANNERS, named_planner
 from wrsn_sim.scenario.draws import stream
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally
 from wrsn_sim.support import limits
@@ -56,7 +56,9 @@ def field(seed: int, count: int, reading: str) -> Problem:
 
 
 def plan(planner: str, problem: Problem, radius: float) -> Plan:
-    return get_planner(planner)(problem, **({} if planner == "sc" else {"radius": radius}))
+    options = {} if planner == "sc" else {"radius": radius}
+    planned: Plan = named_planner(planner)(problem, **options)
+    return planned
 
 
 def _one_seed(seed: int) -> list[Row]:

@@ -1,0 +1,228 @@
+"""The one owner of the sensors' records: their batteries and their requests."""
+
+import copy
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsn_sim.model.beams import Beam
+from wrsn_sim.model.energy import crossings, readings
+from wrsn_sim.model.energy.crossings import (
+    DEATHS,
+    LOG_ROWS,
+    LOGGED,
+    REQUESTS,
+    SWITCHES,
+    WAITING,
+    Records,
+    SensorArrays,
+)
+from wrsn_sim.model.energy.record import SensorSettings
+from wrsn_sim.model.energy.rehearsal import Script, rehearse
+from wrsn_sim.support.arrays import Floats, Indices, Mask
+
+FULL = 1 - 1e-12  # of the capacity
+
+
+class Ledger(NamedTuple):
+    """Each sensor's level, and its sums since the start."""
+
+    level: Floats
+    received: Floats
+    harvested: Floats
+    consumed: Floats
+    overflow: Floats
+    off_time: Floats
+    received_overflow: Floats
+
+
+class Batteries:
+    """`on_events` is given the log of events whenever it is emptied."""
+
+    def __init__(self, settings: SensorSettings, on_events: Callable[[Records], None]) -> None:
+        self._own(crossings.new_arrays(settings))
+        self._on_events = on_events
+        self.everyone = np.arange(len(self._records))
+        self._found = np.empty_like(self.everyone)
+        self.events = 0  # that have left the log
+        self.given_up_count = 0
+
+    def _own(self, arrays: SensorArrays) -> None:
+        self._arrays, self._records = arrays, arrays.records
+        self._counts = arrays.counts.data  # plain ints, which compare faster than numpy's
+
+    def snapshot(self) -> "Batteries":
+        """A copy to ask questions of."""
+        twin = copy.copy(self)
+        twin._own(_copied(self._arrays, self._arrays.log))
+        return twin
+
+    # Changes
+
+    def advance(
+        self, now: float, until: float, halt: float, waiting: int, requests: int, switches: int
+    ) -> tuple[float, bool]:
+        """The time reached, and whether every crossing of that instant has been taken."""
+        reached = crossings.advance(self._arrays, now, until, halt, waiting, requests, switches)
+        if self._counts[LOGGED] < LOG_ROWS:
+            return reached, True
+        self.empty_log()
+        return reached, False
+
+    def set_load(self, now: float, sensors: Indices, drain: Floats, solar: Floats) -> None:
+        crossings.set_load(self._arrays, now, sensors, drain, solar)
+
+    def begin_stop(self, now: float, beam: Beam, power: float, members: Indices) -> float:
+        """Returns the watts that arrive at all the antennas."""
+        return crossings.switch_beam(self._arrays, now, beam[0], beam[1], power, members)
+
+    def end_stop(self, now: float, beam: Beam, power: float, members: Indices) -> None:
+        """The members' requests are served, and each loses a claim."""
+        crossings.switch_beam(self._arrays, now, beam[0], beam[1], -power, members)
+        if self._counts[LOGGED] >= LOG_ROWS:
+            self.empty_log()
+
+    def claim(self, now: float, sensors: Indices) -> None:
+        crossings.claim(self._arrays, now, sensors, 1)
+
+    def release(self, sensors: Sequence[int]) -> None:
+        crossings.claim(self._arrays, 0.0, np.array(sensors, np.int64), -1)
+
+    def hold(self, sensors: Sequence[int], change: int) -> None:
+        """Mark, or unmark, requests as being served, so that they are not withdrawn."""
+        self._records["held"][list(sensors)] += change
+
+    def give_up(self, sensors: Sequence[int]) -> list[int]:
+        """They keep their claims, and so never wait again. Returns those to which this is new."""
+        new = [sensor for sensor in sensors if not self._records["given_up"][sensor]]
+        self._records["given_up"][new] = 1
+        self.given_up_count += len(new)
+        return new
+
+    def fail(self, now: float, sensors: Indices) -> None:
+        crossings.fail(self._arrays, now, sensors)
+        self.empty_log()
+
+    def begin_period(self, now: float) -> None:
+        """Every sensor is due that is not full and has no charger on its way."""
+        is_low = self.levels(now) < self.capacities(now) * FULL
+        self._records["due_by_period"] = is_low & (self._records["claims"] == 0)
+
+    def end_period(self) -> None:
+        self._records["due_by_period"] = 0
+
+    def empty_log(self) -> None:
+        if logged := self._counts[LOGGED]:
+            self._on_events(self._arrays.log[:logged].copy())
+            self._counts[LOGGED] = 0
+            self.events += logged
+
+    # Counts
+
+    @property
+    def waiting_count(self) -> int:
+        return self._counts[WAITING]
+
+    @property
+    def requests_made(self) -> int:
+        return self._counts[REQUESTS]
+
+    @property
+    def switches(self) -> int:
+        """Deaths and restarts."""
+        return self._counts[SWITCHES]
+
+    @property
+    def deaths(self) -> int:
+        return self._counts[DEATHS]
+
+    # A value for each sensor, in a new array
+
+    def levels(self, now: float) -> Floats:
+        return self._read(readings.read_levels, now)
+
+    def capacities(self, now: float) -> Floats:
+        return self._read(readings.read_capacities, now)
+
+    def lifetimes(self, now: float) -> Floats:
+        return self._read(readings.read_lifetimes, now)
+
+    def _read(self, reader: Callable[[Records, float, Floats], None], now: float) -> Floats:
+        values = np.empty(len(self._found))
+        reader(self._records, now, values)
+        return values
+
+    def on(self) -> Mask:
+        return np.asarray(self._records["on"] > 0)
+
+    def takes_charge(self) -> Mask:
+        """Whether it is not off for good."""
+        return np.asarray(self._records["on"] | self._records["revives"], bool)
+
+    def given_up(self) -> Mask:
+        return np.asarray(self._records["given_up"] > 0)
+
+    def drain_rates(self) -> Floats:
+        return np.array(self._records["drain"])
+
+    def income_rates(self) -> Floats:
+        return np.asarray(self._records["solar"] * self._records["efficiency"])
+
+    def requested_at(self) -> Floats:
+        return np.where(self._records["requesting"], self._records["requested_at"], np.nan)
+
+    def off_since(self) -> Floats:
+        return np.where(self._records["on"], np.nan, self._records["died_at"])
+
+    def ledger(self, now: float) -> Ledger:
+        records = _copy_of(self._records)
+        crossings.settle_all(records, now)
+        return Ledger(*(records[name] for name in Ledger._fields))
+
+    # Requests
+
+    def waiting(self) -> Indices:
+        return self._found[: readings.find_waiting(self._records, False, self._found)].copy()
+
+    def due(self) -> Indices:
+        """Those that wait, and those of a period."""
+        return self._found[: readings.find_waiting(self._records, True, self._found)].copy()
+
+    def oldest_request(self) -> float:
+        """When the one that has waited longest was made."""
+        return float(self._records["requested_at"][self.waiting()].min(initial=math.inf))
+
+    def is_requesting(self, sensor: int) -> bool:
+        return bool(self._records["requesting"][sensor])
+
+    def needs(self, now: float, sensors: Indices) -> Floats:
+        """A row of levels, and one of the joules that each battery must receive."""
+        rows = np.empty((2, len(sensors)))
+        readings.read_needs(self._records, now, sensors, rows)
+        return rows
+
+    def dwell(self, now: float, sensors: Indices, watts: Floats, joules: float, rule: int) -> float:
+        """For the sensor that needs longest; see `readings.dwell_for`."""
+        return readings.longest_dwell(self._records, now, sensors, watts, joules, rule)
+
+    def rehearse(self, script: Script, progress: Floats) -> tuple[int, Floats]:
+        """How it went, and the levels at its end."""
+        levels = np.empty(len(self._found))
+        return rehearse(self._arrays, self._spare_arrays, script, progress, levels), levels
+
+    @cached_property
+    def _spare_arrays(self) -> SensorArrays:
+        return _copied(self._arrays, np.empty_like(self._arrays.log))
+
+
+def _copied(arrays: SensorArrays, log: Records) -> SensorArrays:
+    records, due, winners, _, counts = arrays
+    return SensorArrays(_copy_of(records), due.copy(), winners.copy(), log, counts.copy())
+
+
+def _copy_of(records: Records) -> Records:
+    """As bytes, since numpy would copy field by field."""
+    return records.view(np.uint8).copy().view(records.dtype)

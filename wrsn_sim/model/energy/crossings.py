@@ -1,0 +1,234 @@
+"""Every sensor's battery and request, in compiled code: the hot loop of the engine."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wrsn_sim.model.energy.record import (
+    FALLS,
+    RECORD,
+    Record,
+    SensorSettings,
+    cross,
+    may_withdraw,
+    predict,
+    reading,
+    settle,
+)
+from wrsn_sim.model.tournament import new_tournament, replay_all, set_key
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import compiled, inlined
+
+Records = Any  # a structured array
+
+REQUEST, SERVED, WITHDRAWN, OFF, ON = range(5)
+LOG = np.dtype([("time_s", float), ("sensor", np.int64), ("kind", np.int64), ("wait_s", float)])
+LOG_ROWS = 32_768
+LOGGED, WAITING, REQUESTS, SWITCHES, DEATHS = range(5)  # places in the counts
+NEVER = 1 << 62  # a count that is not reached
+INSTANT = 1 + 1e-12  # crossings this close in time differ only by rounding
+
+
+class SensorArrays(NamedTuple):
+    records: Records
+    due: Floats  # the time of each sensor's next crossing
+    winners: Indices
+    log: Records  # its owner must empty it once it holds LOG_ROWS events
+    counts: Indices
+
+
+def new_arrays(settings: SensorSettings) -> SensorArrays:
+    """Sensors that start at or below a level cross it at time 0."""
+    count = len(settings.capacity)
+    records = np.zeros(count, RECORD)
+    for name, values in settings._asdict().items():
+        records["level" if name == "initial" else name] = values
+    records["on"] = 1
+    log = np.empty(LOG_ROWS + 3 * count, LOG)
+    arrays = SensorArrays(records, *new_tournament(count), log, np.zeros(5, np.int64))
+    _start(arrays)
+    return arrays
+
+
+@compiled
+def _start(arrays: SensorArrays) -> None:
+    for sensor in range(len(arrays.records)):
+        _react(arrays, sensor, 0.0)
+        _schedule(arrays, sensor)
+
+
+@compiled
+def advance(
+    arrays: SensorArrays,
+    now: float,
+    until: float,
+    halt: float,
+    waiting: int,
+    requests: int,
+    switches: int,
+) -> float:
+    """Take crossings in order up to `until` or `halt`, and return the time reached.
+
+    That is earlier if the log fills, or at the instant when a count reaches one of the numbers.
+    A crossing within rounding of `until` is drawn to it; `halt` moves none.
+    """
+    counts = arrays.counts
+    while True:
+        if (
+            counts[WAITING] >= waiting
+            or counts[REQUESTS] >= requests
+            or counts[SWITCHES] >= switches
+        ):
+            until = now
+        sensor = arrays.winners[1]
+        if arrays.due[sensor] > (halt if halt < until else until * INSTANT):
+            return min(until, halt)
+        if counts[LOGGED] >= LOG_ROWS:
+            return now
+        now = min(max(arrays.due[sensor], now), until)
+        cross(arrays.records[sensor])
+        _react(arrays, sensor, now)
+        _schedule(arrays, sensor)
+
+
+@compiled
+def set_load(
+    arrays: SensorArrays, now: float, sensors: Indices, drain: Floats, solar: Floats
+) -> None:
+    """The rates are given for every sensor, and read for `sensors`."""
+    for sensor in sensors:
+        record = arrays.records[sensor]
+        if record.drain != drain[sensor] or record.solar != solar[sensor]:
+            settle(record, now)
+            record.drain, record.solar = drain[sensor], solar[sensor]
+            _schedule(arrays, sensor)
+
+
+@compiled
+def switch_beam(
+    arrays: SensorArrays,
+    now: float,
+    sensors: Indices,
+    gains: Floats,
+    power: float,
+    members: Indices,
+) -> float:
+    """Begin a stop, or with `power` negated end it. Returns the watts that `sensors` gain."""
+    sign, total = 1 if power > 0 else -1, 0.0
+    reaches_most = 4 * len(sensors) > len(arrays.records)
+    for place in range(len(sensors)):
+        record = arrays.records[sensors[place]]
+        settle(record, now)
+        total += power * gains[place]
+        record.beams += sign
+        record.charge = max(record.charge + power * gains[place], 0.0) if record.beams else 0.0
+        arrays.due[sensors[place]] = due = predict(record)
+        if not reaches_most:
+            set_key(arrays.due, arrays.winners, sensors[place], due)
+    if reaches_most:
+        replay_all(arrays.due, arrays.winners)
+    for sensor in members:
+        record = arrays.records[sensor]
+        settle(record, now)
+        record.held += sign
+        if sign < 0:
+            if record.requesting:
+                _end_request(arrays, sensor, now, SERVED, now - record.requested_at)
+            record.due_by_period = 0
+            _claim(arrays, record, -1)
+            if record.level <= record.request_level if record.on else record.revives:
+                _request(arrays, sensor, now)
+        _schedule(arrays, sensor)
+    return total
+
+
+@compiled
+def claim(arrays: SensorArrays, now: float, sensors: Indices, change: int) -> None:
+    """A claimed request has a charger on its way, and so does not wait."""
+    for sensor in sensors:
+        record = arrays.records[sensor]
+        _claim(arrays, record, change)
+        if change > 0:
+            record.income_at_claim = reading(record, now)[2]
+
+
+@compiled
+def fail(arrays: SensorArrays, now: float, sensors: Indices) -> None:
+    for sensor in sensors:
+        record = arrays.records[sensor]
+        settle(record, now)
+        record.revives = 0
+        if record.on:
+            _switch_off(arrays, sensor, now)
+        if record.requesting:
+            _end_request(arrays, sensor, now, WITHDRAWN, np.nan)
+        _schedule(arrays, sensor)
+
+
+@compiled
+def settle_all(records: Records, now: float) -> None:
+    for sensor in range(len(records)):
+        settle(records[sensor], now)
+
+
+@inlined
+def _react(arrays: SensorArrays, sensor: int, now: float) -> None:
+    """What a sensor does at the level it has come to."""
+    record = arrays.records[sensor]
+    if record.on and not record.requesting and record.level <= record.request_level:
+        _request(arrays, sensor, now)
+    if record.on and record.level <= record.cutoff_level and (record.crossing == FALLS or now == 0):
+        _switch_off(arrays, sensor, now)
+        if not record.revives:
+            _end_request(arrays, sensor, now, WITHDRAWN, np.nan)
+    elif not record.on and record.level >= record.restart_level:
+        record.on = 1
+        arrays.counts[SWITCHES] += 1
+        _log(arrays, sensor, now, ON, np.nan)
+    if may_withdraw(record) and record.level >= min(
+        record.request_level + record.demand, record.capacity
+    ):
+        _end_request(arrays, sensor, now, WITHDRAWN, now - record.requested_at)
+
+
+@inlined
+def _switch_off(arrays: SensorArrays, sensor: int, now: float) -> None:
+    arrays.records[sensor].on, arrays.records[sensor].died_at = 0, now
+    arrays.counts[SWITCHES] += 1
+    arrays.counts[DEATHS] += 1
+    _log(arrays, sensor, now, OFF, np.nan)
+
+
+@inlined
+def _claim(arrays: SensorArrays, record: Record, change: int) -> None:
+    was_waiting = record.requesting and not record.claims
+    record.claims = max(record.claims + change, 0)
+    arrays.counts[WAITING] += int(record.requesting and not record.claims) - int(was_waiting)
+
+
+@inlined
+def _request(arrays: SensorArrays, sensor: int, now: float) -> None:
+    record = arrays.records[sensor]
+    record.requesting, record.requested_at = 1, now
+    arrays.counts[REQUESTS] += 1
+    arrays.counts[WAITING] += not record.claims
+    _log(arrays, sensor, now, REQUEST, np.nan)
+
+
+@inlined
+def _end_request(arrays: SensorArrays, sensor: int, now: float, kind: int, wait: float) -> None:
+    arrays.records[sensor].requesting = 0
+    arrays.counts[WAITING] -= not arrays.records[sensor].claims
+    _log(arrays, sensor, now, kind, wait)
+
+
+@inlined
+def _log(arrays: SensorArrays, sensor: int, now: float, kind: int, wait: float) -> None:
+    row = arrays.log[arrays.counts[LOGGED]]
+    row.time_s, row.sensor, row.kind, row.wait_s = now, sensor, kind, wait
+    arrays.counts[LOGGED] += 1
+
+
+@inlined
+def _schedule(arrays: SensorArrays, sensor: int) -> None:
+    set_key(arrays.due, arrays.winners, sensor, predict(arrays.records[sensor]))

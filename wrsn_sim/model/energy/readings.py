@@ -1,0 +1,89 @@
+"""Questions to the sensors' records, in compiled code. None of them changes anything."""
+
+import math
+
+from wrsn_sim.model.energy.crossings import Records
+from wrsn_sim.model.energy.record import Record, reading
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import compiled, inlined
+
+# What a dwell is timed for. They differ in what `full` means, and LACKING in what counts as given.
+FILLING = 0  # so that the battery ends full
+PLANNED = 1  # for the room that there is now
+LACKING = 2  # for what is left of the demand since the claim, and has room
+
+
+@compiled
+def read_levels(records: Records, now: float, levels: Floats) -> None:
+    for sensor in range(len(records)):
+        levels[sensor] = reading(records[sensor], now)[0]
+
+
+@compiled
+def read_capacities(records: Records, now: float, capacities: Floats) -> None:
+    for sensor in range(len(records)):
+        capacities[sensor] = reading(records[sensor], now)[1]
+
+
+@compiled
+def read_needs(records: Records, now: float, sensors: Indices, out: Floats) -> None:
+    """Fill the rows of `out`: the levels, and the joules that each battery must receive."""
+    for place in range(len(sensors)):
+        record = records[sensors[place]]
+        level, capacity, _ = reading(record, now)
+        out[0, place] = level
+        out[1, place] = record.demand if record.demand < math.inf else capacity - level
+
+
+@compiled
+def read_lifetimes(records: Records, now: float, seconds: Floats) -> None:
+    for sensor in range(len(records)):
+        record = records[sensor]
+        net = record.drain - record.solar * record.efficiency
+        left = max(reading(record, now)[0] - record.cutoff_level, 0.0)
+        seconds[sensor] = 0.0 if not record.on else left / net if net > 0 else math.inf
+
+
+@compiled
+def find_waiting(records: Records, or_due: bool, found: Indices) -> int:
+    count = 0
+    for sensor in range(len(records)):
+        record = records[sensor]
+        is_due = or_due and record.due_by_period and (record.on or record.revives)
+        if (record.requesting or is_due) and not record.claims:
+            found[count] = sensor
+            count += 1
+    return count
+
+
+@compiled
+def longest_dwell(
+    records: Records, now: float, sensors: Indices, watts: Floats, joules: float, rule: int
+) -> float:
+    longest = 0.0
+    for place in range(len(sensors)):
+        longest = max(longest, dwell_for(records[sensors[place]], now, watts[place], joules, rule))
+    return longest
+
+
+@inlined
+def dwell_for(record: Record, now: float, watts: float, joules: float, rule: int) -> float:
+    """With `watts` at the antenna. NaN joules stand for the demand, and infinite for `full`."""
+    stored = watts * record.efficiency
+    if not (stored > 0 and (record.on or record.revives)):
+        return 0.0
+    level, capacity, income = reading(record, now)
+    wanted = record.demand if math.isnan(joules) else joules
+    if rule == LACKING:
+        wanted = min(wanted - (income - record.income_at_claim), capacity - level)
+    if wanted < math.inf:
+        return float(max(wanted, 0.0) / stored)
+    gross = stored + record.solar * record.efficiency
+    if rule == PLANNED or gross <= record.drain:  # what cannot be filled gets what it lacks
+        return float((capacity - level) / stored)
+    restarted = level if record.on else max(level, record.restart_level)
+    net = gross - record.drain
+    filling = (capacity - restarted) / (net + record.fade * record.drain)
+    return float(
+        (restarted - level) / gross + max(filling, (record.min_capacity - restarted) / net)
+    )

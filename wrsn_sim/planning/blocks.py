@@ -1,0 +1,73 @@
+"""The built-in planners and their parts, for users to build on."""
+
+import math
+from numbers import Real
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wrsn_sim.planning import bundles, disk, tour
+from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
+from wrsn_sim.planning.live.single_round import PolicyAndPlanner
+from wrsn_sim.planning.live.state import State
+from wrsn_sim.planning.policy import is_policy
+from wrsn_sim.planning.registry import AnyPlanner, named_planner
+from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.errors import InputError
+
+
+def get_planner(name: str) -> AnyPlanner:
+    """A built-in or installed planner, to call with a `Problem` and options.
+
+    A policy takes a `State`. Given a `Problem`, it plans the round of its choices in turn.
+    """
+    code = named_planner(name)
+    return PolicyAndPlanner(code, State) if is_policy(code) else code
+
+
+def visiting_order(depot: ArrayLike, points: ArrayLike, seed: int = 0) -> Indices:
+    """The rows of `points`, in the order of a short tour out from `depot` and back.
+
+    It is the shortest for up to eight points. The same seed gives the same tour.
+    """
+    start = _points(depot, "depot")
+    if len(start) != 1:
+        raise InputError(
+            "visiting_order takes one depot, and then the points. Give the depot first."
+        )
+    return tour.visiting_order((start[0, 0], start[0, 1]), _points(points, "points"), seed)
+
+
+def smallest_disk(points: ArrayLike) -> tuple[Point, float]:
+    """The centre and the radius of the smallest disk that holds all the points."""
+    if not len(rows := _points(points, "points")):
+        raise InputError("There is no disk around no points. Give at least one.")
+    return disk.smallest_disk(rows)
+
+
+def make_bundles(
+    points: ArrayLike, radius: float, generator: Generator = "greedy", node_limit: int = NODE_LIMIT
+) -> Indices:
+    """For each point the number, from 0, of its bundle: a group that fits in a disk of `radius`.
+
+    `generator` and `node_limit` are as the scenario's `planner.bundles` and `planner.node_limit`.
+    """
+    if not (isinstance(radius, Real) and 0 <= radius < math.inf):
+        raise InputError(f"radius: {radius!r:.40} will not do. Give metres, 0 or more.")
+    if generator not in get_args(Generator):
+        known = ", ".join(get_args(Generator))
+        raise InputError(f"There is no generator {generator!r:.40}. Choose from {known}.")
+    if not len(rows := _points(points, "points")):
+        return np.empty(0, np.int64)
+    return bundles.make_bundles(rows, float(radius), generator, node_limit)
+
+
+def _points(given: ArrayLike, name: str) -> Floats:
+    try:
+        rows = np.array(given, float, order="C", ndmin=2)
+    except (TypeError, ValueError):
+        rows = np.full((1, 1), math.nan)
+    if rows.size and not (rows.shape[1:] == (2,) and np.isfinite(rows).all()):
+        raise InputError(f"{name}: {given!r:.60} will not do. Give finite x and y, in rows.")
+    return rows.reshape(-1, 2)

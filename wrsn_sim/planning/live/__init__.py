@@ -1,0 +1,1 @@
+"""The live network, as a policy sees it."""

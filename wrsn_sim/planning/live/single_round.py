@@ -1,0 +1,104 @@
+"""A policy as a round planner: the round that comes of it if time stands still."""
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wrsn_sim.model.beams import Antenna
+from wrsn_sim.model.energy import Batteries, SensorSettings
+from wrsn_sim.model.vehicle import Vehicle
+from wrsn_sim.planning.actions import Rest, Wait
+from wrsn_sim.planning.checks import BadPlan
+from wrsn_sim.planning.live.moment import Moment, Outlook, Source, Start
+from wrsn_sim.planning.orders import Move, Visit, as_orders, members_of
+from wrsn_sim.planning.policy import policy
+from wrsn_sim.planning.problem import Plan, Problem, Stop
+from wrsn_sim.planning.registry import AnyPlanner, ChosenPlanner
+from wrsn_sim.planning.scene import Scene
+from wrsn_sim.support import plugins
+from wrsn_sim.support.errors import PlannerError
+
+NewState = Callable[[Moment, int], Any]  # the class State, which itself plans with this module
+
+PATIENCE = 1000  # answers that serve no further sensor
+
+
+class PolicyAndPlanner:
+    """A policy that can be called with a `Problem` too."""
+
+    def __init__(self, code: AnyPlanner, new_state: NewState) -> None:
+        self._code, self._new_state, self.__name__ = code, new_state, plugins.label(code)
+        first, *options = inspect.signature(code).parameters.values()
+        self.__signature__ = inspect.Signature([first.replace(name="problem"), *options])
+        self.__doc__ = code.__doc__
+        policy(self)
+
+    def __call__(self, problem: Any, **options: Any) -> Any:
+        if not isinstance(problem, Problem):
+            return self._code(problem, **options)
+        try:
+            return _plan(lambda moment: self._code(self._new_state(moment, 0), **options), problem)
+        except BadPlan as fault:
+            raise PlannerError(f"The policy {self.__name__!r} {fault}.") from None
+
+
+def for_one_round(planner: ChosenPlanner, new_state: NewState) -> ChosenPlanner:
+    if not planner.is_policy:
+        return planner
+    return replace(planner, function=PolicyAndPlanner(planner.function, new_state))
+
+
+def _plan(decide: Callable[[Moment], Any], problem: Problem) -> Plan:
+    """Every sensor requests. It ends when each has had a stop, or the policy waits or rests."""
+
+    def outlook(charger: int, time: float) -> Outlook:
+        start = Start(time, here, math.inf)
+        return Outlook(start, None, True, False, start, ())
+
+    scene, here, stops = _scene_of(problem), problem.depot, list[Stop]()
+    batteries, random = (
+        Batteries(scene.sensors, lambda log: None),
+        np.random.default_rng(problem.seed),
+    )
+    batteries.set_load(0.0, batteries.everyone, problem.drain_rates, np.zeros(len(problem)))
+    source = Source(scene, batteries, None, 1, outlook, lambda: problem.seed, {}, random)
+    for _ in range(len(problem) + PATIENCE):
+        if not batteries.waiting_count:
+            return Plan(tuple(stops))
+        orders = as_orders(decide(Moment(source, 0.0)), len(problem))
+        for order in orders:
+            batteries.claim(0.0, np.array(members_of(order), np.int64))
+            if isinstance(order, Visit):
+                seconds = scene.dwell_of(order._replace(planned=True), batteries, 0.0, 0.0)
+                order = Stop(scene.places[order.sensor], seconds, (order.sensor,))
+            if isinstance(order, Stop):
+                stops.append(order)
+            if not isinstance(order, Wait):
+                here = order.position if isinstance(order, Stop | Move) else problem.depot
+        if orders and isinstance(orders[-1], Wait | Rest):
+            return Plan(tuple(stops))
+    raise BadPlan("does not come to an end while time stands still. Simulate it in a run")
+
+
+def _scene_of(problem: Problem) -> Scene:
+    levels, demands, ones = problem.levels, problem.demands, np.ones(len(problem))
+    top = levels + np.maximum(demands, np.spacing(levels))
+    sensors = SensorSettings(
+        capacity=top,
+        initial=levels,
+        cutoff_level=problem.cutoff_levels,
+        request_level=levels,
+        restart_level=top,
+        min_capacity=top,
+        demand=demands,
+        efficiency=ones,
+        fade=0 * ones,
+        revives=True,
+    )
+    antenna = Antenna(problem.positions, problem.law, float(problem.power))
+    rates = map(float, (problem.speed, problem.move_cost, problem.draw, math.inf, 0))
+    return Scene(sensors, antenna, Vehicle(problem.depot, *rates), False, math.inf)

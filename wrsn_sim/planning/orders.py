@@ -1,0 +1,110 @@
+"""Actions as the engine takes them: checked, and in plain numbers."""
+
+import math
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from operator import index
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wrsn_sim.planning.actions import Charge, Drive, Refill, Rest, Wait
+from wrsn_sim.planning.checks import BadPlan, checked_stop
+from wrsn_sim.planning.problem import Plan, Stop
+from wrsn_sim.support.arrays import Point
+
+_MEND = "Return Charge, Stop, Drive, Refill, Wait or Rest, or a list of them"
+
+
+class Visit(NamedTuple):
+    """A `Charge`."""
+
+    sensor: int
+    joules: float  # NaN for the demand, and infinite for `full`
+    interruptible: bool
+    planned: bool
+
+
+class Move(NamedTuple):
+    """A `Drive`."""
+
+    position: Point
+    interruptible: bool
+
+
+Order = Visit | Stop | Move | Refill | Wait | Rest
+
+
+def members_of(order: Order) -> Sequence[int]:
+    return (order.sensor,) if type(order) is Visit else order.members if type(order) is Stop else ()
+
+
+def out_of_reach(move: Move) -> BadPlan:
+    return BadPlan(
+        f"gave a Drive to {move.position}, from where a full battery does not last home. Give a "
+        "nearer position, or raise charger.capacity"
+    )
+
+
+def as_orders(actions: Any, sensors: int) -> list[Order]:
+    """Raises `BadPlan`."""
+    if type(actions) is Charge:
+        return [_visit(actions, sensors)]
+    is_list = isinstance(actions, Iterable) and not isinstance(actions, Stop | str | np.ndarray)
+    orders: list[Order] = []
+    for action in actions if is_list else (actions,):
+        if isinstance(action, list):
+            orders += as_orders(action, sensors)
+        else:
+            orders.append(_order(action, len(orders), sensors))
+    return orders
+
+
+def _order(action: Any, place: int, sensors: int) -> Order:
+    if isinstance(action, Charge):
+        return _visit(action, sensors)
+    if isinstance(action, Refill | Rest):
+        return action
+    if isinstance(action, Stop):
+        return checked_stop(action, place, sensors, "numbered as in the trace")
+    if isinstance(action, Wait):
+        if action.seconds is None:
+            return Wait()
+        if not (isinstance(action.seconds, Real) and float(action.seconds) >= 0):
+            raise BadPlan(f"gave {action!r:.80}. Give seconds that are 0 or more, or None")
+        return Wait(float(action.seconds), bool(action.interruptible))
+    if isinstance(action, Drive):
+        return Move(_position(action), bool(action.interruptible))
+    if isinstance(action, Plan):
+        raise BadPlan("gave a Plan, which a round planner returns. Return state.plan(planner)")
+    if isinstance(action, type):
+        raise BadPlan(f"gave the class {action.__name__}. Call it, as in {action.__name__}()")
+    raise BadPlan(f"gave {action!r:.60}, which is no action. {_MEND}")
+
+
+def _visit(action: Charge, sensors: int) -> Visit:
+    try:
+        sensor, joules = index(action.sensor), action.joules
+    except TypeError:
+        raise BadPlan(f"gave {action!r:.80}. Give one sensor, as a whole number") from None
+    if not 0 <= sensor < sensors:
+        raise BadPlan(f"gave Charge the unknown sensor {sensor}. Give one from 0 to {sensors - 1}")
+    if joules is None:
+        amount = math.nan
+    elif isinstance(joules, str) and joules == "full":
+        amount = math.inf
+    elif isinstance(joules, Real) and 0 <= float(joules) < math.inf:
+        amount = float(joules)
+    else:
+        raise BadPlan(f"gave {action!r:.80}. Give joules that are finite and 0 or more, or 'full'")
+    return Visit(sensor, amount, bool(action.interruptible), bool(action.planned))
+
+
+def _position(action: Any) -> Point:
+    try:
+        x, y = map(float, action.position)
+    except (TypeError, ValueError):
+        x = y = math.nan
+    if not math.isfinite(x + y):
+        raise BadPlan(f"gave {action!r:.80}. Give a finite position, as (x, y)")
+    return x, y

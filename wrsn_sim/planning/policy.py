@@ -1,0 +1,32 @@
+"""Marking code as a policy."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from wrsn_sim.support.errors import InputError
+
+Code = TypeVar("Code", bound=Callable[..., Any])
+
+_MARK = "_is_wrsn_policy"
+
+
+def policy(code: Code) -> Code:
+    """Mark a function, a callable object or its class as a policy, and return it.
+
+    A policy is asked whenever a charger is free. It is given a `State`, and returns what that
+    charger does next: an action, or a list of them. Further parameters are its options.
+    """
+    if not callable(code):
+        raise InputError(f"{code!r:.60} cannot be a policy. Give a function or a callable object.")
+    try:
+        setattr(code, _MARK, True)
+    except (AttributeError, ValueError):  # a bound method, or an object that is frozen
+        return cast(Code, policy(functools.partial(code)))
+    return code
+
+
+def is_policy(code: object) -> bool:
+    if isinstance(code, functools.partial) and is_policy(code.func):
+        return True
+    return any(getattr(one, _MARK, False) is True for one in (code, type(code).__call__))

@@ -1,0 +1,64 @@
+"""What stays the same through a run, of all that planners and policies may know."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wrsn_sim.model.beams import Antenna
+from wrsn_sim.model.energy import Batteries, SensorSettings
+from wrsn_sim.model.energy.readings import FILLING, PLANNED
+from wrsn_sim.model.vehicle import Vehicle
+from wrsn_sim.planning.orders import Visit
+from wrsn_sim.planning.problem import Problem
+from wrsn_sim.support.arrays import Floats, Indices, Point
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    sensors: SensorSettings
+    antenna: Antenna
+    vehicle: Vehicle
+    dwells_on_arrival: bool
+    horizon: float
+
+    @cached_property
+    def places(self) -> list[Point]:
+        """The sensors' positions as plain numbers."""
+        return [(x, y) for x, y in self.antenna.positions.tolist()]
+
+    def metres_home(self, position: Point) -> float:
+        return math.dist(position, self.vehicle.depot)
+
+    def stored_power(self, charger: ArrayLike, sensors: Indices) -> Floats:
+        """Watts into the sensors' batteries from a charger at that place."""
+        return np.asarray(self.antenna.watts(charger, sensors) * self.sensors.efficiency[sensors])
+
+    def dwell_of(self, visit: Visit, batteries: Batteries, now: float, metres: float) -> float:
+        """As it looks from so many metres away."""
+        when, rule = (
+            (now, PLANNED) if visit.planned else (now + metres / self.vehicle.speed, FILLING)
+        )
+        sensor = batteries.everyone[visit.sensor : visit.sensor + 1]
+        return batteries.dwell(when, sensor, self.antenna.nearest_power, visit.joules, rule)
+
+    def problem(
+        self, sensors: Indices, demands: Floats, levels: Floats, drain_rates: Floats, seed: int
+    ) -> Problem:
+        """The arrays have a value for each of `sensors`."""
+        return Problem(
+            positions=self.antenna.positions[sensors],
+            demands=demands / self.sensors.efficiency[sensors],
+            levels=levels,
+            drain_rates=drain_rates,
+            cutoff_levels=self.sensors.cutoff_level[sensors],
+            depot=self.vehicle.depot,
+            law=self.antenna.law,
+            power=self.antenna.power,
+            draw=self.vehicle.draw,
+            move_cost=self.vehicle.move_cost,
+            speed=self.vehicle.speed,
+            seed=seed,
+        )
