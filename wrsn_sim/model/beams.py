@@ -10,7 +10,7 @@ from wrsn_sim.model.kdtree import Tree, build_tree, within
 from wrsn_sim.model.rounding import widened
 from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Indices, Point
-from wrsn_sim.support.jit import compiled
+from wrsn_sim.support.jit import compiled, direct
 
 Beam = tuple[Indices, Floats]  # the sensors in range of a stop, and the gain at each
 
@@ -29,9 +29,9 @@ class Antenna:
     """A charger's, over the field."""
 
     def __init__(self, positions: Floats, law: ChargingLaw, power: float) -> None:
-        self.positions, self.law, self.power = positions, law, power
+        self.positions, self.law, self.power = np.ascontiguousarray(positions, float), law, power
         self.nearest_power = power * law.gain(np.zeros(1))  # watts at distance 0, as an array
-        self._tree = build_tree(positions)
+        self._tree = build_tree(self.positions)
         self._found, self._metres = np.empty(len(positions), np.int64), np.empty(len(positions))
         self._at_sensors: dict[int, Beam] = {}
 
@@ -39,7 +39,7 @@ class Antenna:
         return self.power * self.law.between(charger, self.positions[sensors])
 
     def beam(self, position: Point) -> Beam:
-        count = _in_range(self._tree, *position, self.law.range, self._found, self._metres)
+        count = _find_in_range(self._tree, *position, self.law.range, self._found, self._metres)
         return self._found[:count].copy(), self.law.gain(self._metres[:count])
 
     def beam_at(self, sensor: int, position: Point) -> Beam:
@@ -73,6 +73,9 @@ def _in_range(tree: Tree, x: float, y: float, reach: float, found: Indices, metr
     return count
 
 
+_find_in_range = direct(_in_range)
+
+
 @compiled
 def _all_in_range(
     tree: Tree, places: Floats, reach: float, starts: Indices, found: Indices, metres: Floats
@@ -87,6 +90,7 @@ def _all_in_range(
     return True
 
 
+@direct
 @compiled
 def measure_from(x: float, y: float, points: Floats, metres: Floats) -> None:
     for row in range(len(points)):

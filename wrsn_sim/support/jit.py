@@ -31,6 +31,26 @@ def compiled(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def direct(function: Function) -> Function:
+    """A compiled function, without the search for its types, which takes longer than a short call.
+
+    Nothing checks its arrays, so every call must give the kinds of array that the first one gave.
+    """
+    dispatcher: Any = function
+    entry: Any = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        if entry is None:
+            hints = dispatcher.py_func.__annotations__.values()
+            pairs = zip(hints, arguments, strict=False)
+            types = (numba.typeof(0.0 if hint is float else given) for hint, given in pairs)
+            entry = dispatcher.compile(tuple(types))
+        return entry(*arguments)
+
+    return cast(Function, call) if is_jitted(function) else function
+
+
 def inlined(function: Function) -> Function:
     """Let compiled code call a function that makes no array. To Python it stays plain Python."""
     _INLINED.append(function)

@@ -23,8 +23,15 @@ from wrsn_sim.model.energy.crossings import (
 from wrsn_sim.model.energy.record import SensorSettings
 from wrsn_sim.model.energy.rehearsal import Script, rehearse
 from wrsn_sim.support.arrays import Floats, Indices, Mask
+from wrsn_sim.support.jit import direct
 
 FULL = 1 - 1e-12  # of the capacity
+
+# These are called for every stop.
+_advance, _switch_beam = direct(crossings.advance), direct(crossings.switch_beam)
+_claim, _find_waiting = direct(crossings.claim), direct(readings.find_waiting)
+_longest_dwell, _read_levels = direct(readings.longest_dwell), direct(readings.read_levels)
+_read_lifetimes = direct(readings.read_lifetimes)
 
 
 class Ledger(NamedTuple):
@@ -66,7 +73,7 @@ class Batteries:
         self, now: float, until: float, halt: float, waiting: int, requests: int, switches: int
     ) -> tuple[float, bool]:
         """The time reached, and whether every crossing of that instant has been taken."""
-        reached = crossings.advance(self._arrays, now, until, halt, waiting, requests, switches)
+        reached = _advance(self._arrays, now, until, halt, waiting, requests, switches)
         if self._counts[LOGGED] < LOG_ROWS:
             return reached, True
         self.empty_log()
@@ -77,19 +84,19 @@ class Batteries:
 
     def begin_stop(self, now: float, beam: Beam, power: float, members: Indices) -> float:
         """Returns the watts that arrive at all the antennas."""
-        return crossings.switch_beam(self._arrays, now, beam[0], beam[1], power, members)
+        return _switch_beam(self._arrays, now, beam[0], beam[1], power, members)
 
     def end_stop(self, now: float, beam: Beam, power: float, members: Indices) -> None:
         """The members' requests are served, and each loses a claim."""
-        crossings.switch_beam(self._arrays, now, beam[0], beam[1], -power, members)
+        _switch_beam(self._arrays, now, beam[0], beam[1], -power, members)
         if self._counts[LOGGED] >= LOG_ROWS:
             self.empty_log()
 
     def claim(self, now: float, sensors: Indices) -> None:
-        crossings.claim(self._arrays, now, sensors, 1)
+        _claim(self._arrays, now, sensors, 1)
 
     def release(self, sensors: Sequence[int]) -> None:
-        crossings.claim(self._arrays, 0.0, np.array(sensors, np.int64), -1)
+        _claim(self._arrays, 0.0, np.array(sensors, np.int64), -1)
 
     def hold(self, sensors: Sequence[int], change: int) -> None:
         """Mark, or unmark, requests as being served, so that they are not withdrawn."""
@@ -142,13 +149,13 @@ class Batteries:
     # A value for each sensor, in a new array
 
     def levels(self, now: float) -> Floats:
-        return self._read(readings.read_levels, now)
+        return self._read(_read_levels, now)
 
     def capacities(self, now: float) -> Floats:
         return self._read(readings.read_capacities, now)
 
     def lifetimes(self, now: float) -> Floats:
-        return self._read(readings.read_lifetimes, now)
+        return self._read(_read_lifetimes, now)
 
     def _read(self, reader: Callable[[Records, float, Floats], None], now: float) -> Floats:
         values = np.empty(len(self._found))
@@ -185,11 +192,11 @@ class Batteries:
     # Requests
 
     def waiting(self) -> Indices:
-        return self._found[: readings.find_waiting(self._records, False, self._found)].copy()
+        return self._found[: _find_waiting(self._records, False, self._found)].copy()
 
     def due(self) -> Indices:
         """Those that wait, and those of a period."""
-        return self._found[: readings.find_waiting(self._records, True, self._found)].copy()
+        return self._found[: _find_waiting(self._records, True, self._found)].copy()
 
     def oldest_request(self) -> float:
         """When the one that has waited longest was made."""
@@ -206,7 +213,7 @@ class Batteries:
 
     def dwell(self, now: float, sensors: Indices, watts: Floats, joules: float, rule: int) -> float:
         """For the sensor that needs longest; see `readings.dwell_for`."""
-        return readings.longest_dwell(self._records, now, sensors, watts, joules, rule)
+        return _longest_dwell(self._records, now, sensors, watts, joules, rule)
 
     def rehearse(self, script: Script, progress: Floats) -> tuple[int, Floats]:
         """How it went, and the levels at its end."""

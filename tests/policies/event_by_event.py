@@ -1,0 +1,219 @@
+"""A plain simulator of policies, written from the rules in the docs. It imports nothing of ours.
+
+Every step looks at every sensor and charger, and moves to the soonest thing that happens.
+"""
+
+import math
+from dataclasses import dataclass
+
+ALPHA, BETA = 36, 30
+
+
+@dataclass
+class Sensor:
+    position: tuple
+    level: float
+    drain: float
+    on: bool = True
+    requesting: bool = False
+    claims: int = 0
+    being_served: int = 0
+
+
+@dataclass
+class Charger:
+    position: tuple
+    battery: float
+    until: float = 0.0
+    wakes_after: float = math.inf  # requests
+    is_radiating: bool = False
+    is_moving: bool = False
+
+
+@dataclass
+class Field:
+    """`decide(charger, waiting)` gives a list of actions, each as (kind, members, *values)."""
+
+    sensors: list
+    decide: object
+    chargers: int
+    capacity: float
+    cutoff: float
+    request: float
+    restart: float
+    demand: float
+    efficiency: float
+    revive: bool
+    reach: float
+    battery: float
+    power: float
+    speed: float
+    move_cost: float
+    refill_time: float
+    now: float = 0.0
+    distance: float = 0.0
+    deaths: int = 0
+    requests: int = 0
+
+    def run(self, horizon):
+        self.fleet = [Charger((0, 0), self.battery) for _ in range(self.chargers)]
+        stories = [self.story(number, charger) for number, charger in enumerate(self.fleet)]
+        for sensor in self.sensors:
+            self.react(sensor)
+        while self.now < horizon:
+            due = [
+                number
+                for number, one in enumerate(self.fleet)
+                if one.until <= self.now or one.wakes_after < self.requests
+            ]
+            if due:
+                next(stories[min(due, key=lambda number: not self.fleet[number].is_moving)])
+            else:
+                self.step(min(horizon, *(charger.until for charger in self.fleet)))
+        for story in stories:
+            story.close()
+        return self
+
+    # The sensors
+
+    def watts(self, position, sensor):
+        metres = math.dist(position, sensor.position)
+        return self.efficiency * self.power * ALPHA / (metres + BETA) ** 2 * (metres <= self.reach)
+
+    def net(self, sensor):
+        if not (sensor.on or self.revive):
+            return 0.0
+        income = sum(self.watts(one.position, sensor) for one in self.fleet if one.is_radiating)
+        return income - sensor.drain * sensor.on
+
+    def next_level(self, sensor, net):
+        """At which something happens."""
+        if net < 0:
+            return self.cutoff if sensor.requesting else self.request
+        if net > 0 and not sensor.on:
+            return self.restart
+        if net > 0 and sensor.requesting and not sensor.being_served:
+            return min(self.request + self.demand, self.capacity)
+        return None
+
+    def step(self, until):
+        nets = list(map(self.net, self.sensors))
+        levels = list(map(self.next_level, self.sensors, nets))
+        delays = [
+            math.inf if level is None else (level - sensor.level) / net
+            for sensor, net, level in zip(self.sensors, nets, levels, strict=True)
+        ]
+        seconds = min(until - self.now, *delays)
+        self.now = until if seconds == until - self.now else self.now + seconds
+        for sensor, net, level, delay in zip(self.sensors, nets, levels, delays, strict=True):
+            sensor.level = min(sensor.level + net * seconds, self.capacity)
+            if delay == seconds:
+                sensor.level = level
+                self.react(sensor)
+
+    def react(self, sensor):
+        if sensor.on and not sensor.requesting and sensor.level <= self.request:
+            sensor.requesting, self.requests = True, self.requests + 1
+        if sensor.on and sensor.level <= self.cutoff:
+            sensor.on, sensor.requesting, self.deaths = False, self.revive, self.deaths + 1
+        elif not sensor.on and sensor.level >= self.restart:
+            sensor.on = True
+        lifted = min(self.request + self.demand, self.capacity)
+        if sensor.on and not sensor.being_served and sensor.level >= lifted:
+            sensor.requesting = False
+
+    # The chargers
+
+    def story(self, number, charger):
+        while True:
+            yield from self.pause(charger, 0)
+            free = (one.requesting and not one.claims for one in self.sensors)
+            actions = self.decide(number, [place for place, waits in enumerate(free) if waits])
+            unreached = [self.sensors[one] for action in actions for one in action[1]]
+            for sensor in unreached:
+                sensor.claims += 1
+            for action in actions:
+                members = [self.sensors[one] for one in action[1]]
+                if not (yield from getattr(self, action[0])(charger, members, *action[2:])):
+                    break
+                del unreached[: len(members)]
+            for sensor in unreached:
+                sensor.claims -= 1
+
+    def pause(self, charger, seconds, wakes_on_request=False):
+        """Whether it lasted to its end."""
+        end = charger.until = self.now + seconds
+        charger.wakes_after = self.requests if wakes_on_request else math.inf
+        yield
+        return self.now >= end
+
+    def wait(self, charger, members, seconds):
+        yield from self.pause(charger, math.inf if seconds is None else seconds, seconds is None)
+        return True
+
+    def move(self, charger, target, interruptible=False):
+        start, origin, metres = self.now, charger.position, math.dist(charger.position, target)
+        charger.is_moving = True  # so that it frees its claims before another is asked
+        try:
+            arrived = yield from self.pause(charger, metres / self.speed, interruptible)
+        finally:  # also when the run ends on the way
+            driven = min((self.now - start) * self.speed, metres)
+            self.distance += driven
+        charger.battery, charger.is_moving = charger.battery - driven * self.move_cost, False
+        way = zip(origin, target, strict=True)
+        charger.position = target if arrived else [a + (b - a) * driven / metres for a, b in way]
+        return arrived
+
+    def refill(self, charger, members=()):
+        yield from self.move(charger, (0, 0))
+        if charger.battery < self.battery:
+            yield from self.pause(charger, self.refill_time)
+            charger.battery = self.battery
+        return True
+
+    def drive(self, charger, members, target, interruptible, seconds=0):
+        home = math.hypot(*target) * self.move_cost
+        needed = math.dist(charger.position, target) * self.move_cost + home
+        if charger.battery < needed + min(seconds * self.power, self.battery - 2 * home):
+            yield from self.refill(charger)
+        return (yield from self.move(charger, target, interruptible))
+
+    def charge(self, charger, members, joules, interruptible):
+        (sensor,) = members
+        foreseen = 0 if joules == "full" else self.seconds_for(sensor, joules)
+        if not (yield from self.drive(charger, [], sensor.position, interruptible, foreseen)):
+            return False
+        return (yield from self.dwell(charger, members, self.seconds_for(sensor, joules)))
+
+    def seconds_for(self, sensor, joules):
+        watts = self.watts(sensor.position, sensor)
+        if not (sensor.on or self.revive):
+            return 0
+        if joules != "full":
+            return (self.demand if joules is None else joules) / watts
+        restarted = sensor.level if sensor.on else self.restart
+        until_on = (restarted - sensor.level) / watts
+        return until_on + (self.capacity - restarted) / (watts - sensor.drain)
+
+    def stop(self, charger, members, position, seconds):
+        yield from self.drive(charger, [], position, False, seconds)
+        return (yield from self.dwell(charger, members, seconds))
+
+    def dwell(self, charger, members, seconds):
+        place = charger.position
+        for sensor in members:
+            sensor.being_served += 1
+        while seconds > 1e-9:
+            affordable = (charger.battery - math.hypot(*place) * self.move_cost) / self.power
+            part, charger.is_radiating = min(seconds, affordable), True
+            yield from self.pause(charger, part)
+            charger.battery -= part * self.power
+            seconds, charger.is_radiating = seconds - part, False
+            if seconds > 1e-9:
+                yield from self.refill(charger)
+                yield from self.move(charger, place)
+        for sensor in members:
+            sensor.being_served, sensor.claims = sensor.being_served - 1, sensor.claims - 1
+            sensor.requesting = sensor.level <= self.request if sensor.on else self.revive
+            self.requests += sensor.requesting
+        return True

@@ -1,0 +1,116 @@
+"""Random mixes of everything, and what must hold in each."""
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+from tests.support import ledger_gap
+
+pick = st.sampled_from
+COMPONENTS = [
+    {"kind": "constant", "power": {"uniform": [0, 2e-3]}},
+    {"kind": "duty-cycle", "active": 0.2, "sleep": 1e-5, "duty": {"uniform": [0, 0.1]}},
+    {"kind": "leakage", "share": 0.5, "per": "1 d"},
+    {"kind": "events", "frequency": "1 /h", "radius": 40, "duration": 900, "power": 0.01},
+    {"kind": "profile", "times": [0, 700, 900], "powers": [0, 4e-3, 1e-4], "repeat": True},
+    {"kind": "solar", "peak": {"uniform": [0, 8e-3]}, "weather": [0, 1], "sunrise": 0},
+    {"kind": "radio", "rate": 900, "rate_per_target": 400},
+]
+FIELD = {"count": st.integers(3, 12), "size": st.just([120, 80])}
+scenarios = st.fixed_dictionaries(
+    {
+        "seed": st.integers(0, 99),
+        "horizon": st.just(40_000),
+        "until": pick(["horizon"] * 5 + ["first_death", "first_uncovered"]),
+        "deployment": st.fixed_dictionaries(
+            {"kind": pick(["uniform", "grid", "clustered"]), **FIELD}
+        ),
+        "sensors": st.fixed_dictionaries(
+            {
+                "capacity": st.just({"uniform": [8, 10]}),
+                "initial": pick(["100%", 0, {"uniform": [0, "100%"]}]),
+                "cutoff_level": pick([0, 1]),
+                "request_level": pick([None, 1.2, "60%"]),
+                "restart_level": pick([None, 4, "100%"]),
+                "revive": pick([True, True, False]),
+                "efficiency": pick([1, 0.6]),
+                "fade": pick([0, 0.05, 1]),
+            }
+        ),
+        "network": st.fixed_dictionaries(
+            {
+                "radio_range": pick([None, 50]),
+                "routing": pick(["direct", "min-hop", "min-energy"]),
+                "targets": st.just({"kind": "uniform", "count": 3, "size": [120, 80]}),
+                "sensing_range": st.just(70),
+            }
+        ),
+        "drain": st.lists(pick(COMPONENTS), min_size=1, unique_by=lambda one: one["kind"]),
+        "demand": pick(["full", 1, "150%"]),
+        "trigger": pick(
+            [{"count": 1}, {"count": 3, "max_wait": 500}, {"period": 3000}, {"max_wait": 0}]
+        ),
+        "charging": pick([{}, {"range": 25}, {"sensitivity": 0.012}]),
+        "charger": st.fixed_dictionaries(
+            {
+                "count": pick([1, 2, 3, 0]),
+                "speed": st.just(1),
+                "power": st.just(1),
+                "capacity": pick([None, 900, 2500]),
+                "refill_time": pick([0, 200]),
+                "dwell": pick(["planned", "on-arrival"]),
+            }
+        ),
+        "planner": st.fixed_dictionaries(
+            {
+                "name": pick(["sc", "css", "bc", "bc-opt", "njnp", "edf"]),
+                "dwell": pick(["own"] * 5 + ["shared"]),
+            }
+        ),
+        "trace": st.just({"samples": 40}),
+    }
+)
+
+
+def assert_sound(trace):
+    assert ledger_gap(trace) < 1e-11
+    assert (trace.energy.to_numpy() >= 0).all()
+    assert (trace.energy.to_numpy() <= trace.sensors.capacity_j.to_numpy()).all()
+    assert trace.events.time_s.is_monotonic_increasing
+    assert_events_alternate(trace)
+    assert_tables_add_up_to_the_summary(trace)
+    assert_no_charger_is_stranded(trace)
+
+
+def assert_events_alternate(trace):
+    for _, kinds in trace.events.groupby("sensor").kind:
+        switches = [kind == "off" for kind in kinds if kind in ("off", "on")]
+        requests = [kind == "request" for kind in kinds if kind not in ("off", "on")]
+        for opens in (switches, requests):
+            assert opens == [place % 2 == 0 for place in range(len(opens))]
+
+
+def assert_tables_add_up_to_the_summary(trace):
+    summary, events = trace.summary, trace.events
+    assert summary["energy_j"] == pytest.approx(trace.rounds.energy_j.sum())
+    assert summary["charge_energy_j"] == pytest.approx(trace.stops.dwell_s.sum())
+    assert (summary["rounds"], summary["stops"]) == (len(trace.rounds), len(trace.stops))
+    assert summary["deaths"] == (events.kind == "off").sum()
+    if end := summary["end_time_s"]:
+        signs = (events.kind == "off").astype(int) - (events.kind == "on")
+        off = (signs * (end - events.time_s)).sum()
+        assert summary["availability"] == pytest.approx(
+            1 - off / end / summary["sensors"], abs=1e-9
+        )
+
+
+def assert_no_charger_is_stranded(trace):
+    """Between refills it spends no more than its battery holds, and it never jumps."""
+    for charger, legs in trace.legs.groupby("charger"):
+        ends = legs[["from_x", "from_y", "x", "y"]].to_numpy()
+        assert (ends[1:, :2] == ends[:-1, 2:]).all()
+        stops = trace.stops[trace.stops.charger == charger]
+        refills = trace.refills[trace.refills.charger == charger].end_s
+        joules = [*5.59 * np.hypot(*(ends[:, 2:] - ends[:, :2]).T), *stops.dwell_s]
+        trips = np.searchsorted(refills, [*legs.start_s, *stops.arrive_s], side="right")
+        assert np.bincount(trips, joules).max() <= (trace.scenario.charger.capacity or 1e9) + 1e-6
