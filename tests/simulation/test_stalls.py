@@ -25,6 +25,10 @@ def test_a_dead_relay_that_silences_the_rest():
         {"drain__1": {"kind": "solar", "peak": "1 uW"}},
         {"trigger__max_wait": "2 y"},
         {"charger__count": 3},
+        {"drain__1": {"kind": "solar", "peak": "1 nW"}, "horizon": "20 d"},
+        {"drain__1": {"kind": "solar", "peak": "1 nW"}, "sensors__capacity": "2 kJ"},
+        {"sensors__revive": False},
+        {"sensors__revive": False, "trigger__max_wait": "2 d"},
     ],
 )
 @pytest.mark.parametrize("planner", ["sc", "njnp"])
@@ -64,6 +68,12 @@ def test_a_sensor_that_will_not_request(changes):
 def test_a_last_trigger_that_is_yet_to_fill(changes):
     with no_warning("stall"):
         assert run_one(**PAIR, **changes).summary["unanswered"] == 1
+
+
+def test_a_run_that_is_too_short_for_its_first_round():
+    with no_warning("stall"):
+        trace = simulate(load_scenario("paper", {"horizon": "1 d", "sensors.request_level": "15%"}))
+    assert (trace.summary["unanswered"] > 0, trace.summary["rounds"]) == (True, 0)
 
 
 @pytest.mark.parametrize("name", ["paper", "testbed", "multihop", "bursts", "solar", "fleet"])

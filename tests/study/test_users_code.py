@@ -1,11 +1,15 @@
 """Each run of a study starts afresh, and a changed helper is never answered from old runs."""
 
 import functools
+import importlib
 import random
+import runpy
 import sys
 import threading
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from random import uniform
+from types import ModuleType
 
 import numpy as np
 import pytest
@@ -13,6 +17,7 @@ from pytest import approx
 
 from tests.support import CASES, FAULTS, cli, finish, no_warning, one_sensor, start
 from wrsn_sim import (
+    DrainStep,
     InputError,
     Plan,
     WrsnWarning,
@@ -170,6 +175,119 @@ def test_a_module_that_the_script_has_set_up_is_copied_as_it_is(monkeypatch):
     assert sys.modules.pop("my_settings") is my_settings
 
 
+HELPER = """
+import dataclasses, functools, pickle, sys, threading
+from wrsn_sim import Plan
+
+SHIFT, UNSET = 1, object()
+
+@dataclasses.dataclass
+class Box:
+    size: int = 1
+
+    @functools.cached_property
+    def doubled(self):
+        return 2 * self.size
+
+def grow(by=UNSET):
+    global SHIFT
+    SHIFT += by is UNSET
+
+def plan(problem, kind="Box"):
+    globals()["gr" + "ow"]()
+    box = pickle.loads(pickle.dumps(getattr(sys.modules[__name__], kind)()))
+    assert isinstance(box, Box)
+    return Plan([problem.stop((sys.modules[__name__].SHIFT * box.doubled, 0), [0])])
+"""
+
+
+@pytest.fixture
+def imported(monkeypatch):
+    """Write a module, and import it as a script would."""
+
+    def load(name, source):
+        path = Path(*name.split(".")).with_suffix(".py")
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(source)
+        importlib.invalidate_caches()
+        return importlib.import_module(name)
+
+    monkeypatch.syspath_prepend(Path.cwd())
+    yield load
+    for name in [name for name in sys.modules if name.startswith("my_")]:
+        del sys.modules[name]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("name", ["my_helper", "my_folder.helper"])
+@pytest.mark.parametrize("more", ["", "LOCK = threading.Lock()"], ids=["plain", "with a lock"])
+def test_a_copied_module_works_as_a_module_and_keeps_the_script_s_settings(
+    imported, name, more, jobs
+):
+    helper = imported(name, HELPER + more)
+    for shift in (2, 3):
+        helper.SHIFT = shift
+        runs = compare(ONE, helper.plan, 2, "study", jobs=jobs)
+        assert (runs.distance_m.tolist(), helper.SHIFT) == ([4 * (shift + 1)] * 2, shift)
+    first = stamps()
+    compare(ONE, helper.plan, 2, "study", jobs=jobs)
+    assert stamps() == first
+
+
+def test_a_module_that_is_imported_by_its_name_keeps_the_script_s_settings(imported):
+    imported("my_settings", "SHIFT = 1").SHIFT = 4
+
+    def plan(problem):
+        return stop_at(problem, importlib.import_module("my_settings").SHIFT)
+
+    assert compare(ONE, plan, 1).distance_m[0] == 8
+
+
+def test_code_that_is_loaded_by_its_path_is_watched():
+    def plan(problem):
+        return stop_at(problem, runpy.run_path("shift.py")["SHIFT"])
+
+    for shift in (2, 3):
+        Path("shift.py").write_text(f"SHIFT = {shift}")
+        assert compare(ONE, plan, 1, "study").distance_m[0] == 2 * shift
+
+
+def test_an_own_package_with_a_compiled_part_is_watched(imported):
+    fast = sys.modules["my_package.fast"] = ModuleType("my_package.fast")
+    fast.__file__ = str(Path(f"my_package/fast{EXTENSION_SUFFIXES[0]}").absolute())
+    for shift in (2, 30):
+        sys.modules.pop("my_package.helper", None)
+        helper = imported("my_package.helper", f"def shift():\n    return {shift}")
+        runs = compare(ONE, lambda problem, own=helper: stop_at(problem, own.shift()), 1, "study")
+        assert runs.distance_m[0] == 2 * shift
+
+
+def test_sets_and_compiled_helpers_do_not_keep_a_study_from_resuming():
+    Path("mine.py").write_text(
+        "import numba, wrsn_sim\nWORDS = set('abcdefg')\nhalf = numba.njit(lambda x: x / 2)\n"
+        "def plan(problem):\n    return wrsn_sim.Plan([problem.stop((half(len(WORDS)), 0), [0])])"
+    )
+    command = "compare", CASES / "one_sensor.yaml", "--planners", "mine.py:plan", "--seeds", 1
+    assert finish(start(*command, "--out", "study")).status == 0
+    first = stamps()
+    assert (finish(start(*command, "--out", "study")).status, stamps()) == (0, first)
+
+
+def test_an_error_in_a_copy_names_its_file(imported):
+    helper = imported("my_helper", "def plan(problem):\n    return 1 / 0")
+    assert "my_helper.py, line 2" in compare(ONE, helper.plan, 1).error[0]
+
+
+def test_a_planner_s_global_draws_leave_a_custom_drain_s():
+    def noisy(positions, generator):
+        for hour in range(20):
+            yield DrainStep(3600 * hour, (random.random() + np.random.random()) / 1e4)  # noqa: NPY002
+
+    scenario = one_sensor(drain__1={"kind": "custom", "use": noisy})
+    plain, drawing = (simulate(scenario, one) for one in ("sc", with_global_generators))
+    assert plain.sensors.consumed_j[0] == approx(drawing.sensors.consumed_j[0], rel=1e-12)
+
+
 @pytest.mark.parametrize("library", ["numpy", "scipy", "numba"])
 def test_another_version_of_a_library_is_run_again(library, monkeypatch):
     compare(ONE, "sc", 1, "study")
@@ -191,6 +309,8 @@ def test_an_option_that_no_planner_takes_is_warned_of():
         simulate(one_sensor(planner__options={"pull": 1}), functools.partial(pulled, pull=2))
     with no_warning("no effect"):
         sweep(ONE, {"planner.options.pull": [1, 2]}, ["sc", pulled], 1, jobs=1)
+        pulled.__name__ = "sc"
+        simulate(one_sensor(planner__options={"pull": 1}), pulled)
 
 
 def test_a_lifetime_that_until_cut_off_has_no_estimate():

@@ -68,6 +68,7 @@ class ChosenPlanner:
     shares_dwell: bool
     parameters: tuple[str, ...]  # the options that it has a name for
     is_policy: bool
+    is_built_in: bool = False
 
     @classmethod
     def of(

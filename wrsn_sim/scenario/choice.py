@@ -1,6 +1,7 @@
 """The planner of a run: the user's choice, or else the scenario's."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from wrsn_sim.planning.registry import (
     BUILT_IN,
@@ -30,7 +31,7 @@ def choose_planner(
 
 
 def warn_of_unused_options(keys: Iterable[str], planners: Iterable[ChosenPlanner]) -> None:
-    users = [planner for planner in planners if planner.name not in BUILT_IN]
+    users = [planner for planner in planners if not planner.is_built_in]
     known = sorted({name for planner in users for name in planner.parameters})
     for key in dict.fromkeys(keys):
         if key not in known:
@@ -58,5 +59,6 @@ def with_planner(
     options |= {} if is_ours else settings.options
     shown = name.removeprefix(plugins.IN_PYTHON)
     chosen = ChosenPlanner.of(shown, function, options, settings.dwell == "shared")
+    chosen = replace(chosen, is_built_in=is_ours)
     named = settings.model_copy(update={"name": name})
     return scenario.model_copy(update={"planner": named}), chosen

@@ -72,9 +72,10 @@ class Fleet:
         is_steady = not self.sensors.load.changing
         is_steady &= len(trigger.home) + listening == len(self.chargers)
         if trigger.home:
-            idleness = Idleness(trigger.needed, trigger.next_timer, trigger.longest_gap, is_steady)
-            warn_if_stalled(self.world, self.batteries, now, idleness)
+            history = trigger.longest_gap, trigger.last_round
+            idleness = Idleness(trigger.needed, trigger.next_timer, *history, is_steady)
+            warn_if_stalled(self.world, self.sensors, now, idleness)
         elif listening:
             needed = self.batteries.waiting_count + 1
-            idleness = Idleness(needed, math.inf, math.inf, is_steady, self.planner.name)
-            warn_if_stalled(self.world, self.batteries, now, idleness)
+            idleness = Idleness(needed, math.inf, math.inf, 0.0, is_steady, self.planner.name)
+            warn_if_stalled(self.world, self.sensors, now, idleness)

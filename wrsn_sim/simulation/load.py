@@ -1,6 +1,7 @@
 """The sum of the drain components, and the process that follows each one's steps."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from simpy import Environment
@@ -12,6 +13,7 @@ from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.clock import Process, at
 from wrsn_sim.simulation.network import Network
 from wrsn_sim.simulation.pace import check_events
+from wrsn_sim.simulation.surroundings import GlobalGenerators
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.errors import InputError, WrsnError
 
@@ -28,17 +30,31 @@ class Load:
         components = world.scenario.drain
         self._parts = np.zeros((len(components), 3, world.count))
         self._sums = np.zeros((3, world.count))
-        self._radio, self._drain = np.zeros((2, world.count))
+        self._drain, self._routed_at = np.zeros(world.count), 0.0
+        self._on_routes, self._so_far = np.zeros((2, 2, world.count))  # rates, and their sums
+        self._radio, self._traffic = self._on_routes
         self._has_radio = any(component.kind == "radio" for component in components)
         for part, steps in enumerate(world.drains()):
-            is_custom = isinstance(components[part], Custom)
-            self._start(part, _checked(steps, part, world.count) if is_custom else iter(steps))
+            if isinstance(components[part], Custom):
+                earlier = sum(isinstance(one, Custom) for one in components[:part])
+                generators = GlobalGenerators(world.scenario.seed, "drain", earlier)
+                steps = _checked(_apart(iter(steps), generators), part, world.count)
+            self._start(part, iter(steps))
         self.follow_routes(0.0)
 
     def follow_routes(self, now: float) -> None:
         if self.network and self._has_radio:
-            self._radio = self.network.routes.drain(self._sums[TRAFFIC])
+            self._so_far += self._on_routes * (now - self._routed_at)
+            self._traffic[:], self._routed_at = self._sums[TRAFFIC], now
+            self._radio[:] = self.network.routes.drain(self._traffic)
         self._pass_on(now, self.batteries.everyone)
+
+    def usual_drain(self, now: float) -> Floats:
+        """Each component's mean watts so far, but with the traffic on today's routes."""
+        ledger = self.batteries.ledger(now)
+        radio, bits = self._so_far + self._on_routes * (now - self._routed_at)
+        others = np.maximum(ledger.consumed - radio, 0.0) / np.maximum(now - ledger.off_time, 1e-9)
+        return np.asarray(others + (self.network.routes.drain(bits / now) if self.network else 0))
 
     def _start(self, part: int, steps: Iterator[DrainStep]) -> None:
         for step in steps:
@@ -73,6 +89,16 @@ class Load:
     def _pass_on(self, now: float, sensors: Indices) -> None:
         np.add(self._sums[DRAIN], self._radio, out=self._drain)
         self.batteries.set_load(now, sensors, self._drain, self._sums[INCOME])
+
+
+def _apart(steps: Iterator[DrainStep], generators: GlobalGenerators) -> Iterator[DrainStep]:
+    """A planner's draws from the global generators must not change a user's drain."""
+    while True:
+        with generators:
+            taken = list(islice(steps, 1))
+        if not taken:
+            return
+        yield taken[0]
 
 
 def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:

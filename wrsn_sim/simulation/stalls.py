@@ -7,7 +7,8 @@ import numpy as np
 
 from wrsn_sim.model.energy import Batteries
 from wrsn_sim.scenario.world import World
-from wrsn_sim.support.arrays import Floats
+from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.errors import warn
 from wrsn_sim.support.units import readable
 
@@ -21,15 +22,19 @@ class Idleness(NamedTuple):
     needed: int  # requests
     next_timer: float  # when a period or max_wait would fire the trigger
     longest_gap: float  # between earlier rounds
+    last_round: float  # its time
     is_steady: bool  # whether the present rates would hold for ever
     policy: str | None = None  # its name, if it waits for a new request and not for the trigger
 
 
-def warn_if_stalled(world: World, batteries: Batteries, now: float, idleness: Idleness) -> None:
+def warn_if_stalled(world: World, sensors: Sensors, now: float, idleness: Idleness) -> None:
+    batteries = sensors.batteries
     if not idleness.policy and (message := _by_deaths(world, batteries, idleness)):
         warn(message)
-    elif _is_silent(world, batteries, now, idleness):
-        oldest = readable(now - batteries.oldest_request(), "s")
+    elif _is_silent(world, sensors, now, idleness):
+        _, waited = _neglected(world, batteries, now, idleness)
+        fate = f"stood to the end, the oldest for {readable(waited.max(), 's')},"
+        fate = fate if batteries.waiting_count else "ended in a death for good"
         cause, mend = (
             "sat at home for want of a trigger",
             "Add or shorten trigger.max_wait, or lower trigger.count",
@@ -38,9 +43,9 @@ def warn_if_stalled(world: World, batteries: Batteries, now: float, idleness: Id
             cause = f"waited for a new one, as {idleness.policy!r} told it"
             mend = "Serve them, or give Wait a time"
         warn(
-            f"The run stalled: {batteries.waiting_count:,} of the requests stood to the end, the "
-            f"oldest for {oldest}, while a charger {cause}. Too few other sensors drain enough to "
-            f"request, as when they have lost their route. {mend}."
+            f"The run stalled: {len(waited):,} of the requests {fate} while a charger {cause}. Too "
+            "few other sensors drain enough to request, as when they have lost their route. "
+            f"{mend}."
         )
 
 
@@ -64,26 +69,41 @@ def _by_deaths(world: World, batteries: Batteries, idleness: Idleness) -> str | 
     return None
 
 
-def _is_silent(world: World, batteries: Batteries, now: float, idleness: Idleness) -> bool:
+def _is_silent(world: World, sensors: Sensors, now: float, idleness: Idleness) -> bool:
     """A last trigger that is merely unfilled would fire soon, and has not kept anyone long."""
-    waiting, ledger = batteries.waiting(), batteries.ledger(now)
-    waited = now - batteries.requested_at()[waiting]
-    if not waited.max(initial=0.0) > 0 or idleness.needed <= len(waiting):
+    batteries, standing = sensors.batteries, len(sensors.batteries.waiting())
+    neglected, waited = _neglected(world, batteries, now, idleness)
+    if not waited.max(initial=0.0) > 0 or idleness.needed <= standing:
         return False
-    consuming = _ratio(ledger.consumed, now - ledger.off_time, 0.0)
-    net = consuming - ledger.harvested / now
+    ledger = batteries.ledger(now)
+    net = sensors.load.usual_drain(now) - ledger.harvested / now
     if idleness.is_steady:
         net = batteries.drain_rates() - batteries.income_rates()
     until_request = _ratio(ledger.level - world.sensors.request_level, net, math.inf)
     until_request[~batteries.takes_charge() | batteries.given_up()] = math.inf
-    soonest = np.sort(np.delete(until_request, waiting))[idleness.needed - len(waiting) - 1 :]
+    soonest = np.sort(np.delete(until_request, neglected))[idleness.needed - standing - 1 :]
+    if not standing and world.scenario.trigger.max_wait is not None:
+        soonest = until_request  # any one request will start that timer
     until_fired = min(idleness.next_timer - now, soonest.min(initial=math.inf))
-    battery_life = _ratio(world.sensors.capacity, consuming, math.inf)[waiting]
+    consuming = _ratio(ledger.consumed, now - ledger.off_time, 0.0)
+    battery_life = _ratio(world.sensors.capacity, consuming, math.inf)[neglected]
     is_unusual = waited.max() > UNUSUAL * idleness.longest_gap
-    is_far_off = until_fired > FAR_OFF * world.scenario.horizon
-    is_overdue = (waited > FAR_OFF * battery_life).any()
+    is_far_off = until_fired >= FAR_OFF * max(world.scenario.horizon, battery_life.min())
+    is_overdue = standing and (waited > FAR_OFF * battery_life).any()
     will_not_fire = is_far_off and (is_unusual or idleness.is_steady)
     return bool(will_not_fire or (is_overdue and (is_unusual or idleness.next_timer == math.inf)))
+
+
+def _neglected(
+    world: World, batteries: Batteries, now: float, idleness: Idleness
+) -> tuple[Indices, Floats]:
+    """Those that wait, or else that died for good since the last round; and for how long."""
+    sensors, since = batteries.waiting(), batteries.requested_at()
+    if not (len(sensors) or world.sensors.revives or idleness.policy):
+        since = batteries.off_since()
+        is_empty = batteries.levels(now) <= world.sensors.cutoff_level  # unlike one that failed
+        sensors = np.flatnonzero(is_empty & (since >= idleness.last_round))
+    return sensors, now - since[sensors]
 
 
 def _ratio(above: Floats, below: Floats, otherwise: float) -> Floats:

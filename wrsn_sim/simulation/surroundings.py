@@ -11,27 +11,37 @@ from wrsn_sim.scenario.draws import stream
 from wrsn_sim.support import plugins
 
 
-class Surroundings:
-    """Global generators that follow the run's seed, and the files beside the planner's."""
+class GlobalGenerators:
+    """Within this, `random` and `numpy.random` follow the stream of that name.
 
-    def __init__(self, seed: int, planner: str = "") -> None:
-        """`planner` is a name that the user gave, never one from a file."""
-        self._planner = planner
-        for_python, for_numpy = stream(seed, "global").integers(1 << 32, size=2).tolist()
+    On leaving, the caller's own states are back, and the stream's are kept for the next time.
+    """
+
+    def __init__(self, seed: int, *name: str | int) -> None:
+        for_python, for_numpy = stream(seed, "global", *name).integers(1 << 32, size=2).tolist()
         self._states: Any = (
             random.Random(for_python).getstate(),
             np.random.RandomState(for_numpy).get_state(),
         )
 
+    def __enter__(self) -> None:
+        self._states = _exchanged(self._states)
+
+    def __exit__(self, *error: object) -> None:
+        self._states = _exchanged(self._states)
+
+
+class Surroundings:
+    """Global generators that follow the run's seed, and the files beside the planner's."""
+
+    def __init__(self, seed: int, planner: str = "") -> None:
+        """`planner` is a name that the user gave, never one from a file."""
+        self._planner, self._generators = planner, GlobalGenerators(seed)
+
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
-        """On leaving, the caller's own generators are back, and the run's are kept for it."""
-        callers = _exchanged(self._states)
-        try:
-            with plugins.beside(self._planner):
-                yield
-        finally:
-            self._states = _exchanged(callers)
+        with self._generators, plugins.beside(self._planner):
+            yield
 
 
 def _exchanged(states: Any) -> Any:

@@ -22,7 +22,7 @@ class Trigger:
         self._count = trigger_count(count, world.count) if count else NEVER
         self._next_period = self._settings.period or math.inf
         self._someone_rests = Event(self._env)
-        self._last_round = self.longest_gap = 0.0
+        self.last_round = self.longest_gap = 0.0
         self.home: list[Charger] = []  # by number
 
     def watch(self, start_round: Callable[[Indices], bool]) -> Process:
@@ -35,8 +35,8 @@ class Trigger:
             yield self._next_chance()
             if not self._fires() or not len(due := self._batteries.due()):
                 continue
-            self.longest_gap = max(self.longest_gap, env.now - self._last_round)
-            self._last_round = env.now
+            self.longest_gap = max(self.longest_gap, env.now - self.last_round)
+            self.last_round = env.now
             if not start_round(due):
                 yield alarm(env.now)  # past the requests that the round itself renews
                 yield alarm(self._next_period, new_request=True)

@@ -5,17 +5,20 @@ import hashlib
 import sys
 import uuid
 from pathlib import Path
+from typing import Any
 
 import numba
 import numpy as np
 import scipy
+from numba.extending import is_jitted
 
 from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.world import LAWS
-from wrsn_sim.study.parcel import CLASS_TOKEN, pack
+from wrsn_sim.study.parcel import CLASS_TOKEN, packed
+from wrsn_sim.study.pickler import Pickler
 from wrsn_sim.support import plugins
-from wrsn_sim.support.own_modules import own_modules
+from wrsn_sim.support.own_modules import files_of, is_own_path, package_of
 from wrsn_sim.support.version import __version__
 
 PACKAGE = Path(__file__).parents[1]
@@ -64,16 +67,25 @@ def planner_digest(choice: str | AnyPlanner, function: AnyPlanner) -> str:
 def _object_digest(thing: object) -> str:
     """Of the code and all that it refers to. What cannot be told apart is never reused."""
     try:
-        pickled = CLASS_TOKEN.sub(b"", pack(thing))
+        pickled, packages = packed(thing, _SteadyPickler, whole_homes=False)
     except Exception:
         return uuid.uuid4().hex
+    files = files_of(packages)
     # Installed code is pickled by name, so the files of its package stand in for it.
-    home = sys.modules.get(str(getattr(thing, "__module__", "")).partition(".")[0])
-    if not home or not hasattr(home, "__file__") or home.__name__ in own_modules():
-        return digest(pickled)
-    file = Path(str(home.__file__))
-    files = sorted(file.parent.rglob("*.py")) if file.stem == "__init__" else [file]
-    is_script = home.__name__ == "__main__"
-    return digest(
-        pickled, *(path.read_bytes() for path in files if path.is_file() and not is_script)
-    )
+    name = package_of(str(getattr(thing, "__module__", "")))
+    file = getattr(sys.modules.get(name), "__file__", None)
+    if file and name != "__main__" and not is_own_path(file):
+        files += Path(file).parent.rglob("*.py") if Path(file).stem == "__init__" else [Path(file)]
+    sources = (path.read_bytes() for path in sorted(files) if path.is_file())
+    return digest(CLASS_TOKEN.sub(b"", pickled), *sources)
+
+
+class _SteadyPickler(Pickler):
+    """It leaves out what differs from process to process. Nothing loads its bytes."""
+
+    def persistent_id(self, thing: Any) -> Any:
+        is_set = type(thing) in (set, frozenset) and all(type(one) is str for one in thing)
+        return repr(sorted(thing)) if is_set else None
+
+    def reduce_code(self, thing: Any) -> Any:
+        return (tuple, ([thing.py_func],)) if is_jitted(thing) else None

@@ -1,11 +1,12 @@
 """The user's own modules: which they are, and importing them as they now are on disk."""
 
 import contextlib
+import functools
 import hashlib
 import site
 import sys
 import sysconfig
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -23,22 +24,39 @@ def is_own_path(path: str) -> bool:
 
 
 def own_modules() -> dict[str, ModuleType]:
-    """Those loaded from outside the libraries. A package with compiled parts is a library."""
-    files = {
-        name: file
+    """Those that can be loaded anew. A package with compiled parts cannot."""
+    places = _places()
+    compiled = [name for name in places if places[name].endswith(tuple(EXTENSION_SUFFIXES))]
+    fixed = set(map(package_of, compiled))
+    return {name: sys.modules[name] for name in places if package_of(name) not in fixed}
+
+
+def files_of(packages: Container[str]) -> list[Path]:
+    """Of the loaded modules of these packages, if they are the user's own."""
+    return [Path(place) for name, place in _places().items() if package_of(name) in packages]
+
+
+def _places() -> dict[str, str]:
+    """The file, or else the folder, of each module that was loaded from outside the libraries."""
+    return {
+        name: place
         for name, module in list(sys.modules.items())
         if isinstance(module, ModuleType)
-        and isinstance(file := vars(module).get("__file__"), str)
-        and is_own_path(file)
+        and (place := _place_of(module))
+        and is_own_path(place)
         and name == module.__name__ != "__main__"
+        and package_of(name) != _PACKAGE
     }
-    compiled = [name for name in files if files[name].endswith(tuple(EXTENSION_SUFFIXES))]
-    libraries = {_PACKAGE, *map(package_of, compiled)}
-    return {
-        name: sys.modules[name]
-        for name, file in files.items()
-        if file.endswith(".py") and package_of(name) not in libraries
-    }
+
+
+def _place_of(module: ModuleType) -> str | None:
+    if isinstance(file := vars(module).get("__file__"), str):
+        return file if file.endswith((".py", *EXTENSION_SUFFIXES)) else None
+    try:
+        folders = list(vars(module).get("__path__", ()))
+    except (KeyError, TypeError):  # its parent is gone, or it is no real package
+        return None
+    return folders[0] if folders and all(map(is_own_path, folders)) else None
 
 
 def package_of(module: str) -> str:
@@ -62,8 +80,10 @@ def importing_from(
 ) -> Iterator[set[str]]:
     """Put `folders` first on the path, and give the names of the own modules that get loaded.
 
-    `sources` gets the digest of each one's file.
+    `sources` gets the digest of each of the user's files that is run, in whatever way.
     """
+    if sources is not None:
+        _watch_executions()
     finder = _Finder({} if sources is None else sources)
     sys.path[:0] = folders
     sys.meta_path.insert(0, finder)
@@ -90,6 +110,28 @@ def set_aside() -> Iterator[None]:
         sys.modules.update(earlier)
 
 
+@functools.cache
+def _watch_executions() -> None:
+    """Code that is loaded by its path passes no finder."""
+
+    def hook(event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "exec" and (file := getattr(arguments[0], "co_filename", "")).endswith(".py"):
+            is_ours = file.startswith(str(Path(__file__).parents[1]))
+            if is_own_path(file) and not is_ours and Path(file).is_file():
+                _note_file(str(Path(file).absolute()))
+
+    sys.addaudithook(hook)
+
+
+def _note_file(path: str) -> None:
+    for finder in _finders():
+        finder.sources.setdefault(path, source_digest(path))
+
+
+def _finders() -> list["_Finder"]:
+    return [one for one in sys.meta_path or () if isinstance(one, _Finder)]
+
+
 class _Finder:
     def __init__(self, sources: dict[str, str | None]) -> None:
         self.sources, self.names = sources, set[str]()
@@ -100,10 +142,9 @@ class _Finder:
         spec = next(filter(None, specs), None)
         is_own = spec and spec.origin and is_own_path(spec.origin) and package_of(name) != _PACKAGE
         if spec and spec.origin and is_own:
-            for finder in sys.meta_path:
-                if isinstance(finder, _Finder):
-                    finder.sources[spec.origin] = source_digest(spec.origin)
-                    finder.names.add(name)
+            _note_file(spec.origin)
+            for finder in _finders():
+                finder.names.add(name)
             if type(spec.loader) is SourceFileLoader:
                 spec.loader = _SourceLoader(name, spec.origin)
         return spec
