@@ -90,6 +90,7 @@ def test_a_list_claims_at_once_and_the_lowest_number_is_asked_first():
         (0, [0, 1]),
         (1, []),
     ]
+    assert [one.claimed.tolist() for one in states[:2]] == [[False, False], [True, True]]
     first = states[1].chargers[0]
     assert (first.destination, first.free_at) == ((100, 0), approx(200 + 100 * 2**0.5))
     assert states[2].time == approx(first.free_at)

@@ -1,5 +1,6 @@
 """Each run of a study starts afresh, and a changed helper is never answered from old runs."""
 
+import contextlib
 import functools
 import importlib
 import random
@@ -147,6 +148,15 @@ def test_each_file_finds_its_own_neighbours(kind):
     runs = compare(ONE, "a/mine.py:plan,b/mine.py:plan", 1, jobs=1)
     assert runs.distance_m.tolist() == [2, 4]
     assert [simulate(ONE, f"{one}/mine.py:plan").summary["distance_m"] for one in "ab"] == [2, 4]
+
+
+def test_workers_that_began_in_another_folder_find_the_right_neighbours():
+    for shift, folder in enumerate("ab", 1):
+        Path(folder).mkdir()
+        with contextlib.chdir(folder):
+            write_code("inside", shift)
+            runs = compare(ONE, "code/mine.py:plan", 2, jobs=2)
+        assert runs.distance_m.tolist() == [2 * shift] * 2
 
 
 def test_from_the_command_line_a_planner_imports_its_neighbour_and_resumes():

@@ -4,6 +4,7 @@ import inspect
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from wrsn_sim.planning.checks import AS_POLICY, BadPlan, checked
@@ -69,6 +70,7 @@ class ChosenPlanner:
     parameters: tuple[str, ...]  # the options that it has a name for
     is_policy: bool
     is_built_in: bool = False
+    folder: Path | None = None  # of its file, if that is not on the path already
 
     @classmethod
     def of(

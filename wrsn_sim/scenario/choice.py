@@ -27,7 +27,7 @@ def choose_planner(
         name, function = stored_name(choice), find_planner(choice)[1]
     scenario, planner = with_planner(scenario, name, function)
     warn_of_unused_options(scenario.planner.options, [planner])
-    return scenario, planner
+    return scenario, replace(planner, folder=plugins.folder_of(name))
 
 
 def warn_of_unused_options(keys: Iterable[str], planners: Iterable[ChosenPlanner]) -> None:

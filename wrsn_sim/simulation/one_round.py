@@ -71,7 +71,7 @@ def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> P
     """Each sensor is at its request level, or at its initial level if that is lower."""
     scenario, chosen = choose_planner(scenario, planner)
     world = World(scenario)
-    with Surroundings(scenario.seed, scenario.planner.name).entered():
+    with Surroundings(scenario.seed, chosen.folder).entered():
         drains = Sensors(Environment(0.0), world, Buffers()).batteries.drain_rates()
         settings = world.sensors._replace(
             initial=np.minimum(world.sensors.initial, world.sensors.request_level)

@@ -39,7 +39,7 @@ class Run:
         sources: Mapping[str, str | None],
     ) -> None:
         self.world, self._path, self._writer = world, path, Writer(path, sources)
-        self._surroundings = Surroundings(world.scenario.seed, world.scenario.planner.name)
+        self._surroundings = Surroundings(world.scenario.seed, planner.folder)
         self._held = contextlib.ExitStack()
         self._recorder: Recorder | None = None
         self.storage: Storage | None = None  # once it is over

@@ -3,6 +3,7 @@
 import contextlib
 import random
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,13 +35,12 @@ class GlobalGenerators:
 class Surroundings:
     """Global generators that follow the run's seed, and the files beside the planner's."""
 
-    def __init__(self, seed: int, planner: str = "") -> None:
-        """`planner` is a name that the user gave, never one from a file."""
-        self._planner, self._generators = planner, GlobalGenerators(seed)
+    def __init__(self, seed: int, folder: Path | None = None) -> None:
+        self._folder, self._generators = folder, GlobalGenerators(seed)
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
-        with self._generators, plugins.beside(self._planner):
+        with self._generators, plugins.beside(self._folder):
             yield
 
 

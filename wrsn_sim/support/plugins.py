@@ -80,9 +80,9 @@ def folder_of(name: str) -> Path | None:
     return Path(name.rpartition(":")[0]).expanduser().resolve().parent if names_file(name) else None
 
 
-def beside(name: str) -> contextlib.AbstractContextManager[None]:
+def beside(folder: Path | None) -> contextlib.AbstractContextManager[None]:
     """The code of `file.py:name` can import its neighbours, as a script can."""
-    return _importing_from(folder) if (folder := folder_of(name)) else contextlib.nullcontext()
+    return _importing_from(folder) if folder else contextlib.nullcontext()
 
 
 @contextlib.contextmanager

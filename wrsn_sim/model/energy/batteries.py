@@ -172,6 +172,9 @@ class Batteries:
     def given_up(self) -> Mask:
         return np.asarray(self._records["given_up"] > 0)
 
+    def claimed(self) -> Mask:
+        return np.asarray(self._records["claims"] > self._records["given_up"])
+
     def drain_rates(self) -> Floats:
         return np.array(self._records["drain"])
 

@@ -125,6 +125,11 @@ class State(ReadOnly):
         return self._moment.source.batteries.requested_at()
 
     @lazy
+    def claimed(self) -> Mask:
+        """Whether a charger is on its way to it, or is charging it."""
+        return self._moment.source.batteries.claimed()
+
+    @lazy
     def waiting(self) -> Indices:
         """The numbers, rising, of the sensors that request and have no charger on its way."""
         return self._moment.source.batteries.waiting()
