@@ -14,6 +14,7 @@ from tests.support import ROOT
 NAMES = (
     "engine",
     "policies",
+    "learning",
     "network",
     "scale",
     "planners",

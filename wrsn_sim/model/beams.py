@@ -1,5 +1,6 @@
 """Which sensors a charger reaches from where it stands, and with what gain."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled, direct
 
-Beam = tuple[Indices, Floats]  # the sensors in range of a stop, and the gain at each
+Beam = tuple[Indices, Floats]  # the sensors that a stop reaches, and the gain at each
 
 SMALL_BEAM = 64  # sensors
 
@@ -26,9 +27,10 @@ class Beams(NamedTuple):
 
 
 class Antenna:
-    """A charger's, over the field."""
+    """A charger's, over the field. Unless it is a `broadcast`, only a stop's members receive."""
 
-    def __init__(self, positions: Floats, law: ChargingLaw, power: float) -> None:
+    def __init__(self, positions: Floats, law: ChargingLaw, power: float, broadcast: bool) -> None:
+        self.broadcast = broadcast
         self.positions, self.law, self.power = np.ascontiguousarray(positions, float), law, power
         self.nearest_power = power * law.gain(np.zeros(1))  # watts at distance 0, as an array
         self._tree = build_tree(self.positions)
@@ -38,20 +40,28 @@ class Antenna:
     def watts(self, charger: ArrayLike, sensors: Indices) -> Floats:
         return self.power * self.law.between(charger, self.positions[sensors])
 
-    def beam(self, position: Point) -> Beam:
+    def beam(self, position: Point, members: Sequence[int]) -> Beam:
+        if not self.broadcast:
+            sensors = np.array(members, np.int64)
+            return sensors, self.law.between(position, self.positions[sensors])
         count = _find_in_range(self._tree, *position, self.law.range, self._found, self._metres)
         return self._found[:count].copy(), self.law.gain(self._metres[:count])
 
     def beam_at(self, sensor: int, position: Point) -> Beam:
         """Policies stop at the same sensors again and again, so small beams are kept."""
         if not (beam := self._at_sensors.get(sensor)):
-            beam = self.beam(position)
+            beam = self.beam(position, (sensor,))
             if len(beam[0]) <= SMALL_BEAM:
                 self._at_sensors[sensor] = beam
         return beam
 
+    def beams_to(self, places: Floats, counts: Indices, members: Indices) -> Beams:
+        """With no broadcast. The rows begin with x and y, and have so many members each."""
+        gains = self.law.between(places[:, :2].repeat(counts, axis=0), self.positions[members])
+        return Beams(np.append(0, counts.cumsum()), members, gains)
+
     def beams(self, places: Floats) -> Beams:
-        """For rows that begin with x and y. A row of NaN reaches nobody."""
+        """Of a broadcast. The rows begin with x and y; one of NaN reaches nobody."""
         starts = np.zeros(len(places) + 1, np.int64)
         while not _all_in_range(
             self._tree, places, self.law.range, starts, self._found, self._metres

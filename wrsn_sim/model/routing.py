@@ -1,34 +1,32 @@
 """Routes to the base station over the live sensors, and the drain of the traffic on them.
 
-The graph is made once. Routes change at every death and restart, so they are found in compiled
+The links are found once. Routes change at every death and restart, so they are found in compiled
 code.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.rounding import for_ties
-from wrsn_sim.model.topology import Adjacency, Routing, adjacency, radio_graph
+from wrsn_sim.model.topology import Adjacency, adjacency, radio_links
 from wrsn_sim.model.tournament import new_tournament, set_key
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.support.jit import compiled
 
 
 class Routes:
-    def __init__(
-        self, positions: Floats, base: Point, reach: float, routing: Routing, radio: Radio
-    ) -> None:
-        count = len(positions)
-        graph = radio_graph(positions, base, reach, routing)
-        self._links = adjacency(graph, np.vstack([positions, base]))
-        self._radio, self._sending = radio, radio.sending(self._links.lengths)
-        self._weights = np.ones_like(self._sending)
-        if routing == "min-energy":
-            self._weights = radio.sending(for_ties(self._links.lengths)) + radio.receive
-        self._queue, self._costs = new_tournament(count + 1), np.empty(count + 1)
-        self._order = np.empty(count + 1, np.int64)  # nearest the base station first
+    """Each sensor's link towards the base station. Subclasses choose them."""
+
+    _ends: Indices  # of each link
+    _sending: Floats  # joules for a bit over each link
+
+    def __init__(self, count: int, radio: Radio) -> None:
+        self._radio = radio
+        self._order = np.empty(count + 1, np.int64)  # the base station, then each after its hop
         self._uplink = np.empty(count + 1, np.int64)
         self._carried = np.empty(count + 1)
         self.connected_count = 0
@@ -40,31 +38,80 @@ class Routes:
     @property
     def next_hop(self) -> Indices:
         """-1 with no route; the number of sensors stands for the base station."""
-        return np.append(self._links.others, -1)[self._uplink[:-1]]
+        return np.append(self._ends, -1)[self._uplink[:-1]]
 
     def reroute(self, alive: Mask) -> None:
-        self.connected_count = _route(
-            self._links, self._weights, alive, *self._queue, self._costs, self._order, self._uplink
-        )
+        raise NotImplementedError
 
     def drain(self, traffic: Floats) -> Floats:
         """Watts, given each sensor's own bits a second. With no route a sensor sends nothing."""
         watts = np.zeros(len(traffic))
         _carry(
-            self._order[1 : self.connected_count + 1], self._uplink, self._links.others,
+            self._order[1 : self.connected_count + 1], self._uplink, self._ends,
             self._sending, self._radio.receive, traffic, self._carried, watts,
         )  # fmt: skip
         return watts
+
+
+class SearchedRoutes(Routes):
+    """By one of the built-in rules."""
+
+    def __init__(
+        self, positions: Floats, base: Point, reach: float, routing: str, radio: Radio
+    ) -> None:
+        super().__init__(count := len(positions), radio)
+        points = np.vstack([positions, base])
+        links = adjacency(radio_links(points, reach, routing), points)
+        self._ends, self._sending = links.others, radio.sending(links.lengths)
+        self._search: Callable[..., int]
+        if routing == "greedy":
+            to_base = np.append(for_ties(np.hypot(*(positions - base).T)), -1.0)
+            self._search = partial(_route_greedily, links, to_base, to_base.argsort(kind="stable"))
+            return
+        weights = np.ones_like(self._sending)
+        if routing == "min-energy":
+            weights = radio.sending(for_ties(links.lengths)) + radio.receive
+        queue = new_tournament(count + 1)
+        self._search = partial(_route, links, weights, *queue, np.empty(count + 1))
+
+    def reroute(self, alive: Mask) -> None:
+        self.connected_count = self._search(alive, self._order, self._uplink)
+
+
+@compiled
+def _route_greedily(
+    links: Adjacency,
+    to_base: Floats,
+    by_distance: Indices,
+    alive: Mask,
+    order: Indices,
+    uplink: Indices,
+) -> int:
+    """Of neighbours that are equally near the base station, the nearest to the sensor is taken."""
+    base, reached = len(alive), 0
+    order[0], uplink[base] = base, -1
+    for node in by_distance[1:]:
+        nearest, uplink[node] = node, -1
+        for link in range(links.starts[node], links.starts[node + 1] if alive[node] else 0):
+            other = links.others[link]
+            if to_base[other] < to_base[nearest] and (other == base or alive[other]):
+                nearest, uplink[node] = other, link
+        if nearest == base or (nearest != node and uplink[nearest] >= 0):
+            reached += 1
+            order[reached] = node
+        else:
+            uplink[node] = -1
+    return reached
 
 
 @compiled
 def _route(
     links: Adjacency,
     weights: Floats,
-    alive: Mask,
     keys: Floats,
     winners: Indices,
     costs: Floats,
+    alive: Mask,
     order: Indices,
     uplink: Indices,
 ) -> int:

@@ -1,18 +1,15 @@
 """Who can reach whom by radio, and who watches which target."""
 
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from wrsn_sim.model.rounding import for_ties, largest, widened
 from wrsn_sim.support import limits
-from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.arrays import Floats, Indices
 
-if TYPE_CHECKING:
-    import networkx as nx
-
-Routing = Literal["direct", "min-hop", "min-energy"]
+ROUTINGS = "direct", "min-hop", "min-energy", "greedy"
 
 
 class Adjacency(NamedTuple):
@@ -23,25 +20,21 @@ class Adjacency(NamedTuple):
     lengths: Floats
 
 
-def radio_graph(positions: Floats, base: Point, reach: float, routing: Routing) -> "nx.Graph[int]":
-    """The sensors, and then the base station, joined by the links that the routing may use."""
-    import networkx as nx
-
-    points = np.vstack([positions, base])
-    graph: nx.Graph[int] = nx.empty_graph(len(points))
-    reach = widened(reach, largest(points))
-    heard = np.flatnonzero(np.hypot(*(positions - base).T) <= reach)
-    graph.add_edges_from((sensor, len(positions)) for sensor in heard.tolist())
-    if routing == "min-energy" or (routing == "min-hop" and len(heard) < len(positions)):
-        tree = KDTree(positions)
+def radio_links(points: Floats, reach: float, routing: str | None) -> Indices:
+    """The pairs of points that the routing may link. The last point is the base station."""
+    positions, reach = points[:-1], widened(reach, largest(points))
+    heard = np.flatnonzero(np.hypot(*(positions - points[-1]).T) <= reach)
+    pairs = np.column_stack([heard, np.full(len(heard), len(positions))])
+    if routing == "direct" or (routing in ("min-hop", "greedy") and len(heard) == len(positions)):
+        return pairs
+    tree = KDTree(positions)
+    if len(positions) ** 2 > limits.LINKS.value:
         links = (tree.count_neighbors(tree, reach) - len(positions)) / 2
         limits.LINKS.check(float(links), "network.radio_range")
-        graph.add_edges_from(tree.query_pairs(reach, output_type="ndarray").tolist())
-    return graph
+    return np.vstack([pairs, tree.query_pairs(reach, output_type="ndarray")])
 
 
-def adjacency(graph: "nx.Graph[int]", points: Floats) -> Adjacency:
-    pairs = np.array(list(graph.edges), np.int64).reshape(-1, 2)
+def adjacency(pairs: Indices, points: Floats) -> Adjacency:
     nodes, others = np.vstack([pairs, pairs[:, ::-1]]).T
     lengths = np.hypot(*(points[nodes] - points[others]).T)
     order = np.lexsort((others, for_ties(lengths), nodes))

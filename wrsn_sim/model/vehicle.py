@@ -3,6 +3,7 @@
 In these rules, `home` is the metres from the stop to the depot.
 """
 
+import math
 from typing import NamedTuple
 
 from wrsn_sim.support.arrays import Point
@@ -19,6 +20,12 @@ class Vehicle(NamedTuple):
     draw: float
     capacity: float  # infinite if it has no limit
     refill_time: float
+    refill_power: float  # infinite if a refill takes just `refill_time`
+
+
+@inlined
+def refill_seconds(vehicle: Vehicle, battery: float) -> float:
+    return vehicle.refill_time + (vehicle.capacity - battery) / vehicle.refill_power
 
 
 @inlined
@@ -58,5 +65,7 @@ def with_refills(vehicle: Vehicle, home: float, seconds: float) -> float:
     """A dwell, and its part of the trips to refill, on average."""
     if not can_reach(vehicle, home, seconds):
         return 0.0
-    joules, trip = seconds * vehicle.draw, 2 * home / vehicle.speed + vehicle.refill_time
+    if vehicle.capacity == math.inf:
+        return seconds
+    joules, trip = seconds * vehicle.draw, 2 * home / vehicle.speed + refill_seconds(vehicle, 0.0)
     return seconds + (joules and joules / spare_when_full(vehicle, home) * trip)

@@ -55,7 +55,8 @@ class Problem:
     """One round to plan: a row for each sensor to serve. The defaults are the paper's.
 
     `demands` is what must reach each antenna, so it already allows for charging efficiency.
-    `law.range` already allows for the receivers' sensitivity.
+    `law.range` already allows for the receivers' sensitivity. With no `broadcast`, only a stop's
+    members receive anything from it.
     """
 
     positions: Floats
@@ -70,6 +71,7 @@ class Problem:
     move_cost: float = 5.59
     speed: float = 0.3
     seed: int = 0
+    broadcast: bool = True
 
     def __post_init__(self) -> None:
         # One dtype and layout, so that each compiled function is compiled once.

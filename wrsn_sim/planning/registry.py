@@ -25,6 +25,10 @@ BUILT_IN = {
     "joint": "wrsn_sim.planners.joint:plan_joint",
     "njnp": "wrsn_sim.policies.njnp:njnp",
     "edf": "wrsn_sim.policies.edf:edf",
+    "fcfs": "wrsn_sim.policies.fcfs:fcfs",
+    "random": "wrsn_sim.policies.random:random",
+    "inma": "wrsn_sim.policies.inma:inma",
+    "mts": "wrsn_sim.policies.mts:mts",
 }
 
 

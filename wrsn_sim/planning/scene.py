@@ -12,7 +12,7 @@ from wrsn_sim.model.energy import Batteries, SensorSettings
 from wrsn_sim.model.energy.readings import FILLING, PLANNED
 from wrsn_sim.model.vehicle import Vehicle
 from wrsn_sim.planning.orders import Visit
-from wrsn_sim.planning.problem import Problem
+from wrsn_sim.planning.problem import Problem, Stop
 from wrsn_sim.support.arrays import Floats, Indices, Point
 
 
@@ -35,6 +35,11 @@ class Scene:
     def stored_power(self, charger: ArrayLike, sensors: Indices) -> Floats:
         """Watts into the sensors' batteries from a charger at that place."""
         return np.asarray(self.antenna.watts(charger, sensors) * self.sensors.efficiency[sensors])
+
+    def joules_from(self, stop: Stop, sensors: Indices) -> Floats:
+        """What a stop puts in their batteries, were there room."""
+        joules = stop.dwell * self.stored_power(stop.position, sensors)
+        return joules if self.antenna.broadcast else joules * np.isin(sensors, stop.members)
 
     def dwell_of(self, visit: Visit, batteries: Batteries, now: float, metres: float) -> float:
         """As it looks from so many metres away."""
@@ -61,4 +66,5 @@ class Scene:
             move_cost=self.vehicle.move_cost,
             speed=self.vehicle.speed,
             seed=seed,
+            broadcast=self.antenna.broadcast,
         )

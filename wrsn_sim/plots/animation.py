@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from wrsn_sim.plots.maps import finish_map, marker_area, positions_of
-from wrsn_sim.plots.style import INK, RED, axes, new_figure, suffix_of
+from wrsn_sim.plots.maps import draw_levels, finish_map, positions_of
+from wrsn_sim.plots.style import INK, axes, new_figure, suffix_of
 from wrsn_sim.simulation.replay import replay_levels
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
@@ -31,16 +31,8 @@ def write_animation(trace: Trace, out: Path, start: float, end: float | None, fr
     shares, off = 100 * _levels(trace, times) / capacity, _off(trace, times)
     figure = new_figure(6, 5.8)
     canvas, ax = FigureCanvasAgg(figure), axes(figure.subplots())
-    area = 1.5 * marker_area(len(points))
-    dots = ax.scatter(
-        points[:, 0], points[:, 1], s=area, c=shares[0], vmin=0, vmax=100, linewidths=0
-    )
-    figure.colorbar(dots, ax=ax, shrink=0.8, label="level (% of capacity)")
-    (crosses,) = ax.plot([], [], "x", color=RED, ms=1.3 * area**0.5, label="off")
+    dots, crosses, chargers = draw_levels(ax, points, shares[0])
     (trails,) = ax.plot([], [], color=INK, linewidth=0.8, alpha=0.6)
-    (chargers,) = ax.plot(
-        [], [], "D", color="white", mec=INK, mew=2, ms=8, zorder=7, label="charger"
-    )
     ax.update_datalim(trace.legs[["x", "y"]].to_numpy())
     title = finish_map(ax, trace.scenario.depot).set_title(" ", loc="left", fontsize="medium")
     moving = dots, crosses, trails, chargers, title
@@ -94,7 +86,7 @@ def _levels(trace: Trace, times: Floats) -> Floats:
     try:
         return replay_levels(trace, times)
     except InputError:
-        warn("The trace's own drain or law cannot be loaded, so levels come from its samples.")
+        warn("The trace's own drain, law or routing cannot be loaded, so levels come from samples.")
         samples = trace.energy
         return np.array([np.interp(times, samples.index, own) for own in samples.to_numpy().T]).T
 

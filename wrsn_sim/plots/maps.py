@@ -1,11 +1,13 @@
 """The field from above: sensors, routes and tours."""
 
+import contextlib
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.collections import LineCollection, PatchCollection, PathCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from wrsn_sim.planning.disk import smallest_disk
@@ -25,7 +27,7 @@ from wrsn_sim.plots.style import (
 )
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.one_round import PlannedRound
-from wrsn_sim.support.arrays import Floats, Point
+from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable, readable_unit
 from wrsn_sim.trace.reader import Trace
@@ -37,12 +39,12 @@ def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
     """The sensors by their first drain, with the routes and targets at the start."""
     ax, world = axes(ax, SQUARE), World(trace.scenario)
     points, drain = positions_of(trace), trace.sensors["initial_drain_w"].to_numpy()
-    if (routes := world.routes()) and (network := trace.scenario.network):
+    if network := trace.scenario.network:
         base = np.array(network.base_station)
-        routes.reroute(world.sensors.initial > world.sensors.cutoff_level)
-        ends = np.vstack([points, base])[routes.next_hop]
-        links = np.stack([points, ends], axis=1)[routes.connected]
-        ax.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.6, label="route"))
+        with contextlib.suppress(InputError):  # a user's routing is not stored in the trace
+            if routes := world.routes():
+                routes.reroute(world.sensors.initial > world.sensors.cutoff_level)
+                draw_routes(ax, points, base, routes.next_hop)
         ax.plot(*base, "^", color=RED, ms=10, zorder=5, label="base station")
     if len(trace.targets):
         ax.plot(trace.targets["x"], trace.targets["y"], "x", color=GREEN, ms=4, label="target")
@@ -99,6 +101,23 @@ def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
     facts = f"{readable(row['length_m'], 'm')}, {readable(row['energy_j'], 'J')}"
     ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize="medium")
     return finish_map(ax, trace.scenario.depot)
+
+
+def draw_routes(ax: Axes, points: Floats, base: Floats, next_hop: Indices) -> None:
+    links = np.stack([points, np.vstack([points, base])[next_hop]], axis=1)[next_hop >= 0]
+    ax.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.6, label="route"))
+
+
+def draw_levels(ax: Axes, points: Floats, shares: Floats) -> tuple[PathCollection, Line2D, Line2D]:
+    """The sensors, and marks for those that are off and for chargers, as yet with no places."""
+    area, (x, y) = 1.5 * marker_area(len(points)), points.T
+    dots = ax.scatter(x, y, s=area, c=shares, vmin=0, vmax=100, linewidths=0, zorder=2)
+    ax.figure.colorbar(dots, ax=ax, shrink=0.8, label="level (% of capacity)")
+    (crosses,) = ax.plot([], [], "x", color=RED, ms=1.3 * area**0.5, label="off")
+    (chargers,) = ax.plot(
+        [], [], "D", color="white", mec=INK, mew=2, ms=8, zorder=7, label="charger"
+    )
+    return dots, crosses, chargers
 
 
 def positions_of(trace: Trace) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 import wrsn_sim as wrsn
-from wrsn_sim.policies.on_demand import Action, Sensors, micrometres, on_demand
+from wrsn_sim.policies.on_demand import Action, Sensors, least, on_demand
 
 
 @wrsn.policy
@@ -14,4 +14,4 @@ def edf(state: wrsn.State) -> Action:
 
 def _first_to_die(state: wrsn.State, due: Sensors) -> int:
     deaths = np.where(state.on[due], state.time + state.lifetimes[due], state.off_since[due])
-    return int(np.lexsort((micrometres(state, due), deaths))[0])
+    return least(state, due, deaths)

@@ -1,6 +1,7 @@
 """What the on-demand baselines share, so that they differ only in which request they choose."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,11 @@ def on_demand(
     if charger.position != state.depot:
         return wrsn.Drive(state.depot, interruptible)
     return wrsn.Rest()
+
+
+def least(state: wrsn.State, sensors: Sensors, *keys: NDArray[Any]) -> int:
+    """The place of the least first key. Ties go to the next key, then to the nearest sensor."""
+    return int(np.lexsort((micrometres(state, sensors), *reversed(keys)))[0])
 
 
 def micrometres(state: wrsn.State, sensors: Sensors) -> NDArray[np.float64]:

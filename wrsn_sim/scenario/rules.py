@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from wrsn_sim.files.yaml_text import Key
+from wrsn_sim.model.topology import ROUTINGS
 from wrsn_sim.planning import registry
-from wrsn_sim.scenario.faults import Fault
+from wrsn_sim.scenario.faults import Fault, dotted
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
 from wrsn_sim.scenario.sensor_settings import draw_settings
-from wrsn_sim.scenario.world import charging_law, trigger_count
+from wrsn_sim.scenario.world import ROUTING_GROUP, charging_law, trigger_count
 from wrsn_sim.support import limits, plugins
-from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.errors import InputError, did_you_mean
 from wrsn_sim.support.units import readable
 
 Faults = Iterator[Fault]
@@ -58,6 +59,15 @@ def broken_rules(scenario: Scenario) -> Faults:
     yield from _network(scenario)
     for place, component in enumerate(scenario.drain):
         yield from _component(scenario, component, ("drain", place))
+
+
+def reseeded(scenario: Scenario, seed: int) -> Scenario:
+    """A sound scenario with another seed. Only the levels that are drawn can then be at fault."""
+    scenario = scenario.model_copy(update={"seed": seed})
+    if not isinstance(scenario.deployment, File):
+        for fault in _levels(scenario, scenario.deployment.count):
+            raise InputError(f"With seed {seed}, {dotted(fault.key)}: {fault.problem}.")
+    return scenario
 
 
 def _over(limit: limits.Limit, amount: float, key: Key, *involves: Key) -> Faults:
@@ -135,6 +145,9 @@ def _charging(scenario: Scenario) -> Faults:
     if needs_lookup and name not in plugins.names(registry.GROUP):
         yield Fault(("planner", "name"), registry.why_unknown(name))
     charging = scenario.charging
+    if charging.mode == "one-to-one" and scenario.planner.dwell == "shared":
+        problem = "shared dwells need charging.mode: broadcast. Set that, or planner.dwell: own"
+        yield Fault(("planner", "dwell"), problem, (("charging", "mode"),))
     is_known = charging.sensitivity and not charging.law
     if is_known and not charging_law(charging, scenario.charger.power).range:
         problem = "even at distance 0 less than this arrives. Lower it, or raise charger.power"
@@ -147,6 +160,14 @@ def _network(scenario: Scenario) -> Faults:
         yield Fault(("until",), "this needs a `network` section. Add one", (("network",),))
     if scenario.until == "first_uncovered" and not (network and network.targets):
         yield Fault(("until",), "this needs network.targets. Add them", (("network",),))
+    if network and isinstance(name := network.routing, str) and name not in ROUTINGS:
+        known = [*ROUTINGS, *plugins.names(ROUTING_GROUP)]
+        if name not in known and not name.startswith(plugins.IN_PYTHON):
+            problem = (
+                f"there is no routing {name!r:.60}.{did_you_mean(name, known)} Choose from "
+                f"{', '.join(known)}, or give a function in Python"
+            )
+            yield Fault(("network", "routing"), problem)
     if network and network.targets:
         if not network.sensing_range:
             yield Fault(("network", "sensing_range"), "targets need this key. Add it")

@@ -10,8 +10,8 @@ import numpy as np
 from wrsn_sim.model.beams import Antenna
 from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, friis_alpha
 from wrsn_sim.model.radio import Radio
-from wrsn_sim.model.routing import Routes
-from wrsn_sim.model.topology import watched_pairs
+from wrsn_sim.model.routing import Routes, SearchedRoutes
+from wrsn_sim.model.topology import ROUTINGS, watched_pairs
 from wrsn_sim.model.vehicle import Vehicle
 from wrsn_sim.planning.scene import Scene
 from wrsn_sim.scenario.draws import magnitude, stream
@@ -19,11 +19,11 @@ from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Placed, Points
 from wrsn_sim.scenario.schema.sections import Antennas, Charging
 from wrsn_sim.scenario.sensor_settings import draw_settings
-from wrsn_sim.support import plugins
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.plugins import own_code
 
-LAWS = "wrsn_sim.laws"
+LAWS, ROUTING_GROUP = "wrsn_sim.laws", "wrsn_sim.routings"
 
 
 class World:
@@ -41,12 +41,14 @@ class World:
             charger.power if charger.draw is None else charger.draw,
             charger.capacity or math.inf,
             charger.refill_time,
+            charger.refill_power or math.inf,
         )
 
     @cached_property
     def scene(self) -> Scene:
         scenario, power = self.scenario, self.scenario.charger.power
-        antenna = Antenna(self.positions, charging_law(scenario.charging, power), power)
+        law = charging_law(scenario.charging, power)
+        antenna = Antenna(self.positions, law, power, scenario.charging.mode == "broadcast")
         on_arrival = scenario.charger.dwell == "on-arrival"
         return Scene(self.sensors, antenna, self.vehicle, on_arrival, scenario.horizon)
 
@@ -79,7 +81,12 @@ class World:
             if isinstance(one, drains.Radio):
                 radio = Radio(one.receive, one.send, one.free_space, one.multipath)
         base, reach = _point(network.base_station), network.radio_range or math.inf
-        return Routes(self.positions, base, reach, network.routing, radio)
+        if network.routing in ROUTINGS:
+            return SearchedRoutes(self.positions, base, reach, network.routing, radio)
+        from wrsn_sim.model.own_routing import ChosenRoutes  # networkx is slow to load
+
+        choose = own_code("network.routing", ROUTING_GROUP, network.routing)
+        return ChosenRoutes(self.positions, base, reach, choose, radio)
 
     def drains(self) -> Iterator[drains.Steps]:
         watched = np.bincount(self.watched[0], minlength=self.count).astype(float)
@@ -107,12 +114,7 @@ def charging_law(charging: Charging, power: float) -> ChargingLaw:
 
 
 def _own_gain(charging: Charging) -> Gain:
-    gain = charging.law if callable(charging.law) else plugins.installed(LAWS, str(charging.law))
-    if gain is None:
-        raise InputError(
-            f"charging.law: {charging.law!r} is not installed under the entry point group {LAWS}, "
-            "and a scenario never runs a file. Install it, or give the function itself in Python."
-        )
+    gain = own_code("charging.law", LAWS, charging.law)
     distances = np.append(0.0, np.geomspace(1e-2, min(charging.range or 1e3, 1e3), 200))
     try:
         try:

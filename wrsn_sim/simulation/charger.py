@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -28,6 +28,8 @@ from wrsn_sim.support.errors import warn
 
 
 class Dispatcher(Protocol):
+    on_free: Callable[[int], Event] | None  # a free charger waits for its event before it asks
+
     def next_for(self, charger: "Charger") -> Assignment: ...
 
     def note_rest(self, charger: "Charger") -> None: ...
@@ -54,6 +56,8 @@ class Charger:
                 # In the trigger's round it goes on at once, before the trigger looks again.
                 if not self.is_triggered:
                     yield self._sensors.alarm(self._env.now, rank=self.number)
+                if dispatcher.on_free:
+                    yield dispatcher.on_free(self.number)
                 self.assignments.append(dispatcher.next_for(self))
             assignment = self.assignments[0]
             if assignment.round:
@@ -84,19 +88,19 @@ class Charger:
     def outlook(self, now: float) -> Outlook:
         machine, present = self.machine, self.machine.at_time(now)
         if not self.assignments:
-            return Outlook(present, None, self.is_triggered, False, present, ())
+            return Outlook(present, None, self.is_triggered, None, present, ())
         resumes = machine.at_time(
             max(machine.activity.end if machine.activity else self._waits_until, now)
         )
         orders = [order for assignment in self.assignments for order in assignment.orders]
         orders[:0] = [self._unfinished] if self._unfinished else []
-        is_dwelling = isinstance(machine.activity, Dwell)
+        recipients = machine.activity.members if isinstance(machine.activity, Dwell) else None
         destination = resumes.position if machine.activity else None
         if isinstance(order := self._unfinished, Visit | Stop | Move):
             destination = self._scene.places[order[0]] if isinstance(order, Visit) else order[0]
         if self.awaits_request:
             orders.clear()
-        return Outlook(present, destination, self.is_triggered, is_dwelling, resumes, orders)
+        return Outlook(present, destination, self.is_triggered, recipients, resumes, orders)
 
     def _charge(self, visit: Visit, assignment: Assignment) -> Process:
         scene, machine, batteries = self._scene, self.machine, self._batteries
@@ -126,12 +130,16 @@ class Charger:
         if debts and debts.was_last_stop():
             yield from self._make_up(debts, assignment)
 
-    def _stop_in_reach(self, stop: Stop, members: Sequence[int], assignment: Assignment) -> Process:
+    def _stop_in_reach(
+        self, stop: Stop, members: Sequence[int], assignment: Assignment, is_exact: bool = False
+    ) -> Process:
+        """`members` are those whom this stop serves by itself."""
         self._unfinished = stop
         yield from self._approach(stop, stop.position, stop.dwell, assignment)
-        if self._scene.dwells_on_arrival and stop.members:
+        if self._scene.dwells_on_arrival and stop.members and not is_exact:
             stop = stop._replace(dwell=self._for_lack(stop.members, math.nan))
-        yield from self._dwell(stop, members, self._scene.antenna.beam(stop.position), assignment)
+        beam = self._scene.antenna.beam(stop.position, stop.members)
+        yield from self._dwell(stop, members, beam, assignment)
 
     def _stops_at(self, sensors: Sequence[int]) -> list[Stop]:
         """A stop that is too far gives way to stops at those of its members that are not."""
@@ -150,12 +158,12 @@ class Charger:
         scene, lost = self._scene, []
         for sensor, joules in debts.unpaid():
             watts = scene.antenna.nearest_power.item() * scene.sensors.efficiency[sensor].item()
-            stop = Stop(scene.places[sensor], joules / watts / ENOUGH, ())
+            stop = Stop(scene.places[sensor], joules / watts / ENOUGH, (sensor,))
             if not self._batteries.is_requesting(sensor):
                 debts.write_off(sensor)
                 self._batteries.release([sensor])
             elif self._can_reach(stop.position, stop.dwell):
-                yield from self._stop_in_reach(stop, (), assignment)
+                yield from self._stop_in_reach(stop, (), assignment, is_exact=True)
             else:
                 lost.append(sensor)
         self._give_up([sensor for sensor, _ in debts.unpaid() if sensor in lost])
@@ -185,7 +193,7 @@ class Charger:
             return self._give_up(members)
         if not assignment.round:
             machine.join_round().requests += len(stop.members)
-        expected = debts.begin(place, seconds) if debts else ()
+        expected = debts.begin(stop) if debts else ()
         home = self._scene.metres_home(place)
         if not can_pay(vehicle, machine.battery, home, seconds):
             self._batteries.hold(members, 1)
@@ -197,7 +205,7 @@ class Charger:
                 yield from machine.travel(place)
             self._batteries.hold(members, -1)
         self._unfinished = None
-        served = (lambda: sorted([*members, *debts.end(place, stop.dwell)])) if debts else None
+        served = (lambda: sorted([*members, *debts.end(stop)])) if debts else None
         yield from machine.radiate(seconds, beam, members, expected, served)
         return None
 

@@ -12,7 +12,7 @@ from wrsn_sim.model.energy import Batteries
 from wrsn_sim.planning.orders import Order, members_of
 from wrsn_sim.planning.problem import Stop
 from wrsn_sim.planning.scene import Scene
-from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
+from wrsn_sim.support.arrays import Floats, Indices, Mask
 
 ENOUGH = 1 - 1e-9  # of a demand
 
@@ -33,6 +33,13 @@ class Listing(NamedTuple):
         own = own.repeat([len(stop.members) for stop in stops], axis=0)
         demands, watts = batteries.needs(now, members)[1], scene.stored_power(own[:, :2], members)
         return cls(stops, members, demands, watts, watts * own[:, 2] < demands * ENOUGH)
+
+    def counts_on_broadcast(self, scene: Scene) -> bool:
+        """Whether some demand is met only if every stop charges everyone in range."""
+        sensors, enough = self.members[self.is_short], self.demands[self.is_short] * ENOUGH
+        meant = sum(one.dwell * scene.stored_power(one.position, sensors) for one in self.stops)
+        given = sum(scene.joules_from(one, sensors) for one in self.stops)
+        return bool(np.any((meant >= enough) & (given < enough)))
 
 
 class Debts:
@@ -59,7 +66,7 @@ class Debts:
             return None
         firsts = np.sort(np.unique(members[is_short], return_index=True)[1])
         sensors, demands = members[is_short][firsts], demands[is_short][firsts]
-        planned = sum(stop.dwell * scene.stored_power(stop.position, sensors) for stop in stops)
+        planned = sum(scene.joules_from(stop, sensors) for stop in stops)
         if not (is_met := planned >= demands * ENOUGH).any():
             return None
         batteries.claim(now, sensors[is_met])
@@ -71,14 +78,14 @@ class Debts:
             return members_of(order)
         return [sensor for sensor in order.members if sensor not in self._creditors]
 
-    def begin(self, position: Point, seconds: float) -> list[int]:
+    def begin(self, stop: Stop) -> list[int]:
         """The sensors that will have their demand once the stops under way have ended."""
-        self._coming += seconds * self._scene.stored_power(position, self._sensors)
+        self._coming += self._scene.joules_from(stop, self._sensors)
         return self._hold(self._open & (self._owed - self._coming <= self._slack))
 
-    def end(self, position: Point, seconds: float) -> list[int]:
+    def end(self, stop: Stop) -> list[int]:
         """The sensors that now have their demand. They are still held."""
-        joules = seconds * self._scene.stored_power(position, self._sensors)
+        joules = self._scene.joules_from(stop, self._sensors)
         self._owed -= joules
         self._coming -= joules
         is_paid = self._open & (self._owed <= self._slack)

@@ -2,6 +2,9 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
+
+from simpy import Event
 
 from wrsn_sim.planning.actions import Rest
 from wrsn_sim.planning.live.moment import Source
@@ -27,6 +30,7 @@ class Fleet:
         self.trigger, seed = Trigger(world, sensors), world.scenario.seed
         count = world.scenario.charger.count
         self.chargers = [Charger(number, world, sensors, meter) for number in range(count)]
+        self.on_free: Callable[[int], Event] | None = None
         self._seeds, self._seed, self._seeds_drawn = planner_seeds(seed), 0, 0
         self.source = Source(
             scene=world.scene,

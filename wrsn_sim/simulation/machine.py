@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wrsn_sim.model.beams import Beam
+from wrsn_sim.model.vehicle import refill_seconds
 from wrsn_sim.planning.live.moment import Start
 from wrsn_sim.planning.scene import Scene
 from wrsn_sim.simulation.clock import Process, at, end_of
@@ -19,6 +20,7 @@ class Machine:
         self.number, self._sensors, self._meter = number, sensors, meter
         self._env, self._batteries = sensors.env, sensors.batteries
         self._vehicle, self._power = scene.vehicle, scene.antenna.power
+        self._broadcast = scene.antenna.broadcast
         self.position, self.battery = scene.vehicle.depot, scene.vehicle.capacity
         self.activity: Activity | None = None
         self.round: Round | None = None
@@ -44,22 +46,26 @@ class Machine:
         expected: Sequence[int] = (),
         served: Callable[[], Sequence[int]] | None = None,
     ) -> Process:
-        """Others may be `expected` to be served too. Then `served` names them all at the end."""
+        """Others may be `expected` to be served too. Then `served` names them all at the end.
+
+        With no broadcast, the trace lists those that receive, since nothing else tells them.
+        """
         now, listed = self._env.now, np.array(members, np.int64)
         shown = [*members, *expected] if expected else members
+        shown = shown if self._broadcast else beam[0].tolist()
         self._begin(dwell := Dwell(now, end_of(now, seconds), self.position, seconds, shown))
         self._meter.check_power(self._batteries.begin_stop(now, beam, self._power, listed))
         yield at(self._env, dwell.end)
         if served:
-            dwell.members = served()
-            listed = np.array(dwell.members, np.int64)
+            listed = np.array(members := served(), np.int64)
+            dwell.members = members if self._broadcast else shown
         self._batteries.end_stop(self._env.now, beam, self._power, listed)
         self._end()
 
     def refill(self) -> Process:
         if self.battery < self._vehicle.capacity:
             now = self._env.now
-            self.activity = Refilling(now, end_of(now, self._vehicle.refill_time))
+            self.activity = Refilling(now, end_of(now, refill_seconds(self._vehicle, self.battery)))
             self._meter.begin(self.number, None, self.activity)
             yield at(self._env, self.activity.end)
             self._end()

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import nullcontext
 
 import numpy as np
 
-from wrsn_sim.model.routing import Routes
+from wrsn_sim.model.routing import Routes, SearchedRoutes
 from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.surroundings import GlobalGenerators
 from wrsn_sim.support.arrays import Mask
 from wrsn_sim.support.errors import warn
 from wrsn_sim.trace.buffers import Buffers
@@ -18,6 +20,9 @@ class Network:
     def __init__(self, world: World, routes: Routes, buffers: Buffers, alive: Mask) -> None:
         self.routes, self._world, self._buffers = routes, world, buffers
         self.first_disconnect = self.first_uncovered = math.nan
+        is_own = not isinstance(routes, SearchedRoutes)
+        seed = world.scenario.seed
+        self._surroundings = GlobalGenerators(seed, "routing") if is_own else nullcontext()
         self._targets = len(world.targets)
         self._since = self._covered_time = 0.0
         self._state = -1, 0  # connected sensors, covered targets
@@ -36,7 +41,8 @@ class Network:
 
     def update(self, now: float, alive: Mask) -> Mask:
         """Reroute. Returns which targets are covered."""
-        self.routes.reroute(alive)
+        with self._surroundings:
+            self.routes.reroute(alive)
         sensors, targets = self._world.watched
         covered = np.zeros(self._targets, bool)
         covered[targets[self.routes.connected[sensors]]] = True

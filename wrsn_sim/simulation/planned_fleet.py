@@ -23,7 +23,7 @@ from wrsn_sim.support.errors import warn
 class PlannedFleet(Fleet):
     def start(self) -> None:
         self._is_balanced = self.world.scenario.charger.dispatch == "balanced"
-        self._may_spoil_plans = self.scene.dwells_on_arrival
+        self._may_spoil_plans = self.scene.dwells_on_arrival or not self.scene.antenna.broadcast
         self._may_leave_idle = not self._is_balanced
         for charger in self.chargers:
             charger.assignments.append(self.next_for(charger))
@@ -70,7 +70,17 @@ class PlannedFleet(Fleet):
         return list(zip(waits, shares, strict=False))
 
     def _warn_of_spoilt_plan(self, listing: Listing) -> None:
-        if self._may_spoil_plans and listing.is_short.any():
+        if not (self._may_spoil_plans and listing.is_short.any()):
+            return
+        if not self.scene.antenna.broadcast:
+            self._may_spoil_plans = not listing.counts_on_broadcast(self.scene)
+            if not self._may_spoil_plans:
+                warn(
+                    f"The plans of {self.planner.name!r} count on stops that do not list a sensor, "
+                    "but under charging.mode: one-to-one those give it nothing. Plan without them "
+                    "where problem.broadcast is false."
+                )
+        else:
             self._may_spoil_plans = False
             warn(
                 f"The plans of {self.planner.name!r} meet demands from several stops together, "

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +17,18 @@ from wrsn_sim.support import interrupts
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.format import Totals
+from wrsn_sim.trace.summariser import Summariser
 from wrsn_sim.trace.writer import Writer
 
 FLUSH_SECONDS = 0.8  # of the wall clock, which decides when rows are written and never what
 PROGRESS_SECONDS = 0.1
 STRETCH = 9.0  # a run that may end early is sampled about evenly in the logarithm of time
+
+
+class Tolls(NamedTuple):
+    off_s: float  # of all the sensors together
+    deaths: int
+    energy_j: float
 
 
 class Recorder:
@@ -30,7 +38,7 @@ class Recorder:
         sensors: Sensors,
         meter: Meter,
         buffers: Buffers,
-        writer: Writer,
+        writer: Writer | Summariser,
         on_progress: Callable[[float], object],
     ) -> None:
         self.world, self.sensors, self.meter = world, sensors, meter
@@ -39,6 +47,7 @@ class Recorder:
         self._next_look = self._next_flush = 0.0
         self._last_sample = -math.inf
         self._at_warm_up: Floats | None = None if self.scenario.warm_up else np.zeros(10)
+        self._tolls_at_warm_up = None if self.scenario.warm_up else Tolls(0.0, 0, 0.0)
 
     @property
     def now(self) -> float:
@@ -90,7 +99,21 @@ class Recorder:
         self.flush()
         self.writer.finish(error)
 
+    def tolls(self) -> Tolls:
+        """So far, since the warm-up."""
+        if (earlier := self._tolls_at_warm_up) is None:
+            return Tolls(0.0, 0, 0.0)
+        off, deaths, energy = self._all_tolls()
+        return Tolls(off - earlier.off_s, deaths - earlier.deaths, energy - earlier.energy_j)
+
+    def _all_tolls(self) -> Tolls:
+        now, vehicle, batteries = self.now, self.world.vehicle, self.batteries
+        work = self.meter.work(now)
+        energy = work.distance * vehicle.move_cost + work.dwell * vehicle.draw
+        return Tolls(batteries.off_seconds(now), batteries.deaths, energy)
+
     def _sample_levels(self) -> Process:
+        """It wakes even if no levels are kept, so that the run's times round in the same way."""
         steps, horizon = self.scenario.trace.samples - 1, self.scenario.horizon
         for step in range(1, steps):
             moment = horizon * step / steps
@@ -100,7 +123,7 @@ class Recorder:
             self._sample(moment)
 
     def _sample(self, moment: float) -> None:
-        if moment > self._last_sample:
+        if moment > self._last_sample and self.writer.keeps_levels:
             self._last_sample = moment
             self.buffers.add_sample(moment, self.batteries.levels(moment))
 
@@ -108,6 +131,7 @@ class Recorder:
         if self.scenario.warm_up:
             yield at(self.env, self.scenario.warm_up)
             self._at_warm_up = self._counts(self.batteries.ledger(self.now))
+            self._tolls_at_warm_up = self._all_tolls()
 
     def _counts(self, ledger: Ledger) -> Floats:
         """Everything that only grows, so that the warm-up's part can be taken off."""

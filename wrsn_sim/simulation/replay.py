@@ -20,9 +20,9 @@ def replay_levels(trace: Trace, times: Floats) -> Floats:
     endless = {"until": "horizon", "horizon": 2 * trace.scenario.horizon}
     rows = []
 
-    def radiate(start: float, seconds: float, position: Point) -> Process:
+    def radiate(start: float, seconds: float, position: Point, members: list[int]) -> Process:
         yield at(env, start)
-        beam = antenna.beam(position)
+        beam = antenna.beam(position, members)
         sensors.batteries.begin_stop(env.now, beam, antenna.power, nobody)
         yield at(env, start + seconds)
         sensors.batteries.end_stop(env.now, beam, antenna.power, nobody)
@@ -38,8 +38,9 @@ def replay_levels(trace: Trace, times: Floats) -> Floats:
         world = World(trace.scenario.model_copy(update=endless))
         sensors, antenna = Sensors(env, world, buffers), world.scene.antenna
         stops = trace.stops[trace.stops["arrive_s"] <= times[-1]]
-        for start, seconds, x, y in stops[["arrive_s", "dwell_s", "x", "y"]].to_numpy().tolist():
-            env.process(radiate(start, seconds, (x, y)))
+        driven = stops[["arrive_s", "dwell_s", "x", "y", "members"]].to_numpy().tolist()
+        for start, seconds, x, y, members in driven:
+            env.process(radiate(start, seconds, (x, y), members))
         env.process(sensors.drain(lambda: None))
         env.run(until=env.process(look()))
     return np.array(rows)

@@ -5,20 +5,14 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-from simpy import Environment
-
 from wrsn_sim.planning.registry import ChosenPlanner
 from wrsn_sim.scenario.world import World
-from wrsn_sim.simulation.meter import Meter
-from wrsn_sim.simulation.planned_fleet import PlannedFleet
-from wrsn_sim.simulation.policy_fleet import PolicyFleet
+from wrsn_sim.simulation.engine import Engine
 from wrsn_sim.simulation.recorder import Recorder
-from wrsn_sim.simulation.sensors import Sensors
 from wrsn_sim.simulation.surroundings import Surroundings
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.arrays import Indices
 from wrsn_sim.support.errors import OutputError, WrsnError
-from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.output import claimed, partial_of
 from wrsn_sim.trace.storage import Storage
 from wrsn_sim.trace.writer import Writer
@@ -48,18 +42,8 @@ class Run:
             self._held.enter_context(claimed(path, force))
         self._held.callback(self._writer.release)
         with self._working():
-            env, buffers = Environment(0.0), Buffers()
-            with interrupts.allowed():
-                self.sensors = Sensors(env, world, buffers)
-            meter = Meter(buffers, world.vehicle.move_cost, world.vehicle.draw)
-            kind = PolicyFleet if planner.is_policy else PlannedFleet
-            self.fleet = kind(world, self.sensors, meter, planner)
-            self._recorder = Recorder(
-                world, self.sensors, meter, buffers, self._writer, on_progress
-            )
-            self._recorder.begin()
-            self.fleet.start()
-            env.process(self.sensors.drain(self._recorder.tick))
+            self.engine = Engine(world, planner, self._writer, on_progress)
+            self.sensors, self._recorder = self.engine.sensors, self.engine.recorder
             self._advance(0.0)
 
     def advance(self, time: float) -> None:
@@ -93,7 +77,7 @@ class Run:
             self._recorder.finish()
             self._release()
             self.storage = Storage(self._path or self._writer.memory.getvalue())
-            self.fleet.warn_if_stalled(self.sensors.now)
+            self.engine.fleet.warn_if_stalled(self.sensors.now)
 
     def _release(self) -> None:
         self.is_open = False

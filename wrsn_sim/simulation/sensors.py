@@ -61,11 +61,16 @@ class Sensors:
         resumed.succeed()
         self.env.run(until=self._stopped)
 
+    def pause(self) -> Event:
+        """End `run_until` now. The process that asks must wait for the event."""
+        self._stopped.succeed()
+        return self._resumed
+
     def drain(self, on_progress: Callable[[], None]) -> Process:
         """Run to the end of the simulation."""
         env, batteries = self.env, self.batteries
         now, next_event, halt = env.now, env.peek(), self._next_halt()
-        while not self._has_ended():
+        while not self.has_ended():
             time, waiting, requests = self._soonest
             until = next_event if next_event < time else time if time > now else now
             now, caught_up = batteries.advance(now, until, halt, waiting, requests, self._switches)
@@ -77,7 +82,7 @@ class Sensors:
             now = env.now
             if caught_up and batteries.switches >= self._switches:
                 self._note_switches(now)
-            if caught_up and (now >= self._horizon or self._has_ended()):
+            if caught_up and (now >= self._horizon or self.has_ended()):
                 break
             if (next_event := env.peek()) > now and caught_up and self._ring_one(now):
                 next_event = now
@@ -129,8 +134,7 @@ class Sensors:
         while self._failures and self._failures[0].time <= time:
             self.fail(np.array(self._failures.popleft().sensors, np.int64))
         if time >= self._pause:
-            self._stopped.succeed()
-            yield self._resumed
+            yield self.pause()
 
     def _watch_switches(self) -> None:
         """With no network, only the first death needs any Python."""
@@ -145,7 +149,8 @@ class Sensors:
             self.load.follow_routes(now)
         self._watch_switches()
 
-    def _has_ended(self) -> bool:
+    def has_ended(self) -> bool:
+        """Whether what `until` names has come."""
         if self._until == "horizon":
             return False
         owner = self if self._until == "first_death" else self.network

@@ -1,6 +1,5 @@
 """A run as users see it."""
 
-import copy
 import os
 import weakref
 from pathlib import Path
@@ -9,10 +8,10 @@ from typing import Self
 from numpy.typing import ArrayLike
 
 from wrsn_sim.planning.checks import sensor_numbers
-from wrsn_sim.planning.live.moment import Moment
 from wrsn_sim.planning.live.state import State
 from wrsn_sim.planning.registry import AnyPlanner, ChosenPlanner
 from wrsn_sim.scenario.choice import choose_planner
+from wrsn_sim.scenario.draws import stream
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.schema.values import Quantity
 from wrsn_sim.scenario.source import Source
@@ -68,15 +67,13 @@ class Simulation:
         except BaseException:
             bar.close()
             raise
+        self._random = stream(resolved.seed, "pauses")  # so that a draw leaves the policy's alone
         self._close = weakref.finalize(self, self._run.close)
 
     @property
     def state(self) -> State:
         """The network now. It stays as it is when the run goes on."""
-        moment = Moment(self._run.fleet.source, self._run.sensors.now)
-        moment.freeze()
-        moment.source.random = copy.deepcopy(moment.source.random)
-        return State(moment, 0)
+        return self._run.engine.lasting_state(0, self._random)
 
     def advance(self, time: float | str) -> State:
         """Run to that time, such as 3600 or "30 d", and return the state.

@@ -12,9 +12,10 @@ import numpy as np
 import scipy
 from numba.extending import is_jitted
 
+from wrsn_sim.model.topology import ROUTINGS
 from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner
 from wrsn_sim.scenario.schema import Scenario, drains
-from wrsn_sim.scenario.world import LAWS
+from wrsn_sim.scenario.world import LAWS, ROUTING_GROUP
 from wrsn_sim.study.parcel import CLASS_TOKEN, packed
 from wrsn_sim.study.pickler import Pickler
 from wrsn_sim.support import plugins
@@ -48,9 +49,11 @@ def scenario_digest(scenario: Scenario) -> str:
 
 
 def users_objects(scenario: Scenario) -> list[object]:
-    """Its drains, law and options that are not ours."""
+    """Its drains, law, routing and options that are not ours."""
     customs = [one for one in scenario.drain if isinstance(one, drains.Custom)]
     named = [(LAWS, scenario.charging.law), *((drains.GROUP, one.use) for one in customs)]
+    if scenario.network and scenario.network.routing not in ROUTINGS:
+        named.append((ROUTING_GROUP, scenario.network.routing))
     code = [plugins.installed(group, one) if isinstance(one, str) else one for group, one in named]
     objects = [*code, scenario.planner.options, *(one.options for one in customs)]
     return [one for one in objects if one]

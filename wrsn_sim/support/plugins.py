@@ -47,6 +47,16 @@ def installed(group: str, name: str, built_in: Mapping[str, str] | None = None) 
     return None
 
 
+def own_code(key: str, group: str, given: Any) -> Code:
+    """The function that a scenario's key holds, or names."""
+    if (found := given if callable(given) else installed(group, str(given))) is not None:
+        return found
+    raise InputError(
+        f"{key}: {given!r} is not installed under the entry point group {group}, and a scenario "
+        "never runs a file. Install it, or give the function itself in Python."
+    )
+
+
 def names_file(text: str) -> bool:
     return text.endswith(".py") or ".py:" in text
 

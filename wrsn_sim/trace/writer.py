@@ -40,6 +40,8 @@ class Writer:
     By the end, `sources` has the digest of each file of the user's that the run imported.
     """
 
+    keeps_levels = True
+
     def __init__(self, path: Path | None, sources: Mapping[str, str | None]) -> None:
         self.path, self.memory, self._sources = path, io.BytesIO(), sources
         self.rows = dict.fromkeys(TABLES, 0)

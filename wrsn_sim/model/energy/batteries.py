@@ -31,7 +31,8 @@ FULL = 1 - 1e-12  # of the capacity
 _advance, _switch_beam = direct(crossings.advance), direct(crossings.switch_beam)
 _claim, _find_waiting = direct(crossings.claim), direct(readings.find_waiting)
 _longest_dwell, _read_levels = direct(readings.longest_dwell), direct(readings.read_levels)
-_read_lifetimes = direct(readings.read_lifetimes)
+_read_lifetimes, _off_seconds = direct(readings.read_lifetimes), direct(readings.off_seconds)
+_read_capacities, _read_survey = direct(readings.read_capacities), direct(readings.read_survey)
 
 
 class Ledger(NamedTuple):
@@ -146,16 +147,26 @@ class Batteries:
     def deaths(self) -> int:
         return self._counts[DEATHS]
 
+    def off_seconds(self, now: float) -> float:
+        """Of all the sensors together."""
+        return _off_seconds(self._records, now)
+
     # A value for each sensor, in a new array
 
     def levels(self, now: float) -> Floats:
         return self._read(_read_levels, now)
 
     def capacities(self, now: float) -> Floats:
-        return self._read(readings.read_capacities, now)
+        return self._read(_read_capacities, now)
 
     def lifetimes(self, now: float) -> Floats:
         return self._read(_read_lifetimes, now)
+
+    def survey(self, now: float) -> Floats:
+        """Much in one pass, in the columns of `readings.SURVEY`."""
+        rows = np.empty((len(self._found), len(readings.SURVEY)))
+        _read_survey(self._records, now, rows)
+        return rows
 
     def _read(self, reader: Callable[[Records, float, Floats], None], now: float) -> Floats:
         values = np.empty(len(self._found))

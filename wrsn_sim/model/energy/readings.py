@@ -12,6 +12,9 @@ FILLING = 0  # so that the battery ends full
 PLANNED = 1  # for the room that there is now
 LACKING = 2  # for what is left of the demand since the claim, and has room
 
+# The columns of a survey. A sensor is free if it takes charge, and no charger has claimed it.
+SURVEY = LEVEL, CAPACITY, DRAIN, LIFETIME, WAITED, IS_ON, IS_WAITING, IS_FREE = range(8)
+
 
 @compiled
 def read_levels(records: Records, now: float, levels: Floats) -> None:
@@ -38,10 +41,34 @@ def read_needs(records: Records, now: float, sensors: Indices, out: Floats) -> N
 @compiled
 def read_lifetimes(records: Records, now: float, seconds: Floats) -> None:
     for sensor in range(len(records)):
-        record = records[sensor]
-        net = record.drain - record.solar * record.efficiency
-        left = max(reading(record, now)[0] - record.cutoff_level, 0.0)
-        seconds[sensor] = 0.0 if not record.on else left / net if net > 0 else math.inf
+        seconds[sensor] = _lifetime(records[sensor], reading(records[sensor], now)[0])
+
+
+@compiled
+def read_survey(records: Records, now: float, rows: Floats) -> None:
+    for sensor in range(len(records)):
+        record, row = records[sensor], rows[sensor]
+        level, capacity, _ = reading(record, now)
+        row[LEVEL], row[CAPACITY], row[DRAIN] = level, capacity, record.drain
+        row[LIFETIME], row[IS_ON] = _lifetime(record, level), record.on
+        row[WAITED] = now - record.requested_at if record.requesting else 0.0
+        row[IS_WAITING] = record.requesting and not record.claims
+        row[IS_FREE] = (record.on or record.revives) and not record.claims
+
+
+@inlined
+def _lifetime(record: Record, level: float) -> float:
+    net = record.drain - record.solar * record.efficiency
+    left = max(level - record.cutoff_level, 0.0)
+    return 0.0 if not record.on else left / net if net > 0 else math.inf
+
+
+@compiled
+def off_seconds(records: Records, now: float) -> float:
+    total = 0.0
+    for record in records:
+        total += record.off_time + max(now - record.since, 0.0) * (1 - record.on)
+    return total
 
 
 @compiled

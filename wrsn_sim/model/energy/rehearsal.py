@@ -18,9 +18,9 @@ from wrsn_sim.model.energy.crossings import (
     claim,
     switch_beam,
 )
-from wrsn_sim.model.energy.readings import FILLING, LACKING, PLANNED, dwell_for
+from wrsn_sim.model.energy.readings import FILLING, LACKING, PLANNED, dwell_for, off_seconds
 from wrsn_sim.model.energy.record import reading
-from wrsn_sim.model.vehicle import Vehicle, can_pay, can_reach, must_refill, spare
+from wrsn_sim.model.vehicle import Vehicle, can_pay, can_reach, must_refill, refill_seconds, spare
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.jit import compiled, inlined
 
@@ -51,7 +51,7 @@ def rehearse(
 ) -> int:
     now, steps = progress[SENSORS_AT], script.steps
     _copy(real, copy)
-    progress[OFF_TIME] = -_off_time(copy, now)
+    progress[OFF_TIME] = -off_seconds(copy.records, now)
     claim(copy, now, script.members, 1)
     for step in range(len(steps)):
         kind = steps[step, KIND]
@@ -66,7 +66,7 @@ def rehearse(
         elif kind != UNDER_WAY and not _visit(copy, script, progress, step):
             return OUT_OF_REACH
     _catch_up(copy, script, progress, NEVER)
-    progress[OFF_TIME] += _off_time(copy, progress[CLOCK])
+    progress[OFF_TIME] += off_seconds(copy.records, progress[CLOCK])
     progress[NEW_DEATHS] = copy.counts[DEATHS] - real.counts[DEATHS]
     for sensor in range(len(levels)):
         levels[sensor] = reading(copy.records[sensor], progress[CLOCK])[0]
@@ -190,7 +190,7 @@ def _drive(vehicle: Vehicle, progress: Floats, x: float, y: float) -> None:
 def _refill(vehicle: Vehicle, progress: Floats) -> None:
     _drive(vehicle, progress, vehicle.depot[0], vehicle.depot[1])
     if progress[BATTERY] < vehicle.capacity:
-        progress[CLOCK] += vehicle.refill_time
+        progress[CLOCK] += refill_seconds(vehicle, progress[BATTERY])
         progress[BATTERY] = vehicle.capacity
 
 
@@ -204,11 +204,3 @@ def _copy(real: SensorArrays, copy: SensorArrays) -> None:
         copy.winners[place] = real.winners[place]
     for place in range(len(real.counts)):
         copy.counts[place] = real.counts[place]
-
-
-@inlined
-def _off_time(arrays: SensorArrays, now: float) -> float:
-    total = 0.0
-    for record in arrays.records:
-        total += record.off_time + max(now - record.since, 0.0) * (1 - record.on)
-    return total

@@ -5,6 +5,7 @@ import math
 from wrsn_sim.planners.joint.search import Search
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.planning.rounds.costs import Prices
+from wrsn_sim.planning.rounds.shared_dwell import require_broadcast
 from wrsn_sim.support.errors import PlannerError
 
 BISECTIONS = 7
@@ -16,6 +17,7 @@ def plan_joint(
     time_cost: float = 0.0,
     max_round_time: float | None = None,
 ) -> Plan:
+    require_broadcast(problem, "joint")
     if not len(problem):
         return Plan(())
     prices = Prices.of(problem, time_cost)

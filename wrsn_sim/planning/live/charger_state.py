@@ -9,8 +9,8 @@ from wrsn_sim.support.arrays import Point
 class ChargerState(ReadOnly):
     """One charger, as `State.charger` and `State.chargers` give it.
 
-    `battery` and `capacity` are infinite with no limit. `destination` is where it is going or
-    working, or None. `triggered` is true from when the trigger calls it until its next `Rest`.
+    `battery`, `capacity` and `refill_power` are infinite with no limit. `destination` is where it
+    is going or working, or None. `triggered` is true from the trigger's call to its next `Rest`.
     """
 
     number: int
@@ -53,6 +53,10 @@ class ChargerState(ReadOnly):
     @property
     def refill_time(self) -> float:
         return self._moment.source.scene.vehicle.refill_time
+
+    @property
+    def refill_power(self) -> float:
+        return self._moment.source.scene.vehicle.refill_power
 
     def __repr__(self) -> str:
         return f"Charger {self.number} at {self.position}, with {self.battery:g} J"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,10 +26,11 @@ from wrsn_sim.planning.live.moment import Moment, Start
 from wrsn_sim.planning.orders import Move, Order, Visit, as_orders, out_of_reach
 from wrsn_sim.planning.problem import Stop
 from wrsn_sim.planning.scene import Scene
-from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled
 
 NAN = math.nan
+Dwells = list[tuple[float, Point, Sequence[int]]]  # under way: their ends, places and members
 
 
 class Forecast(NamedTuple):
@@ -46,17 +48,19 @@ def forecast(moment: Moment, charger: int, actions: Any) -> Forecast:
     """Raises `BadPlan`."""
     outlooks = [moment.outlook(one) for one in range(moment.source.chargers)]
     start, scene = outlooks[charger].present, moment.source.scene
-    under_way = sorted(
-        (moment.time if number == charger else one.resumes.time, one.present.position)
-        for number, one in enumerate(outlooks)
-        if one.is_dwelling
+    dwells = sorted(
+        (
+            (moment.time if number == charger else one.resumes.time, one.present.position, listed)
+            for number, one in enumerate(outlooks)
+            if (listed := one.recipients) is not None
+        ),
+        key=itemgetter(0, 1),
     )
-    ending = [value for end, place in under_way for value in (*place, UNDER_WAY, end, 0)]
     # Searches call this very often, so plain stops and charges are checked only in compiled code.
-    if type(actions) is list and (found := _of_plain(moment, start, actions, ending)):
+    if type(actions) is list and (found := _of_plain(moment, start, actions, dwells)):
         return found
     orders = list(_within_reach(scene, as_orders(actions, len(scene.places))))
-    found = _played(moment, start, *_encoded(scene, orders, ending))
+    found = _played(moment, start, dwells, *_encoded(scene, orders, dwells))
     assert found
     return found
 
@@ -72,7 +76,7 @@ def free_at(moment: Moment, charger: int) -> float:
         return outlook.resumes.time
     # Planned dwells need no levels, which saves much in a large field.
     needs_levels = any(type(order) is Visit for order in orders)
-    found = _played(moment, outlook.resumes, *_encoded(scene, orders, []), needs_levels)
+    found = _played(moment, outlook.resumes, [], *_encoded(scene, orders, []), needs_levels)
     assert found
     return found.end_s
 
@@ -89,11 +93,9 @@ def _within_reach(scene: Scene, orders: Sequence[Order]) -> Iterator[Order]:
             yield order
 
 
-def _of_plain(
-    moment: Moment, start: Start, actions: list[Any], ending: list[float]
-) -> Forecast | None:
+def _of_plain(moment: Moment, start: Start, actions: list[Any], dwells: Dwells) -> Forecast | None:
     """None if the actions are anything else, or are not sound."""
-    values: list[Any] = ending.copy()
+    values: list[Any] = _ending(dwells)
     members: list[Any] = []
     places = moment.source.scene.places
     try:
@@ -116,27 +118,32 @@ def _of_plain(
         return None
     sensors = sensors[: len(members)]
     is_plain = sensors.dtype == np.int64 and sensors.ndim == 1
-    return (
-        _played(moment, start, steps, sensors)
-        if is_plain and _is_sound(steps, sensors, len(places))
-        else None
-    )
+    if is_plain and _is_sound(steps, sensors, np.full(len(places), -1)):
+        return _played(moment, start, dwells, steps, sensors)
+    return None
 
 
 @compiled
-def _is_sound(steps: Floats, members: Indices, sensors: int) -> bool:
+def _is_sound(steps: Floats, members: Indices, last_listed_at: Indices) -> bool:
+    first = 0
     for step in range(len(steps)):
-        x, y, kind, seconds, _ = steps[step]
+        x, y, kind, seconds, last = steps[step]
         if kind == STOP and not (math.isfinite(x + y) and 0 <= seconds < math.inf):
             return False
-    for member in members:
-        if not 0 <= member < sensors:
-            return False
-    return len(members) <= sensors  # more may repeat within a stop, and overrun the log
+        for member in members[first : int(last)]:
+            if not 0 <= member < len(last_listed_at) or last_listed_at[member] == step:
+                return False
+            last_listed_at[member] = step
+        first = int(last)
+    return True
 
 
-def _encoded(scene: Scene, orders: Sequence[Order], ending: list[float]) -> tuple[Floats, Indices]:
-    values, members = ending.copy(), list[int]()
+def _ending(dwells: Dwells) -> list[float]:
+    return [value for end, place, _ in dwells for value in (*place, UNDER_WAY, end, 0)]
+
+
+def _encoded(scene: Scene, orders: Sequence[Order], dwells: Dwells) -> tuple[Floats, Indices]:
+    values, members = _ending(dwells), list[int]()
     for order in orders:
         if isinstance(order, Visit):
             members.append(order.sensor)
@@ -157,16 +164,25 @@ def _encoded(scene: Scene, orders: Sequence[Order], ending: list[float]) -> tupl
 
 
 def _played(
-    moment: Moment, start: Start, steps: Floats, members: Indices, with_beams: bool = True
+    moment: Moment,
+    start: Start,
+    dwells: Dwells,
+    steps: Floats,
+    members: Indices,
+    with_beams: bool = True,
 ) -> Forecast | None:
     """None if a stop or a drive is out of reach."""
     scene = moment.source.scene
     antenna = scene.antenna
-    beams = (
-        antenna.beams(steps)
-        if with_beams
-        else Beams(np.zeros(len(steps) + 1, np.int64), members[:0], np.empty(0))
-    )
+    if not with_beams:
+        beams = Beams(np.zeros(len(steps) + 1, np.int64), members[:0], np.empty(0))
+    elif antenna.broadcast:
+        beams = antenna.beams(steps)
+    else:
+        counts = np.diff(steps[:, -1], prepend=0).astype(np.int64)
+        counts[: len(dwells)] = [len(listed) for _, _, listed in dwells]
+        served = np.array([one for _, _, listed in dwells for one in listed], np.int64)
+        beams = antenna.beams_to(steps, counts, np.append(served, members))
     powers = antenna.power, antenna.nearest_power.item()
     on_arrival = scene.dwells_on_arrival and with_beams
     script = Script(steps, members, beams, scene.vehicle, *powers, on_arrival, scene.horizon)

@@ -11,7 +11,7 @@ from wrsn_sim.model.energy import Batteries
 from wrsn_sim.model.routing import Routes
 from wrsn_sim.planning.orders import Order
 from wrsn_sim.planning.scene import Scene
-from wrsn_sim.support.arrays import Indices, Point
+from wrsn_sim.support.arrays import Indices, Mask, Point
 
 
 class Start(NamedTuple):
@@ -28,7 +28,7 @@ class Outlook(NamedTuple):
     present: Start
     destination: Point | None
     is_triggered: bool
-    is_dwelling: bool
+    recipients: Sequence[int] | None  # the members of the dwell that is under way
     resumes: Start  # at the end of the drive, dwell, refill or wait that is under way
     orders: Sequence[Order]  # left from then on
 
@@ -57,6 +57,11 @@ class Moment:
 
     def next_hop(self) -> Indices | None:
         return routes.next_hop if (routes := self.source.routes) else self._next_hop
+
+    def connected(self) -> Mask | None:
+        if routes := self.source.routes:
+            return routes.connected
+        return None if self._next_hop is None else self._next_hop >= 0
 
     def freeze(self) -> None:
         """Stay as it is now, while the run goes on."""

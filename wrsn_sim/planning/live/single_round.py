@@ -57,7 +57,7 @@ def _plan(decide: Callable[[Moment], Any], problem: Problem) -> Plan:
 
     def outlook(charger: int, time: float) -> Outlook:
         start = Start(time, here, math.inf)
-        return Outlook(start, None, True, False, start, ())
+        return Outlook(start, None, True, None, start, ())
 
     scene, here, stops = _scene_of(problem), problem.depot, list[Stop]()
     batteries, random = (
@@ -99,6 +99,6 @@ def _scene_of(problem: Problem) -> Scene:
         fade=0 * ones,
         revives=True,
     )
-    antenna = Antenna(problem.positions, problem.law, float(problem.power))
-    rates = map(float, (problem.speed, problem.move_cost, problem.draw, math.inf, 0))
+    antenna = Antenna(problem.positions, problem.law, float(problem.power), problem.broadcast)
+    rates = map(float, (problem.speed, problem.move_cost, problem.draw, math.inf, 0, math.inf))
     return Scene(sensors, antenna, Vehicle(problem.depot, *rates), False, math.inf)

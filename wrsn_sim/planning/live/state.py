@@ -147,7 +147,7 @@ class State(ReadOnly):
     @lazy
     def connected(self) -> Mask | None:
         """On and with a route. None with no network."""
-        return None if self.next_hop is None else self.next_hop >= 0
+        return self._moment.connected()
 
     @lazy
     def charger(self) -> ChargerState:
@@ -229,6 +229,10 @@ class State(ReadOnly):
     def __repr__(self) -> str:
         counts = f"{self.on.sum()} of {len(self.on)} sensors on, {len(self.waiting)} waiting"
         return f"State at {self.time:g} s: {counts}"
+
+
+def moment_of(state: State) -> Moment:
+    return state._moment
 
 
 def _demands_of(rows: Indices, given: ArrayLike, count: int) -> Floats:

@@ -17,11 +17,20 @@ from wrsn_sim.support.errors import PlannerError
 ROUNDING = 1e-12  # relative
 
 
+def require_broadcast(problem: Problem, method: str) -> None:
+    if not problem.broadcast:
+        raise PlannerError(
+            f"{method} needs charging.mode: broadcast, since it counts on what sensors receive "
+            "from the stops of others. Set that mode, or use a planner that needs none, as bc-opt."
+        )
+
+
 def share_dwells(problem: Problem, plan: Plan) -> Plan:
     """The same stops, with the least total dwell that meets the demand of every listed sensor.
 
     Each request is listed by the stop after which its demand is met.
     """
+    require_broadcast(problem, "planner.dwell: shared")
     served = np.unique([row for stop in plan.stops for row in stop.members]).astype(np.int64)
     demands = problem.demands[served]
     watts = _received_power(problem, plan, served)

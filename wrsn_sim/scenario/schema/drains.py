@@ -26,7 +26,6 @@ from wrsn_sim.scenario.schema.values import (
 )
 from wrsn_sim.support import plugins
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import DAY, YEAR
 
 GROUP = "wrsn_sim.drains"
@@ -156,13 +155,7 @@ class Custom(Section):
     options: dict[str, Any] = Field(default_factory=dict)
 
     def steps(self, site: Site) -> Steps:
-        function = self.use if callable(self.use) else plugins.installed(GROUP, self.use)
-        if function is None:
-            raise InputError(
-                f"drain: {self.use!r} is not installed under the entry point group {GROUP}, and a "
-                "scenario never runs a file. Install it, or give the function itself in Python."
-            )
-        return _lazily(function, site, self.options)
+        return _lazily(plugins.own_code("drain", GROUP, self.use), site, self.options)
 
 
 def _lazily(function: plugins.Code, site: Site, options: dict[str, Any]) -> Steps:

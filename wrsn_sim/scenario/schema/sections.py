@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, StrictBool, Tag
 
-from wrsn_sim.model.topology import Routing
+from wrsn_sim.model.topology import ROUTINGS
 from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
 from wrsn_sim.scenario.schema.deployments import Deployment
 from wrsn_sim.scenario.schema.values import (
@@ -51,6 +51,7 @@ def _form(alpha: Any) -> str:
 
 
 class Charging(Section):
+    mode: Literal["broadcast", "one-to-one"] = "broadcast"
     alpha: Annotated[
         Annotated[float, Quantity("area", positive=True), Tag("[number]")]
         | Annotated[Antennas, Tag("[antennas]")],
@@ -70,6 +71,7 @@ class Charger(Section):
     draw: Power | None = None
     capacity: Annotated[float, Quantity("energy", positive=True)] | None = None
     refill_time: Time = 0.0
+    refill_power: Annotated[float, Quantity("power", positive=True)] | None = None
     dwell: Literal["planned", "on-arrival"] = "planned"
     dispatch: Literal["first-home", "balanced"] = "first-home"
 
@@ -104,7 +106,7 @@ class Failure(Section):
 class Network(Section):
     base_station: Position | None = None
     radio_range: Reach | None = None
-    routing: Routing = "min-hop"
+    routing: Annotated[Any, Code(ROUTINGS)] = "min-hop"
     targets: Deployment | None = None
     sensing_range: Reach | None = None
 

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -207,6 +207,9 @@ class Words(Reader):
 class Code(Reader):
     """A Python callable, or the name of an installed one. Only its name is ever stored."""
 
+    def __init__(self, built_in: Sequence[str] = ()) -> None:
+        self._built_in = list(built_in)
+
     def read(self, value: Any) -> str | Callable[..., Any]:
         return value if callable(value) else Text().read(value)
 
@@ -214,7 +217,7 @@ class Code(Reader):
         return plugins.IN_PYTHON + plugins.label(value) if callable(value) else str(value)
 
     def shape(self) -> dict[str, Any]:
-        return {"type": "string"}
+        return {"type": "string"} | ({"examples": self._built_in} if self._built_in else {})
 
 
 def _object(**properties: Any) -> dict[str, Any]:

@@ -1,0 +1,39 @@
+"""A trained agent as a policy."""
+
+from collections.abc import Callable
+from typing import Any
+
+from wrsn_sim.learning.controls import Controls
+from wrsn_sim.learning.observations import Frame, Observation, survey_of
+from wrsn_sim.planning.actions import Action
+from wrsn_sim.planning.live.state import State
+from wrsn_sim.planning.policy import policy
+from wrsn_sim.support import plugins
+from wrsn_sim.support.arrays import Mask
+from wrsn_sim.support.errors import InputError
+
+Agent = Callable[[Observation, Mask], Any]
+
+
+@policy
+class AgentPolicy:
+    """It holds no environment, so that a study can copy it."""
+
+    def __init__(self, agent: Agent, controls: Controls, chargers: int) -> None:
+        if not callable(agent):
+            raise InputError(
+                f"as_policy: {agent!r:.60} cannot be called. Give a function of the observation "
+                "and the mask, which returns an action."
+            )
+        self._agent, self._controls, self._sizes = agent, controls, (controls.sensors, chargers)
+        self.__name__ = plugins.label(agent).replace("<lambda>", "agent")
+
+    def __call__(self, state: State) -> Action:
+        if (sizes := (len(state.positions), len(state.chargers))) != self._sizes:
+            raise InputError(
+                f"Its environment had {self._sizes} sensors and chargers, but this run has "
+                f"{sizes}. Call as_policy on an environment of this scenario."
+            )
+        frame, mask = Frame(state), self._controls.mask(state, survey := survey_of(state))
+        chosen = self._agent(frame.observe(state, survey), mask.copy())
+        return self._controls.as_action(chosen, state, mask, frame)

@@ -1,0 +1,103 @@
+"""An agent's actions, and what they tell a charger. Each one lets time go on."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from wrsn_sim.learning.observations import Frame
+from wrsn_sim.model.energy.readings import CAPACITY, IS_FREE, IS_WAITING, LEVEL
+from wrsn_sim.model.vehicle import can_reach
+from wrsn_sim.planning.actions import Action, Charge, Refill, Wait
+from wrsn_sim.planning.live.state import State, moment_of
+from wrsn_sim.planning.problem import Stop
+from wrsn_sim.support.arrays import Floats, Mask
+from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.jit import compiled, direct
+
+NEARLY_FULL = 0.99  # of the capacity; without such a rule, top-ups get ever shorter
+SHORTEST = 0.01  # of the longest dwell
+
+
+@dataclass(frozen=True)
+class Controls:
+    """See `ChargingEnv` for the options."""
+
+    sensors: int
+    shares: Sequence[float] | None
+    max_dwell: float | None
+    max_wait: float | None
+    requests_only: bool
+
+    @property
+    def charges(self) -> int:
+        return self.sensors * len(self.shares or [None])
+
+    def space(self) -> spaces.Space[Any]:
+        if self.max_dwell:
+            return spaces.Box(-1, 1, (3,), np.float32)
+        return spaces.Discrete(self.charges + 2)
+
+    def mask(self, state: State, survey: Floats) -> Mask:
+        mask, charger = np.empty(self.charges + 2, bool), state.charger
+        _allow(survey, self.requests_only, mask)
+        mask[-2:] = charger.position != state.depot or charger.battery < charger.capacity, True
+        return mask
+
+    def as_action(self, given: Any, state: State, mask: Mask, frame: Frame) -> Action:
+        if self.max_dwell:
+            return self._stop(given, state, frame, self.max_dwell)
+        number = self._number(given)
+        if number > self.charges or not mask[number]:
+            return self._wait()
+        if number == self.charges:
+            return Refill()
+        choice, sensor = divmod(number, self.sensors)
+        if not self.shares:
+            return Charge(sensor)
+        joules = self.shares[choice] * state.capacities[sensor]
+        fits = state.levels[sensor] + joules < state.capacities[sensor]
+        return Charge(sensor, joules if fits and self.shares[choice] < 1 else "full")
+
+    def _wait(self) -> Wait:
+        return Wait(self.max_wait, interruptible=True)
+
+    def _number(self, given: Any) -> int:
+        value = given.item() if isinstance(given, np.ndarray) and given.size == 1 else given
+        if not (isinstance(value, int | np.integer) and 0 <= value < self.charges + 2):
+            raise InputError(
+                f"The action {given!r:.60} will not do. Give one whole number, from 0 to "
+                f"{self.charges + 1}."
+            )
+        return int(value)
+
+    def _stop(self, given: Any, state: State, frame: Frame, max_dwell: float) -> Action:
+        try:
+            shares = (np.clip(np.asarray(given, float).reshape(3), -1, 1) + 1) / 2
+        except (TypeError, ValueError):
+            shares = np.full(3, math.nan)
+        if np.isnan(shares).any():
+            raise InputError(
+                f"The action {given!r:.60} will not do. Give x, y and the dwell, each from -1 to 1."
+            )
+        x, y = (frame.low + shares[:2] * (frame.high - frame.low)).tolist()
+        dwell, scene = float(max(shares[2], SHORTEST) * max_dwell), moment_of(state).source.scene
+        if scene.antenna.broadcast:
+            is_near = can_reach(scene.vehicle, scene.metres_home((x, y)), dwell)
+            return Stop((x, y), dwell, ()) if is_near else self._wait()
+        if not len(sensors := np.flatnonzero(state.chargeable)):
+            return self._wait()
+        sensor = sensors[np.hypot(*(state.positions[sensors] - (x, y)).T).argmin()]
+        return Charge(sensor, dwell * state.charge_rates[sensor])
+
+
+@direct
+@compiled
+def _allow(survey: Floats, requests_only: bool, mask: Mask) -> None:
+    for action in range(len(mask) - 2):
+        own = survey[action % len(survey)]
+        has_room = own[IS_FREE] > 0 and own[LEVEL] < NEARLY_FULL * own[CAPACITY]
+        mask[action] = own[IS_WAITING] > 0 or (has_room and not requests_only)

@@ -1,0 +1,190 @@
+"""The environment itself."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.error import ResetNeeded
+from numpy.typing import NDArray
+
+from wrsn_sim.learning.agent_policy import Agent, AgentPolicy
+from wrsn_sim.learning.controls import Controls
+from wrsn_sim.learning.observations import (
+    CHARGER_COLUMNS,
+    SENSOR_COLUMNS,
+    Frame,
+    Observation,
+    observation_space,
+    survey_of,
+)
+from wrsn_sim.learning.options import read_option
+from wrsn_sim.planning.actions import Action
+from wrsn_sim.planning.live.state import State
+from wrsn_sim.scenario.loading import load_scenario
+from wrsn_sim.scenario.rules import reseeded
+from wrsn_sim.scenario.source import Source
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.episode import Episode
+from wrsn_sim.simulation.recorder import Tolls
+from wrsn_sim.support.arrays import Mask
+from wrsn_sim.support.errors import InputError, WrsnWarning
+from wrsn_sim.trace.reader import Trace
+
+Info = dict[str, Any]
+
+DRAWN_SEEDS = 1 << 32, 1 << 53  # above those that studies use, and exact in a spreadsheet's floats
+
+
+class ChargingEnv(gymnasium.Env[Observation, Any]):
+    """An agent chooses what each charger does next. A step runs until some charger is free.
+
+    The action is a sensor to charge, then refill, then wait. With `shares`, there is a block of
+    sensors for each share of a battery to give. With `max_dwell`, the action is a position and a
+    dwell. A wait lasts until a new request, or at most `max_wait`. `requests_only` masks the
+    sensors that have not asked.
+
+    The rewards of an episode sum to its availability - 1. `reward(before, after, info)`, of two
+    states, takes their place. `energy_price` is taken off for each joule that the chargers spend.
+    """
+
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
+    sensor_columns, charger_columns = SENSOR_COLUMNS, CHARGER_COLUMNS
+
+    def __init__(
+        self,
+        scenario: Source = "on-demand",
+        overrides: Mapping[str, Any] | None = None,
+        *,
+        shares: Sequence[float] | None = None,
+        max_dwell: float | str | None = None,
+        max_wait: float | str | None = None,
+        requests_only: bool = False,
+        energy_price: float = 0.0,
+        reward: Callable[[State, State, Info], float] | None = None,
+        keep_trace: bool = False,
+        render_mode: str | None = None,
+    ) -> None:
+        self.scenario = load_scenario(scenario, overrides)
+        sensors, chargers = World(self.scenario).count, self.scenario.charger.count
+        faults = {
+            "an agent needs a charger. Set charger.count to 1 or more": not chargers,
+            "max_dwell makes the action a Box, which has no shares and no requests_only. Remove "
+            "one": max_dwell is not None and (shares is not None or requests_only),
+            "reward must be a function of (before, after, info)": not callable(reward or callable),
+            "render_mode must be 'rgb_array' or None": render_mode not in (None, "rgb_array"),
+        }
+        for fault in filter(faults.get, faults):
+            raise InputError(f"ChargingEnv: {fault}.")
+        self._controls = Controls(
+            sensors,
+            read_option("shares", shares),
+            read_option("max_dwell", max_dwell),
+            read_option("max_wait", max_wait),
+            bool(requests_only),
+        )
+        self._price, self._own_reward = read_option("energy_price", energy_price) or 0.0, reward
+        self._keeps_trace, self.render_mode = keep_trace, render_mode
+        self.action_space = self._controls.space()
+        self.observation_space = observation_space(sensors, chargers)
+        self._episode: Episode | None = None
+        self._has_begun = self._is_running = False
+
+    def reset(
+        self, *, seed: int | None = None, options: Info | None = None
+    ) -> tuple[Observation, Info]:
+        """With a seed, the world is that of the scenario's seed. Later ones follow from it."""
+        super().reset(seed=seed)
+        seed = int(self.np_random.integers(*DRAWN_SEEDS)) if seed is None else seed
+        self.close()
+        with warnings.catch_warnings():
+            if self._has_begun:  # or thousands of worlds would each warn in their own words
+                warnings.simplefilter("ignore", WrsnWarning)
+            self._episode = Episode(reseeded(self.scenario, seed), self._keeps_trace)
+        self._has_begun = self._is_running = True
+        self._frame, self._off_share = Frame(self._episode.state), 0.0
+        self._tolls = Tolls(0.0, 0, 0.0)
+        return self._observe(self._episode.state), {"seed": seed}
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
+        """A masked action is taken as a wait."""
+        if not (self._is_running and (episode := self._episode)):
+            raise ResetNeeded("No episode is running. Call reset first.")
+        order = self._controls.as_action(action, episode.state, self._mask, self._frame)
+        before = self.state if self._own_reward else None
+        info = self._run(episode, order)
+        reward = self._lost_availability(episode)
+        if self._own_reward and before:
+            reward = _checked(self._own_reward(before, self.state, info))
+        is_over = episode.summary is not None
+        ended = is_over and episode.engine.sensors.has_ended()
+        reward -= self._price * info["energy_j"]
+        return self._observe(episode.state), reward, ended, is_over and not ended, info
+
+    def action_masks(self) -> Mask:
+        """Which actions are of any use now."""
+        self._begun()
+        return self._mask.copy()
+
+    @property
+    def state(self) -> State:
+        """What a policy would see now."""
+        return (episode := self._begun()).engine.lasting_state(episode.asked)
+
+    @property
+    def trace(self) -> Trace | None:
+        """With `keep_trace`, that of the episode that has just ended."""
+        return self._episode.trace if self._episode else None
+
+    def as_policy(self, agent: Agent) -> Callable[[State], Action]:
+        """`agent(observation, mask)` gives an action. The result goes wherever a planner does."""
+        return AgentPolicy(agent, self._controls, self.scenario.charger.count)
+
+    def render(self) -> NDArray[np.uint8] | None:
+        if not self.render_mode:
+            return None
+        from wrsn_sim.plots.live import picture_of
+
+        network = self.scenario.network
+        return picture_of(self.state, network.base_station if network else None)
+
+    def close(self) -> None:
+        self._episode, self._is_running = None, False
+
+    def _run(self, episode: Episode, order: Action) -> Info:
+        start, earlier, self._is_running = episode.state.time, self._tolls, False
+        episode.act(order)  # an error in here ends the episode
+        self._tolls = tolls = episode.engine.recorder.tolls()
+        self._is_running = episode.summary is None
+        info = {
+            "seconds": episode.state.time - start,
+            "off_s": tolls.off_s - earlier.off_s,
+            "deaths": tolls.deaths - earlier.deaths,
+            "energy_j": tolls.energy_j - earlier.energy_j,
+        }
+        return info if self._is_running else info | {"summary": dict(episode.summary or {})}
+
+    def _lost_availability(self, episode: Episode) -> float:
+        """If `until` cuts the run short, the last step makes up for the shorter span."""
+        end = self.scenario.horizon if self._is_running else episode.state.time
+        span, earlier = (end - self.scenario.warm_up) * self._controls.sensors, self._off_share
+        self._off_share = self._tolls.off_s / span if span > 0 else 0.0
+        return earlier - self._off_share
+
+    def _observe(self, state: State) -> Observation:
+        self._mask = self._controls.mask(state, survey := survey_of(state))
+        return self._frame.observe(state, survey)
+
+    def _begun(self) -> Episode:
+        if not self._episode:
+            raise ResetNeeded("No episode has begun. Call reset first.")
+        return self._episode
+
+
+def _checked(reward: object) -> float:
+    if not (isinstance(reward, Real | np.bool_) and math.isfinite(reward)):
+        raise InputError(f"The reward function gave {reward!r:.60}. Return one finite number.")
+    return float(reward)

@@ -1,0 +1,71 @@
+"""Routes that a user's function chooses, on a networkx graph."""
+
+import math
+from collections.abc import Callable, Mapping
+from numbers import Integral
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from wrsn_sim.model.radio import Radio
+from wrsn_sim.model.routing import Routes
+from wrsn_sim.model.topology import radio_links
+from wrsn_sim.support.arrays import Floats, Mask, Point
+from wrsn_sim.support.errors import InputError, WrsnError
+
+
+class ChosenRoutes(Routes):
+    """Each sensor has one link, which has the sensor's number."""
+
+    def __init__(
+        self, positions: Floats, base: Point, reach: float, choose: Callable[..., Any], radio: Radio
+    ) -> None:
+        super().__init__(len(positions), radio)
+        self._points, self._choose = np.vstack([positions, base]), choose
+        places = list(map(tuple, self._points.tolist()))
+        self._graph: nx.Graph[int] = nx.Graph()
+        self._graph.add_nodes_from((node, {"position": at}) for node, at in enumerate(places))
+        for one, other in sorted(radio_links(self._points, reach, None).tolist()):
+            self._graph.add_edge(one, other, length=math.dist(places[one], places[other]))
+
+    def reroute(self, alive: Mask) -> None:
+        base, live = len(alive), self._graph.copy()
+        live.remove_nodes_from(np.flatnonzero(~alive).tolist())
+        hops = self._chosen_hops(live, base)
+        tree: nx.DiGraph[int] = nx.empty_graph([base], nx.DiGraph)
+        tree.add_edges_from(
+            (hop, sensor)
+            for sensor, hop in hops.items()
+            if alive[sensor] and (hop == base or alive[hop])
+        )
+        for loop in nx.simple_cycles(tree):
+            raise _refused(f"sent sensor {min(loop)} round a loop. Leave out those with no route")
+        order = np.array(list(nx.bfs_tree(tree, base)))
+        self.connected_count, self._order[: len(order)] = len(order) - 1, order
+        self._uplink[:], self._uplink[order[1:]] = -1, order[1:]
+        self._ends = np.array([hops.get(sensor, base) for sensor in range(base)], np.int64)
+        lengths = np.hypot(*(self._points[:-1] - self._points[self._ends]).T)
+        self._sending = self._radio.sending(lengths)
+
+    def _chosen_hops(self, live: "nx.Graph[int]", base: int) -> dict[int, int]:
+        try:
+            given = self._choose(live, base)
+        except WrsnError:
+            raise
+        except Exception as error:
+            raise _refused(f"raised {error!r}. It is called with (graph, base)") from error
+        if not isinstance(given, Mapping):
+            raise _refused(f"gave {given!r:.60}. Give a dict from each sensor to its next hop")
+        hops = {sensor: hop for sensor, hop in given.items() if hop is not None and sensor != base}
+        for sensor, hop in hops.items():
+            if not (isinstance(hop, Integral) and self._graph.has_edge(sensor, hop)):
+                raise _refused(
+                    f"sent {sensor!r:.20} to {hop!r:.40}, but no radio link joins them. Give each "
+                    "sensor one of its neighbours in the graph, or leave it out"
+                )
+        return {int(sensor): int(hop) for sensor, hop in hops.items()}
+
+
+def _refused(fault: str) -> InputError:
+    return InputError(f"network.routing: the function {fault}.")

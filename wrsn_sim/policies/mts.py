@@ -1,0 +1,29 @@
+"""Merged temporal and spatial priority, in our reading of second-hand descriptions."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+import wrsn_sim as wrsn
+from wrsn_sim.policies.on_demand import Action, Sensors, least, on_demand
+
+ROUNDING = 1e-9
+
+
+@wrsn.policy
+def mts(state: wrsn.State) -> Action:
+    """The request that is best by distance and lifetime together."""
+    return on_demand(state, _most_pressing)
+
+
+def _most_pressing(state: wrsn.State, due: Sensors) -> int:
+    d, t = (_ranks(values[due], len(values)) for values in (state.distances, state.lifetimes))
+    return least(state, due, d + t + np.log10(d * t + 1))
+
+
+def _ranks(values: NDArray[np.float64], top: int) -> NDArray[np.float64]:
+    """From 0 for the least to `top` for the greatest. An endless life gets `top` too."""
+    is_finite = np.isfinite(values)
+    finite, ranks = values[is_finite], np.where(is_finite, 0.0, top)
+    if len(finite) and np.ptp(finite) > ROUNDING * finite.max():
+        ranks[is_finite] = np.ceil(top * (finite - finite.min()) / np.ptp(finite) - ROUNDING)
+    return ranks

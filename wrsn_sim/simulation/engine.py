@@ -1,0 +1,49 @@
+"""The processes of one run, put together."""
+
+from collections.abc import Callable
+
+from numpy.random import Generator
+from simpy import Environment
+
+from wrsn_sim.planning.live.moment import Moment
+from wrsn_sim.planning.live.state import State
+from wrsn_sim.planning.registry import ChosenPlanner
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.meter import Meter
+from wrsn_sim.simulation.planned_fleet import PlannedFleet
+from wrsn_sim.simulation.policy_fleet import PolicyFleet
+from wrsn_sim.simulation.recorder import Recorder
+from wrsn_sim.simulation.sensors import Sensors
+from wrsn_sim.support import interrupts
+from wrsn_sim.trace.buffers import Buffers
+from wrsn_sim.trace.summariser import Summariser
+from wrsn_sim.trace.writer import Writer
+
+
+class Engine:
+    """Nothing happens until `sensors.run_until` is called."""
+
+    def __init__(
+        self,
+        world: World,
+        planner: ChosenPlanner,
+        writer: Writer | Summariser,
+        on_progress: Callable[[float], object],
+    ) -> None:
+        env, buffers = Environment(0.0), Buffers()
+        with interrupts.allowed():
+            self.sensors = Sensors(env, world, buffers)
+        meter = Meter(buffers, world.vehicle.move_cost, world.vehicle.draw)
+        kind = PolicyFleet if planner.is_policy else PlannedFleet
+        self.fleet = kind(world, self.sensors, meter, planner)
+        self.recorder = Recorder(world, self.sensors, meter, buffers, writer, on_progress)
+        self.recorder.begin()
+        self.fleet.start()
+        env.process(self.sensors.drain(self.recorder.tick))
+
+    def lasting_state(self, asked: int, random: Generator | None = None) -> State:
+        """It stays as it is when the run goes on. `random` takes the place of the policy's."""
+        moment = Moment(self.fleet.source, self.sensors.now)
+        moment.freeze()
+        moment.source.random = random or moment.source.random
+        return State(moment, asked)

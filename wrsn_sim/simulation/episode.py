@@ -1,0 +1,55 @@
+"""A run that pauses whenever a charger is free, and is told from outside what it does next."""
+
+import math
+
+from simpy import Event
+
+from wrsn_sim.planning.actions import Actions
+from wrsn_sim.planning.live.moment import Moment
+from wrsn_sim.planning.live.state import State
+from wrsn_sim.planning.policy import policy
+from wrsn_sim.scenario.choice import stored_name, with_planner
+from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.engine import Engine
+from wrsn_sim.trace.measures import Summary
+from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.storage import Storage
+from wrsn_sim.trace.summariser import Summariser
+from wrsn_sim.trace.writer import Writer
+
+
+class Episode:
+    """To the engine it is a policy, whose answer is known just before it is asked."""
+
+    def __init__(self, scenario: Scenario, keeps_trace: bool) -> None:
+        @policy
+        def agent(state: State) -> Actions:
+            return self._answer
+
+        scenario, planner = with_planner(scenario, stored_name(agent), agent)
+        self._writer = Writer(None, {}) if keeps_trace else Summariser()
+        self.engine = Engine(World(scenario), planner, self._writer, lambda now: None)
+        self.engine.fleet.on_free = self._pause
+        self.asked = 0
+        self.summary: Summary | None = None  # once it is over
+        self.trace: Trace | None = None
+        self.act([])
+
+    def act(self, actions: Actions) -> None:
+        """Run until some charger is free, or to the end."""
+        self._answer, engine = actions, self.engine
+        engine.sensors.run_until(math.inf)
+        # This state reads from the run itself, so it holds only until the next call.
+        self.state = State(Moment(engine.fleet.source, engine.sensors.now), self.asked)
+        if engine.sensors.is_over:
+            engine.recorder.finish()
+            if isinstance(self._writer, Writer):
+                self.trace = Trace(Storage(self._writer.memory.getvalue()))
+                self.summary = self.trace.summary
+            else:
+                self.summary = self._writer.summary
+
+    def _pause(self, charger: int) -> Event:
+        self.asked = charger
+        return self.engine.sensors.pause()
