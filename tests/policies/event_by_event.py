@@ -26,7 +26,7 @@ class Charger:
     battery: float
     until: float = 0.0
     wakes_after: float = math.inf  # requests
-    is_radiating: bool = False
+    recipients: tuple = ()
     is_moving: bool = False
 
 
@@ -50,6 +50,8 @@ class Field:
     speed: float
     move_cost: float
     refill_time: float
+    refill_power: float
+    is_one_to_one: bool
     now: float = 0.0
     distance: float = 0.0
     deaths: int = 0
@@ -83,7 +85,8 @@ class Field:
     def net(self, sensor):
         if not (sensor.on or self.revive):
             return 0.0
-        income = sum(self.watts(one.position, sensor) for one in self.fleet if one.is_radiating)
+        givers = [one for one in self.fleet if any(sensor is other for other in one.recipients)]
+        income = sum(self.watts(one.position, sensor) for one in givers)
         return income - sensor.drain * sensor.on
 
     def next_level(self, sensor, net):
@@ -167,7 +170,8 @@ class Field:
     def refill(self, charger, members=()):
         yield from self.move(charger, (0, 0))
         if charger.battery < self.battery:
-            yield from self.pause(charger, self.refill_time)
+            deficit = self.battery - charger.battery
+            yield from self.pause(charger, self.refill_time + deficit / self.refill_power)
             charger.battery = self.battery
         return True
 
@@ -175,7 +179,10 @@ class Field:
         home = math.hypot(*target) * self.move_cost
         needed = math.dist(charger.position, target) * self.move_cost + home
         if charger.battery < needed + min(seconds * self.power, self.battery - 2 * home):
+            requests = self.requests
             yield from self.refill(charger)
+            if interruptible and self.requests > requests:
+                return False
         return (yield from self.move(charger, target, interruptible))
 
     def charge(self, charger, members, joules, interruptible):
@@ -205,10 +212,11 @@ class Field:
             sensor.being_served += 1
         while seconds > 1e-9:
             affordable = (charger.battery - math.hypot(*place) * self.move_cost) / self.power
-            part, charger.is_radiating = min(seconds, affordable), True
+            part = min(seconds, affordable)
+            charger.recipients = members if self.is_one_to_one else self.sensors
             yield from self.pause(charger, part)
             charger.battery -= part * self.power
-            seconds, charger.is_radiating = seconds - part, False
+            seconds, charger.recipients = seconds - part, ()
             if seconds > 1e-9:
                 yield from self.refill(charger)
                 yield from self.move(charger, place)

@@ -1,5 +1,6 @@
 """Each action, worked by hand on one sensor 50 m away, which gets 0.04 W and drains 0.001 W."""
 
+import itertools
 import math
 
 import pytest
@@ -84,6 +85,13 @@ def test_an_interruption_drops_the_rest_of_the_list_and_its_claims():
     assert (states[1].waiting.tolist(), len(trace.stops)) == ([0, 1], 0)
 
 
+def test_a_request_during_a_refill_or_an_open_wait_interrupts_too():
+    fleet = {"charger__capacity": 1500, "charger__refill_time": 9000, "horizon": 20_000}
+    _, states = scripted(Charge(0), Charge(1, interruptible=True), **PAIR, **fleet)
+    assert (states[2].time, states[2].charger.position) == (9250, (0, 0))
+    assert not len(scripted([Wait(interruptible=True), Charge(0)])[0].stops)
+
+
 def test_a_list_claims_at_once_and_the_lowest_number_is_asked_first():
     _, states = scripted([Charge(0), Charge(1)], **PAIR, sensors__initial=4, charger__count=2)
     assert [(one.charger.number, one.waiting.tolist()) for one in states[:2]] == [
@@ -151,6 +159,16 @@ def test_a_bad_action_names_the_policy_the_time_and_the_mend(action, mend):
 def test_actions_that_take_no_time_end_the_run(action):
     with pytest.raises(PlannerError, match=r"no time, again and again.*Return Wait\(\)"):
         run_one(wrsn.policy(lambda state: action))
+
+
+def test_a_mask_is_not_taken_for_numbers():
+    with pytest.raises(PlannerError, match="mask"):
+        scripted(Stop((0, 0), 1, [False]))
+
+
+def test_a_generator_without_end_is_refused():
+    with pytest.raises(PlannerError, match="without end"):
+        scripted(itertools.repeat(Wait(1)))
 
 
 def test_a_policy_that_waits_beside_a_request_for_good_is_warned():

@@ -40,6 +40,8 @@ def random_field(seed):
         speed=draw.uniform(0.3, 2),
         move_cost=5.59,
         refill_time=draw.choice([0, 150]),
+        refill_power=draw.choice([7, 1e9]),
+        is_one_to_one=draw.random() < 0.3,
     )
 
 
@@ -58,13 +60,17 @@ def as_scenario(field):
         },
         "drain": constant([one.drain for one in field.sensors]),
         "demand": field.demand,
-        "charging": {"range": field.reach},
+        "charging": {
+            "range": field.reach,
+            "mode": ("broadcast", "one-to-one")[field.is_one_to_one],
+        },
         "charger": {
             "count": field.chargers,
             "speed": field.speed,
             "power": field.power,
             "capacity": field.battery if field.battery < math.inf else None,
             "refill_time": field.refill_time,
+            "refill_power": field.refill_power,
         },
         "trace": {"samples": 2},
     }

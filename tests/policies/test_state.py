@@ -2,6 +2,8 @@
 
 import functools
 import math
+import pickle
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,7 @@ from distributed import Client
 from pytest import approx
 
 import wrsn_sim as wrsn
-from tests.support import CASES, at, cli, constant, one_sensor, run_one
+from tests.support import CASES, at, cli, constant, one_sensor, run_one, times_of
 from wrsn_sim import Charge, InputError, Wait
 
 ROW = {
@@ -76,6 +78,45 @@ def test_plan_numbers_sensors_as_the_trace_does(state):
         state.plan("bc", radus=1)
 
 
+def test_plan_reads_options_as_a_scenario_does(state):
+    assert len(state.plan("bc", [0, 1], radius="0.026 km")) == 1
+    for options in ({"radius": -1}, {"bundles": "best"}):
+        with pytest.raises(InputError, match=f"state.plan: {min(options)}"):
+            state.plan("bc", **options)
+
+
+def test_plan_leaves_out_sensors_that_are_off_for_good():
+    with wrsn.Simulation(one_sensor(deployment=at([5, 0], [9, 0]))) as run:
+        run.fail(0)
+        assert [stop.members for stop in run.state.plan("sc", [0, 1], [1, 2])] == [[1]]
+
+
+@pytest.mark.parametrize("dwell", ["planned", "on-arrival"])
+def test_the_demands_of_a_plan_stay_with_its_stops(dwell):
+    """Each of two stops gives half of 1 J. On arrival, the first is timed to give it all."""
+    ends = []
+
+    @wrsn.policy
+    def halves(state):
+        if state.time:
+            return Wait(math.inf)
+        (stop,) = state.plan("sc", demands=1)
+        stops = [stop._replace(dwell=12.5), wrsn.Stop(stop.position, 12.5, [])]
+        ends.append(state.forecast(stops).end_s)
+        return stops
+
+    trace = run_one(halves, sensors__initial=4, charger__dwell=dwell, horizon=200)
+    assert times_of(trace, "served") == approx([75])
+    assert ends == approx([75 if dwell == "planned" else 87.5])
+    assert trace.rounds.end_s[0] == approx(ends[0])
+
+
+def test_a_state_can_be_pickled(state):
+    for copy in (pickle.loads(pickle.dumps(state)), deepcopy(state)):
+        assert (copy.levels[1], copy.next_hop[1]) == (approx(3.7), 0)
+        assert copy.forecast(Wait(3400)).deaths == 1
+
+
 def test_a_forecast_by_hand(state):
     """Sensor 1 is off from 3,375 s on, and sensor 2 all the time."""
     found = state.forecast([Wait(3400), wrsn.Drive((3, 4))])
@@ -129,6 +170,36 @@ def test_from_a_file_or_an_entry_point_to_a_report_and_an_animation(monkeypatch)
         assert (summary["distance_m"], summary["stops"]) == (50, 48)
         assert cli("plan", case, "--planner", name, "--json").json["length_m"] == 100
     assert (cli("report", "t.h5").status, cli("animate", "t.h5", "--frames", 3).status) == (0, 0)
+
+
+def test_a_marked_class_stands_for_a_new_object_of_it():
+    assert 1 < run_one(Counting, horizon=100).summary["distance_m"] < 2
+
+
+def test_plan_shows_a_policy_the_scenario_itself():
+    Path("mine.py").write_text(
+        "import wrsn_sim as wrsn\n"
+        "same = wrsn.policy(lambda state: state.plan('bc-opt', state.connected))\n"
+        "full = wrsn.policy(lambda state: wrsn.Charge(0, 'full'))\n"
+    )
+    own, ours = (
+        cli("plan", "multihop", "--planner", one, "--json") for one in ("mine.py:same", "bc-opt")
+    )
+    assert own.json["stops"] == ours.json["stops"]
+    filled = cli("plan", CASES / "one_sensor.yaml", "--planner", "mine.py:full", "--json").json
+    assert filled["stops"][0]["dwell_s"] == approx(6 / 0.04)
+
+
+def test_what_is_built_around_a_baseline_is_a_round_planner():
+    edf = wrsn.get_planner("edf")
+
+    @functools.wraps(edf)
+    def wrapped(problem):
+        return wrsn.Plan(edf(problem).stops)
+
+    ways = "edf", edf, wrapped, functools.partial(edf), lambda problem: edf(problem)
+    energies = [wrsn.simulate("testbed", one).summary["energy_j"] for one in ways]
+    assert energies[0] == energies[1] != energies[2] == energies[3] == energies[4]
 
 
 def test_an_unmarked_policy_is_told_of_the_mark():

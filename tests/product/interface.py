@@ -5,7 +5,7 @@ import inspect
 import typer
 
 import wrsn_sim
-from wrsn_sim import plots
+from wrsn_sim import learning, plots
 from wrsn_sim.cli import app
 from wrsn_sim.planning.live.charger_state import ChargerState
 from wrsn_sim.planning.live.forecast import Forecast
@@ -14,7 +14,8 @@ from wrsn_sim.scenario.schema import json_schema
 from wrsn_sim.scenario.source import shipped
 from wrsn_sim.trace.labels import LABELS
 
-MADE_BY_USERS = "Problem Plan Stop DrainStep Charge Drive Refill Rest Wait Simulation".split()  # noqa: SIM905
+MADE_BY_USERS = {"Problem", "Plan", "Stop", "DrainStep", "Simulation", "ChargingEnv"}
+MADE_BY_USERS |= {"Charge", "Drive", "Refill", "Rest", "Wait"}
 
 
 def scenario_keys():
@@ -48,7 +49,7 @@ def parameters(function):
 
 
 def python_names():
-    for module in (wrsn_sim, plots):
+    for module in (wrsn_sim, plots, learning):
         for name in module.__all__:
             thing, full = getattr(module, name), f"{module.__name__}.{name}"
             is_made_by_users = name in MADE_BY_USERS
@@ -56,7 +57,7 @@ def python_names():
             yield f"{full}({parameters(thing)})" if is_called else full
             if name in ("Problem", "Plan", "Trace"):
                 yield from (f"{full}.{member}" for member in vars(thing) if member[0] != "_")
-    for kind in (wrsn_sim.Simulation, wrsn_sim.State, ChargerState, Forecast):
+    for kind in (wrsn_sim.Simulation, wrsn_sim.State, ChargerState, Forecast, learning.ChargingEnv):
         for name in {*vars(kind), *inspect.get_annotations(kind)}:
             is_method = inspect.isfunction(member := getattr(kind, name, None))
             if name[0] != "_":

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from tests.support import ledger_gap
 
+BASELINES = "fcfs", "random", "inma", "mts"
 pick = st.sampled_from
 COMPONENTS = [
     {"kind": "constant", "power": {"uniform": [0, 2e-3]}},
@@ -16,6 +17,7 @@ COMPONENTS = [
     {"kind": "solar", "peak": {"uniform": [0, 8e-3]}, "weather": [0, 1], "sunrise": 0},
     {"kind": "radio", "rate": 900, "rate_per_target": 400},
 ]
+ONE_TO_ONE = {"mode": "one-to-one", "range": 45}
 FIELD = {"count": st.integers(3, 12), "size": st.just([120, 80])}
 scenarios = st.fixed_dictionaries(
     {
@@ -40,7 +42,7 @@ scenarios = st.fixed_dictionaries(
         "network": st.fixed_dictionaries(
             {
                 "radio_range": pick([None, 50]),
-                "routing": pick(["direct", "min-hop", "min-energy"]),
+                "routing": pick(["direct", "min-hop", "min-energy", "greedy"]),
                 "targets": st.just({"kind": "uniform", "count": 3, "size": [120, 80]}),
                 "sensing_range": st.just(70),
             }
@@ -50,7 +52,7 @@ scenarios = st.fixed_dictionaries(
         "trigger": pick(
             [{"count": 1}, {"count": 3, "max_wait": 500}, {"period": 3000}, {"max_wait": 0}]
         ),
-        "charging": pick([{}, {"range": 25}, {"sensitivity": 0.012}]),
+        "charging": pick([{}, {"range": 25}, {"sensitivity": 0.012}, ONE_TO_ONE]),
         "charger": st.fixed_dictionaries(
             {
                 "count": pick([1, 2, 3, 0]),
@@ -58,18 +60,19 @@ scenarios = st.fixed_dictionaries(
                 "power": st.just(1),
                 "capacity": pick([None, 900, 2500]),
                 "refill_time": pick([0, 200]),
+                "refill_power": pick([None, 5]),
                 "dwell": pick(["planned", "on-arrival"]),
             }
         ),
         "planner": st.fixed_dictionaries(
             {
-                "name": pick(["sc", "css", "bc", "bc-opt", "njnp", "edf"]),
+                "name": pick(["sc", "css", "bc", "bc-opt", "njnp", "edf", *BASELINES]),
                 "dwell": pick(["own"] * 5 + ["shared"]),
             }
         ),
         "trace": st.just({"samples": 40}),
     }
-)
+).filter(lambda one: one["charging"] != ONE_TO_ONE or one["planner"]["dwell"] == "own")
 
 
 def assert_sound(trace):

@@ -7,6 +7,7 @@ import random
 import runpy
 import sys
 import threading
+import uuid
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from random import uniform
@@ -70,6 +71,16 @@ def test_each_run_starts_from_a_fresh_copy(jobs):
         [200] * 3 + [2 * np.random.default_rng(7).random()] * 3
     )
     assert (planner.calls, Counting.made, Counting.__call__) == (0, 0, method)
+
+
+def test_a_copy_keeps_text_that_looks_like_a_token_of_the_pickler():
+    for shift in (1, 2):
+        table = {uuid.UUID(int=shift, version=4).hex: 0}
+
+        def plan(problem, table=table):
+            return stop_at(problem, int(min(table)[-1]))
+
+        assert compare(ONE, plan, 1, "study").distance_m[0] == 2 * shift
 
 
 def test_simulate_uses_the_object_itself():

@@ -74,7 +74,9 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
             "an agent needs a charger. Set charger.count to 1 or more": not chargers,
             "max_dwell makes the action a Box, which has no shares and no requests_only. Remove "
             "one": max_dwell is not None and (shares is not None or requests_only),
-            "reward must be a function of (before, after, info)": not callable(reward or callable),
+            "reward must be a function of (before, after, info)": not (
+                reward is None or callable(reward)
+            ),
             "render_mode must be 'rgb_array' or None": render_mode not in (None, "rgb_array"),
         }
         for fault in filter(faults.get, faults):
@@ -114,10 +116,10 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         if not (self._is_running and (episode := self._episode)):
             raise ResetNeeded("No episode is running. Call reset first.")
         order = self._controls.as_action(action, episode.state, self._mask, self._frame)
-        before = self.state if self._own_reward else None
+        before = self.state if self._own_reward is not None else None
         info = self._run(episode, order)
         reward = self._lost_availability(episode)
-        if self._own_reward and before:
+        if self._own_reward is not None and before is not None:
             reward = _checked(self._own_reward(before, self.state, info))
         is_over = episode.summary is not None
         ended = is_over and episode.engine.sensors.has_ended()

@@ -32,7 +32,7 @@ class Antenna:
     def __init__(self, positions: Floats, law: ChargingLaw, power: float, broadcast: bool) -> None:
         self.broadcast = broadcast
         self.positions, self.law, self.power = np.ascontiguousarray(positions, float), law, power
-        self.nearest_power = power * law.gain(np.zeros(1))  # watts at distance 0, as an array
+        self.nearest_power = power * float(law.gain(np.zeros(1))[0])  # watts at distance 0
         self._tree = build_tree(self.positions)
         self._found, self._metres = np.empty(len(positions), np.int64), np.empty(len(positions))
         self._at_sensors: dict[int, Beam] = {}

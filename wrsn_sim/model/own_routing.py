@@ -59,7 +59,7 @@ class ChosenRoutes(Routes):
             raise _refused(f"gave {given!r:.60}. Give a dict from each sensor to its next hop")
         hops = {sensor: hop for sensor, hop in given.items() if hop is not None and sensor != base}
         for sensor, hop in hops.items():
-            if not (isinstance(hop, Integral) and self._graph.has_edge(sensor, hop)):
+            if not (isinstance(hop, Integral) and self._graph.has_edge(sensor, int(hop))):
                 raise _refused(
                     f"sent {sensor!r:.20} to {hop!r:.40}, but no radio link joins them. Give each "
                     "sensor one of its neighbours in the graph, or leave it out"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_sim.planning.problem import Plan, Stop
+from wrsn_sim.planning.problem import Members, Plan, Stop
 from wrsn_sim.support.arrays import Indices
 from wrsn_sim.support.errors import InputError
 
@@ -58,7 +58,8 @@ def checked_stop(stop: Any, place: int, sensors: int, numbering: str) -> Stop:
                 f"listed the unknown sensor {member} at stop {place}. Members are {numbering}, "
                 f"from 0 to {sensors - 1}"
             )
-    return Stop((x, y), dwell, tuple(dict.fromkeys(members)))
+    once = tuple(dict.fromkeys(members))
+    return Stop((x, y), dwell, Members(once, listed.demands) if type(listed) is Members else once)
 
 
 def sensor_numbers(given: Any, count: int, caller: str) -> Indices:

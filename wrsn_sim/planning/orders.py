@@ -1,7 +1,7 @@
 """Actions as the engine takes them: checked, and in plain numbers."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Real
 from operator import index
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from wrsn_sim.planning.checks import BadPlan, checked_stop
 from wrsn_sim.planning.problem import Plan, Stop
 from wrsn_sim.support.arrays import Point
 
+LONGEST = 100_000  # actions from a generator, beyond ten for each sensor
 _MEND = "Return Charge, Stop, Drive, Refill, Wait or Rest, or a list of them"
 
 
@@ -57,6 +58,11 @@ def as_orders(actions: Any, sensors: int) -> list[Order]:
             orders += as_orders(action, sensors)
         else:
             orders.append(_order(action, len(orders), sensors))
+        if len(orders) > LONGEST + 10 * sensors and isinstance(actions, Iterator):
+            raise BadPlan(
+                "gave actions without end. Return only the next ones: a policy is asked again when "
+                "they are done, and can keep its place in an object"
+            )
     return orders
 
 
@@ -66,10 +72,12 @@ def _order(action: Any, place: int, sensors: int) -> Order:
     if isinstance(action, Refill | Rest):
         return action
     if isinstance(action, Stop):
+        if isinstance(action.members, list) and any(type(one) is bool for one in action.members):
+            raise BadPlan(f"gave a mask as the members of stop {place}. Give the sensors' numbers")
         return checked_stop(action, place, sensors, "numbered as in the trace")
     if isinstance(action, Wait):
         if action.seconds is None:
-            return Wait()
+            return Wait(None, bool(action.interruptible))
         if not (isinstance(action.seconds, Real) and float(action.seconds) >= 0):
             raise BadPlan(f"gave {action!r:.80}. Give seconds that are 0 or more, or None")
         return Wait(float(action.seconds), bool(action.interruptible))

@@ -26,7 +26,13 @@ def policy(code: Code) -> Code:
     return code
 
 
-def is_policy(code: object) -> bool:
-    if isinstance(code, functools.partial) and is_policy(code.func):
+def mark_unless_wrapped(kind: type) -> None:
+    """For objects that take a `Problem` too. What users build around them are round planners."""
+    setattr(kind, _MARK, "unless wrapped")
+
+
+def is_policy(code: object, is_wrapped: bool = False) -> bool:
+    if isinstance(code, functools.partial) and is_policy(code.func, True):
         return True
-    return any(getattr(one, _MARK, False) is True for one in (code, type(code).__call__))
+    marks = [getattr(one, _MARK, False) for one in (code, type(code).__call__)]
+    return any(mark is True or (mark == "unless wrapped" and not is_wrapped) for mark in marks)

@@ -1,7 +1,7 @@
 """What a planner is given, and what it returns. All numbers are SI."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -38,6 +38,19 @@ class Plan:
     @property
     def dwell(self) -> float:
         return sum(stop.dwell for stop in self.stops)
+
+
+class Members(list[int]):
+    """A stop's sensors, with the joules that were planned for them in place of their `demand`."""
+
+    def __init__(self, sensors: Iterable[int], demands: Mapping[int, float]) -> None:
+        super().__init__(sensors)
+        self.demands = demands
+
+
+def planned_joules(members: Sequence[int], sensor: int) -> float:
+    """NaN stands for the scenario's demand."""
+    return members.demands.get(sensor, math.nan) if isinstance(members, Members) else math.nan
 
 
 def renumbered(stops: Sequence[Stop], sensors: Indices) -> list[Stop]:

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from wrsn_sim.planning.checks import AS_POLICY, BadPlan, checked
 from wrsn_sim.planning.policy import is_policy
@@ -81,6 +81,8 @@ class ChosenPlanner:
         cls, name: str, function: AnyPlanner, options: Mapping[str, Any], shares_dwell: bool
     ) -> "ChosenPlanner":
         """The planner gets those options that it has a parameter for, unless it has them bound."""
+        if isinstance(function, type) and is_policy(function):
+            function = _instance_of(function)
         try:
             parameters = list(inspect.signature(function).parameters.values())[1:]
         except (TypeError, ValueError):
@@ -123,6 +125,16 @@ def with_options(
             f"The planner {planner.name!r} has no option {key!r}.{near} Mend it, or remove it."
         )
     return planner
+
+
+def _instance_of(kind: type) -> AnyPlanner:
+    try:
+        return cast(AnyPlanner, kind())
+    except Exception as error:
+        raise InputError(
+            f"The policy {kind.__name__} is a class, and calling it with no arguments raised "
+            f"{error!r}. Make an object of it yourself, and give that."
+        ) from error
 
 
 def _describe(error: BaseException) -> str:

@@ -46,8 +46,7 @@ class Scene:
         when, rule = (
             (now, PLANNED) if visit.planned else (now + metres / self.vehicle.speed, FILLING)
         )
-        sensor = batteries.everyone[visit.sensor : visit.sensor + 1]
-        return batteries.dwell(when, sensor, self.antenna.nearest_power, visit.joules, rule)
+        return batteries.dwell(when, visit.sensor, self.antenna.nearest_power, visit.joules, rule)
 
     def problem(
         self, sensors: Indices, demands: Floats, levels: Floats, drain_rates: Floats, seed: int

@@ -1,7 +1,10 @@
 """The planner of a run: the user's choice, or else the scenario's."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
+
+from pydantic import ValidationError
 
 from wrsn_sim.planning.registry import (
     BUILT_IN,
@@ -13,7 +16,7 @@ from wrsn_sim.planning.registry import (
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.schema.sections import Planner
 from wrsn_sim.support import plugins
-from wrsn_sim.support.errors import did_you_mean, warn
+from wrsn_sim.support.errors import InputError, did_you_mean, warn
 
 
 def choose_planner(
@@ -42,6 +45,18 @@ def warn_of_unused_options(keys: Iterable[str], planners: Iterable[ChosenPlanner
                 f"planner.options.{key} has no effect: no planner here takes it.{near} Mend its "
                 "name, or remove it."
             )
+
+
+def read_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Options for a built-in planner, checked and in SI units."""
+    known = given.keys() & Planner.model_fields.keys()
+    try:
+        read = Planner.model_validate({key: given[key] for key in known})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        problem = fault["msg"].removeprefix("Value error, ")
+        raise InputError(f"state.plan: {fault['loc'][0]}: {problem}.") from None
+    return {key: getattr(read, key) if key in known else given[key] for key in given}
 
 
 def stored_name(choice: str | AnyPlanner) -> str:

@@ -2,19 +2,18 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
-from typing import Protocol
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from simpy import Event
 
 from wrsn_sim.model.beams import Beam
-from wrsn_sim.model.energy.readings import LACKING
 from wrsn_sim.model.vehicle import can_pay, can_reach, must_refill, spare
 from wrsn_sim.planning.actions import Refill, Rest, Wait
 from wrsn_sim.planning.live.moment import Outlook
 from wrsn_sim.planning.orders import Move, Order, Visit
-from wrsn_sim.planning.problem import Stop
+from wrsn_sim.planning.problem import Members, Stop, planned_joules
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.assignment import Assignment
 from wrsn_sim.simulation.clock import Process, end_of
@@ -110,12 +109,11 @@ class Charger:
             seconds = scene.dwell_of(visit, batteries, self._env.now, metres)
             if not self._can_reach(place, seconds):
                 return self._give_up(members)
-        yield from self._approach(visit, place, seconds, assignment)
-        if machine.position == place:
+        if (yield from self._approach(visit, place, seconds, assignment)):
             if not visit.planned:
                 seconds = scene.dwell_of(visit, batteries, self._env.now, 0.0)
             elif scene.dwells_on_arrival:
-                seconds = self._for_lack(members, visit.joules)
+                seconds = self._for_lack(members, [visit.joules])
             beam = scene.antenna.beam_at(visit.sensor, place)
             yield from self._dwell(Stop(place, seconds, members), members, beam, assignment)
         return None
@@ -124,8 +122,13 @@ class Charger:
         members, debts = assignment.own_members(planned), assignment.debts
         if self._can_reach(planned.position, planned.dwell):
             yield from self._stop_in_reach(planned, members, assignment)
+        elif not (planned.members or debts):
+            warn(
+                "A stop with no members was skipped: the charger's battery does not last there and "
+                "back. Give a nearer one, or raise charger.capacity."
+            )
         else:
-            for stop in self._stops_at(members):
+            for stop in self._stops_at(members, planned):
                 yield from self._stop_in_reach(stop, stop.members, assignment)
         if debts and debts.was_last_stop():
             yield from self._make_up(debts, assignment)
@@ -137,17 +140,21 @@ class Charger:
         self._unfinished = stop
         yield from self._approach(stop, stop.position, stop.dwell, assignment)
         if self._scene.dwells_on_arrival and stop.members and not is_exact:
-            stop = stop._replace(dwell=self._for_lack(stop.members, math.nan))
+            joules = [planned_joules(stop.members, sensor) for sensor in stop.members]
+            stop = stop._replace(dwell=self._for_lack(stop.members, joules))
         beam = self._scene.antenna.beam(stop.position, stop.members)
         yield from self._dwell(stop, members, beam, assignment)
 
-    def _stops_at(self, sensors: Sequence[int]) -> list[Stop]:
+    def _stops_at(self, sensors: Sequence[int], far: Stop) -> list[Stop]:
         """A stop that is too far gives way to stops at those of its members that are not."""
         scene, now, stops, lost = self._scene, self._env.now, [], []
         for sensor in sensors:
-            seconds = scene.dwell_of(Visit(sensor, math.nan, False, True), self._batteries, now, 0)
+            joules = planned_joules(far.members, sensor)
+            seconds = scene.dwell_of(Visit(sensor, joules, False, True), self._batteries, now, 0)
             if self._can_reach(scene.places[sensor], seconds):
-                stops.append(Stop(scene.places[sensor], seconds, (sensor,)))
+                stops.append(
+                    Stop(scene.places[sensor], seconds, Members([sensor], {sensor: joules}))
+                )
             else:
                 lost.append(sensor)
         self._give_up(lost)
@@ -157,7 +164,7 @@ class Charger:
         """A stop at each sensor that counted on a stop which was skipped or cut short."""
         scene, lost = self._scene, []
         for sensor, joules in debts.unpaid():
-            watts = scene.antenna.nearest_power.item() * scene.sensors.efficiency[sensor].item()
+            watts = scene.antenna.nearest_power * scene.sensors.efficiency[sensor].item()
             stop = Stop(scene.places[sensor], joules / watts / ENOUGH, (sensor,))
             if not self._batteries.is_requesting(sensor):
                 debts.write_off(sensor)
@@ -170,18 +177,23 @@ class Charger:
 
     def _approach(
         self, order: Visit | Stop | Move, place: Point, seconds: float, assignment: Assignment
-    ) -> Process:
-        """It refills first where it must, so it is never stranded."""
+    ) -> Generator[Event, Any, bool]:
+        """It refills first where it must, so it is never stranded. False if it is interrupted."""
         machine, interruption = self.machine, None
         if not isinstance(order, Stop) and order.interruptible:
             interruption = LAST if self.is_triggered else FIRST
         if machine.battery < self._vehicle.capacity:
             there, home = math.dist(machine.position, place), self._scene.metres_home(place)
             if must_refill(self._vehicle, machine.battery, there, home, seconds):
+                requests = self._batteries.requests_made
                 yield from machine.go_and_refill()
+                if interruption and self._batteries.requests_made > requests:
+                    assignment.drop(self._batteries, order)
+                    return False
         yield from machine.travel(place, interruption)
         if machine.position != place:
             assignment.drop(self._batteries, order)
+        return machine.position == place
 
     def _dwell(
         self, stop: Stop, members: Sequence[int], beam: Beam, assignment: Assignment
@@ -209,10 +221,10 @@ class Charger:
         yield from machine.radiate(seconds, beam, members, expected, served)
         return None
 
-    def _for_lack(self, members: Sequence[int], joules: float) -> float:
+    def _for_lack(self, members: Sequence[int], joules: Sequence[float]) -> float:
         sensors = np.array(members, np.int64)
         watts = self._scene.antenna.watts(self.machine.position, sensors)
-        return self._batteries.dwell(self._env.now, sensors, watts, joules, LACKING)
+        return self._batteries.longest_lack(self._env.now, sensors, watts, np.array(joules))
 
     def _wait(self, wait: Wait, assignment: Assignment) -> Process:
         if not (assignment.orders or self.is_triggered):

@@ -10,7 +10,7 @@ import numpy as np
 
 from wrsn_sim.model.energy import Batteries
 from wrsn_sim.planning.orders import Order, members_of
-from wrsn_sim.planning.problem import Stop
+from wrsn_sim.planning.problem import Members, Stop, planned_joules
 from wrsn_sim.planning.scene import Scene
 from wrsn_sim.support.arrays import Floats, Indices, Mask
 
@@ -32,6 +32,9 @@ class Listing(NamedTuple):
         own = np.array([(*stop.position, stop.dwell) for stop in stops], float).reshape(-1, 3)
         own = own.repeat([len(stop.members) for stop in stops], axis=0)
         demands, watts = batteries.needs(now, members)[1], scene.stored_power(own[:, :2], members)
+        if any(type(stop.members) is Members for stop in stops):
+            asked = [planned_joules(stop.members, one) for stop in stops for one in stop.members]
+            demands = np.where(np.isnan(asked), demands, asked)
         return cls(stops, members, demands, watts, watts * own[:, 2] < demands * ENOUGH)
 
     def counts_on_broadcast(self, scene: Scene) -> bool:

@@ -10,6 +10,7 @@ from wrsn_sim.planning.actions import Rest
 from wrsn_sim.planning.live.moment import Source
 from wrsn_sim.planning.problem import Stop
 from wrsn_sim.planning.registry import ChosenPlanner
+from wrsn_sim.scenario.choice import read_options
 from wrsn_sim.scenario.draws import planner_seeds, stream
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.assignment import Assignment
@@ -41,6 +42,7 @@ class Fleet:
             round_seed=self.round_seed,
             planner_options=world.scenario.planner.for_planners(),
             random=stream(seed, "policy"),
+            read_options=read_options,
         )
 
     def start(self) -> None:

@@ -1,17 +1,17 @@
 """One round in which every sensor requests, planned but not driven."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from simpy import Environment
 
 from wrsn_sim.model.energy import Batteries
-from wrsn_sim.planning.live.single_round import for_one_round
+from wrsn_sim.planning.live.single_round import for_one_round, still_source
 from wrsn_sim.planning.live.state import State
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.planning.registry import AnyPlanner
-from wrsn_sim.scenario.choice import choose_planner
+from wrsn_sim.scenario.choice import choose_planner, read_options
 from wrsn_sim.scenario.draws import planner_seeds
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.world import World
@@ -72,13 +72,19 @@ def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> P
     scenario, chosen = choose_planner(scenario, planner)
     world = World(scenario)
     with Surroundings(scenario.seed, chosen.folder).entered():
-        drains = Sensors(Environment(0.0), world, Buffers()).batteries.drain_rates()
+        sensors = Sensors(Environment(0.0), world, Buffers())
+        drains = sensors.batteries.drain_rates()
         settings = world.sensors._replace(
             initial=np.minimum(world.sensors.initial, world.sensors.request_level)
         )
         everyone, seed = np.arange(world.count), next(planner_seeds(scenario.seed))
         levels, demands = Batteries(settings, lambda log: None).needs(0.0, everyone)
         problem = world.scene.problem(everyone, demands, levels, drains, seed)
-        return PlannedRound(
-            chosen.name, problem, for_one_round(chosen, State).plan(problem, "in round 0")
+        source = replace(
+            still_source(world.scene, problem),
+            routes=sensors.network.routes if sensors.network else None,
+            planner_options=scenario.planner.for_planners(),
+            read_options=read_options,
         )
+        plan = for_one_round(chosen, State, source).plan(problem, "in round 0")
+        return PlannedRound(chosen.name, problem, plan)

@@ -5,7 +5,7 @@ import hashlib
 import sys
 import uuid
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
@@ -16,7 +16,7 @@ from wrsn_sim.model.topology import ROUTINGS
 from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.world import LAWS, ROUTING_GROUP
-from wrsn_sim.study.parcel import CLASS_TOKEN, packed
+from wrsn_sim.study.parcel import packed
 from wrsn_sim.study.pickler import Pickler
 from wrsn_sim.support import plugins
 from wrsn_sim.support.own_modules import files_of, is_own_path, package_of
@@ -80,7 +80,7 @@ def _object_digest(thing: object) -> str:
     if file and name != "__main__" and not is_own_path(file):
         files += Path(file).parent.rglob("*.py") if Path(file).stem == "__init__" else [Path(file)]
     sources = (path.read_bytes() for path in sorted(files) if path.is_file())
-    return digest(CLASS_TOKEN.sub(b"", pickled), *sources)
+    return digest(pickled, *sources)
 
 
 class _SteadyPickler(Pickler):
@@ -91,4 +91,6 @@ class _SteadyPickler(Pickler):
         return repr(sorted(thing)) if is_set else None
 
     def reduce_code(self, thing: Any) -> Any:
+        if isinstance(thing, TypeVar):
+            return str, (repr(thing),)
         return (tuple, ([thing.py_func],)) if is_jitted(thing) else None

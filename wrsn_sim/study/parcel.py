@@ -4,17 +4,12 @@ import contextlib
 import importlib
 import io
 import pickle
-import re
-import uuid
 from collections.abc import Iterator, Mapping
 from types import ModuleType
 from typing import Any
 
 from wrsn_sim.study.pickler import Pickler, values_of
 from wrsn_sim.support.own_modules import own_modules, package_of
-
-# By this random token cloudpickle knows a class again, and would overwrite the original's methods.
-CLASS_TOKEN = re.compile(rb"\x8c [0-9a-f]{12}4[0-9a-f]{19}")
 
 Settings = dict[str, dict[str, bytes]]  # the pickled values of some modules
 
@@ -44,11 +39,7 @@ def packed(thing: object, kind: type[Pickler], whole_homes: bool) -> tuple[bytes
 
 def unpack(parcel: bytes) -> Any:
     """Its modules are put in place, so set the user's aside first."""
-    tokens: dict[bytes, bytes] = {}
-    fresh = CLASS_TOKEN.sub(
-        lambda old: tokens.setdefault(old[0], b"\x8c " + uuid.uuid4().hex.encode()), parcel
-    )
-    _restore(pickle.load(stream := io.BytesIO(fresh)))
+    _restore(pickle.load(stream := io.BytesIO(parcel)))
     unpickler = pickle.Unpickler(stream)
     thing = unpickler.load()
     while modules := unpickler.load():

@@ -7,6 +7,7 @@ import io
 import marshal
 import pickle
 import random
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from importlib.machinery import ModuleSpec
@@ -79,7 +80,10 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _cached_property, (thing.func, thing.attrname)
         if isinstance(thing, io.TextIOWrapper) and "+" in getattr(thing, "mode", ""):
             raise pickle.PicklingError(f"what a copy writes to {thing.name!r} would be lost")
-        return self.reduce_code(thing) or super().reducer_override(thing)
+        reduced = self.reduce_code(thing) or super().reducer_override(thing)
+        if isinstance(thing, type) and isinstance(reduced, tuple):
+            return reduced[0], tuple(map(_without_token, reduced[1])), *reduced[2:]
+        return reduced
 
     def reduce_code(self, thing: Any) -> Any:
         """With its file's name, which cloudpickle may drop, for tracebacks."""
@@ -117,6 +121,13 @@ def _by_value(modules: Mapping[str, ModuleType]) -> Iterator[None]:
             cloudpickle.register_pickle_by_value(modules[name])
             stack.callback(cloudpickle.unregister_pickle_by_value, modules[name])
         yield
+
+
+def _without_token(argument: Any) -> Any:
+    """By this token cloudpickle knows a class again, and would overwrite the original's methods."""
+    return (
+        None if isinstance(argument, str) and re.fullmatch("[0-9a-f]{32}", argument) else argument
+    )
 
 
 def _imports(code: CodeType, package: str) -> Iterator[str]:

@@ -1,10 +1,9 @@
 """The one owner of the sensors' records: their batteries and their requests."""
 
-import copy
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from wrsn_sim.model.beams import Beam
 from wrsn_sim.model.energy import crossings, readings
 from wrsn_sim.model.energy.crossings import (
     DEATHS,
+    LOG,
     LOG_ROWS,
     LOGGED,
     REQUESTS,
@@ -30,7 +30,7 @@ FULL = 1 - 1e-12  # of the capacity
 # These are called for every stop.
 _advance, _switch_beam = direct(crossings.advance), direct(crossings.switch_beam)
 _claim, _find_waiting = direct(crossings.claim), direct(readings.find_waiting)
-_longest_dwell, _read_levels = direct(readings.longest_dwell), direct(readings.read_levels)
+_dwell_at, _read_levels = direct(readings.dwell_at), direct(readings.read_levels)
 _read_lifetimes, _off_seconds = direct(readings.read_lifetimes), direct(readings.off_seconds)
 _read_capacities, _read_survey = direct(readings.read_capacities), direct(readings.read_survey)
 
@@ -64,9 +64,19 @@ class Batteries:
 
     def snapshot(self) -> "Batteries":
         """A copy to ask questions of."""
-        twin = copy.copy(self)
+        twin = Batteries.__new__(Batteries)
+        vars(twin).update(vars(self))
         twin._own(_copied(self._arrays, self._arrays.log))
         return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy answers questions, and does not run on."""
+        arrays = self._arrays._replace(log=len(self._arrays.log))
+        return {"arrays": arrays, "everyone": self.everyone}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._own(_copied(state["arrays"], np.empty(state["arrays"].log, LOG)))
+        self.everyone, self._found = state["everyone"], np.empty_like(state["everyone"])
 
     # Changes
 
@@ -184,7 +194,7 @@ class Batteries:
         return np.asarray(self._records["given_up"] > 0)
 
     def claimed(self) -> Mask:
-        return np.asarray(self._records["claims"] > self._records["given_up"])
+        return np.asarray((self._records["claims"] > 0) & ~self.given_up())
 
     def drain_rates(self) -> Floats:
         return np.array(self._records["drain"])
@@ -225,9 +235,13 @@ class Batteries:
         readings.read_needs(self._records, now, sensors, rows)
         return rows
 
-    def dwell(self, now: float, sensors: Indices, watts: Floats, joules: float, rule: int) -> float:
-        """For the sensor that needs longest; see `readings.dwell_for`."""
-        return _longest_dwell(self._records, now, sensors, watts, joules, rule)
+    def dwell(self, now: float, sensor: int, watts: float, joules: float, rule: int) -> float:
+        """See `readings.dwell_for`."""
+        return _dwell_at(self._records, now, sensor, watts, joules, rule)
+
+    def longest_lack(self, now: float, sensors: Indices, watts: Floats, joules: Floats) -> float:
+        """The dwell that gives each what it has yet to receive since its claim."""
+        return readings.longest_lack(self._records, now, sensors, watts, joules)
 
     def rehearse(self, script: Script, progress: Floats) -> tuple[int, Floats]:
         """How it went, and the levels at its end."""

@@ -84,12 +84,20 @@ def find_waiting(records: Records, or_due: bool, found: Indices) -> int:
 
 
 @compiled
-def longest_dwell(
-    records: Records, now: float, sensors: Indices, watts: Floats, joules: float, rule: int
+def dwell_at(
+    records: Records, now: float, sensor: int, watts: float, joules: float, rule: int
+) -> float:
+    return dwell_for(records[sensor], now, watts, joules, rule)
+
+
+@compiled
+def longest_lack(
+    records: Records, now: float, sensors: Indices, watts: Floats, joules: Floats
 ) -> float:
     longest = 0.0
     for place in range(len(sensors)):
-        longest = max(longest, dwell_for(records[sensors[place]], now, watts[place], joules, rule))
+        record = records[sensors[place]]
+        longest = max(longest, dwell_for(record, now, watts[place], joules[place], LACKING))
     return longest
 
 

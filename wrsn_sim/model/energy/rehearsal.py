@@ -37,6 +37,7 @@ MOST_FULL_LOGS = 1000
 class Script(NamedTuple):
     steps: Floats
     members: Indices
+    joules: Floats  # for each of those if its dwell is timed on arrival; NaN for the demand
     beams: Beams  # one for each step
     vehicle: Vehicle
     power: float
@@ -99,8 +100,7 @@ def _visit(arrays: SensorArrays, script: Script, progress: Floats, step: int) ->
         record = arrays.records[members[0]]
         seconds = dwell_for(record, progress[CLOCK], script.nearest_power, amount, FILLING)
     elif script.dwells_on_arrival and len(members):
-        joules = amount if kind == PLANNED_CHARGE else math.nan
-        seconds = _for_lack(arrays, script, progress[CLOCK], step, members, joules)
+        seconds = _for_lack(arrays, script, progress[CLOCK], step, members, script.joules[first:])
     if not can_reach(vehicle, home, seconds):
         return True
     while not can_pay(vehicle, progress[BATTERY], home, seconds):
@@ -115,16 +115,14 @@ def _visit(arrays: SensorArrays, script: Script, progress: Floats, step: int) ->
 
 @inlined
 def _for_lack(
-    arrays: SensorArrays, script: Script, now: float, step: int, members: Indices, joules: float
+    arrays: SensorArrays, script: Script, now: float, step: int, members: Indices, joules: Floats
 ) -> float:
     beams, longest = script.beams, 0.0
     for place in range(beams.starts[step], beams.starts[step + 1]):
-        for member in members:
-            if member == beams.sensors[place]:
-                watts = script.power * beams.gains[place]
-                longest = max(
-                    longest, dwell_for(arrays.records[member], now, watts, joules, LACKING)
-                )
+        for row in range(len(members)):
+            if members[row] == beams.sensors[place]:
+                record, watts = arrays.records[members[row]], script.power * beams.gains[place]
+                longest = max(longest, dwell_for(record, now, watts, joules[row], LACKING))
     return longest
 
 

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from numpy.random import Generator
@@ -43,6 +44,7 @@ class Source:
     round_seed: Callable[[], int]  # for the planner of the next round
     planner_options: Mapping[str, Any]
     random: Generator
+    read_options: Callable[[Mapping[str, Any]], Mapping[str, Any]] = dict  # as a scenario would
 
 
 class Moment:
@@ -69,4 +71,14 @@ class Moment:
         self._next_hop, seed = self.next_hop(), self.source.round_seed()
         self.source = source = copy.copy(self.source)
         source.batteries, source.routes = source.batteries.snapshot(), None
-        source.outlook, source.round_seed = lambda charger, time: outlooks[charger], lambda: seed
+        source.outlook, source.round_seed = partial(_item, outlooks), partial(int, seed)
+
+    def __getstate__(self) -> object:
+        twin = Moment(self.source, self.time)
+        twin._next_hop = self._next_hop
+        twin.freeze()
+        return None, {"source": twin.source, "time": twin.time, "_next_hop": twin._next_hop}
+
+
+def _item(outlooks: list[Outlook], charger: int, time: float) -> Outlook:
+    return outlooks[charger]

@@ -17,8 +17,8 @@ from wrsn_sim.planning.live.moment import Moment
 from wrsn_sim.planning.live.single_round import for_one_round
 from wrsn_sim.planning.live.views import ReadOnly, lazy
 from wrsn_sim.planning.orders import Order, Visit, as_orders
-from wrsn_sim.planning.problem import Stop, renumbered
-from wrsn_sim.planning.registry import AnyPlanner, with_options
+from wrsn_sim.planning.problem import Members, Stop, renumbered
+from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner, with_options
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.support.errors import InputError
 
@@ -175,21 +175,26 @@ class State(ReadOnly):
 
         `sensors` are numbers or a mask; by default, those that are due. `demands` are joules in
         the battery, one for all or for each of them. `options` take the place of the scenario's.
+        Sensors that are not `chargeable` are left out.
         """
         source = self._moment.source
-        chosen = for_one_round(with_options(planner, source.planner_options, options), State)
+        is_ours = isinstance(planner, str) and planner.lower() in BUILT_IN
+        given = source.read_options(options) if is_ours else options
+        chosen = for_one_round(with_options(planner, source.planner_options, given), State)
         rows = self.due if sensors is None else sensors
         rows = sensor_numbers(rows, len(self.positions), "state.plan")
         levels, needed = source.batteries.needs(self.time, rows)
         if demands is not None:
             needed = _demands_of(rows, demands, len(self.positions))
-        if not len(rows):
+        if not (kept := self.chargeable[rows]).any():
             return []
-        drains, seed = self.drain_rates[rows], source.round_seed()
-        plan = chosen.plan(
-            source.scene.problem(rows, needed, levels, drains, seed), "in state.plan"
-        )
-        return renumbered(plan.stops, rows)
+        rows, levels, needed, seed = rows[kept], levels[kept], needed[kept], source.round_seed()
+        problem = source.scene.problem(rows, needed, levels, self.drain_rates[rows], seed)
+        stops = renumbered(chosen.plan(problem, "in state.plan").stops, rows)
+        if demands is None:
+            return stops
+        own = dict(zip(rows.tolist(), needed.tolist(), strict=True))
+        return [stop._replace(members=Members(stop.members, own)) for stop in stops]
 
     def forecast(self, actions: Actions) -> Forecast:
         """What would come of this charger's doing these actions from now. It changes nothing.
