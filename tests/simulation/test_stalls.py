@@ -76,7 +76,9 @@ def test_a_run_that_is_too_short_for_its_first_round():
     assert (trace.summary["unanswered"] > 0, trace.summary["rounds"]) == (True, 0)
 
 
-@pytest.mark.parametrize("name", ["paper", "testbed", "multihop", "bursts", "solar", "fleet"])
+@pytest.mark.parametrize(
+    "name", ["paper", "testbed", "multihop", "bursts", "solar", "fleet", "on-demand"]
+)
 @pytest.mark.parametrize("horizon", ["10 d", "70 d"])
 def test_no_shipped_scenario_stalls(name, horizon):
     with no_warning("stall"):
