@@ -70,6 +70,14 @@ def ledger_gap(trace):
     return (gap.abs() / (income + own.capacity_j)).max()
 
 
+def install(monkeypatch, group, entry):
+    """A package in the current folder that offers an entry point, such as `name = module:code`."""
+    Path("extra-1.dist-info").mkdir()
+    Path("extra-1.dist-info/METADATA").write_text("Name: extra\nVersion: 1\n")
+    Path("extra-1.dist-info/entry_points.txt").write_text(f"[wrsn_sim.{group}]\n{entry}")
+    monkeypatch.syspath_prepend(Path.cwd())
+
+
 class Result(NamedTuple):
     status: int
     out: str

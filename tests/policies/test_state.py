@@ -12,7 +12,7 @@ from distributed import Client
 from pytest import approx
 
 import wrsn_sim as wrsn
-from tests.support import CASES, at, cli, constant, one_sensor, run_one, times_of
+from tests.support import CASES, at, cli, constant, install, one_sensor, run_one, times_of
 from wrsn_sim import Charge, InputError, Wait
 
 ROW = {
@@ -160,10 +160,7 @@ def test_from_a_file_or_an_entry_point_to_a_report_and_an_animation(monkeypatch)
         "import wrsn_sim as wrsn\n@wrsn.policy\ndef eager(state):\n"
         "    return wrsn.Charge(0) if len(state.waiting) else wrsn.Wait()\n"
     )
-    Path("eager-1.dist-info").mkdir()
-    Path("eager-1.dist-info/METADATA").write_text("Name: eager\nVersion: 1\n")
-    Path("eager-1.dist-info/entry_points.txt").write_text("[wrsn_sim.planners]\nmine = eager:eager")
-    monkeypatch.syspath_prepend(Path.cwd())
+    install(monkeypatch, "planners", "mine = eager:eager")
     case = CASES / "one_sensor.yaml"
     for name in ("eager.py:eager", "mine"):
         summary = cli("run", case, "--planner", name, "--out", "t.h5", "--force", "--json").json

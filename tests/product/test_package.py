@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.product.interface import interface
-from tests.support import CASES, ROOT, cli, finish, run_one, start
+from tests.support import CASES, ROOT, cli, finish, install, run_one, start
 from wrsn_sim.trace.labels import LABELS
 
 
@@ -30,12 +30,7 @@ def test_a_planner_from_a_file_or_an_entry_point(monkeypatch):
         "from wrsn_sim import Plan\ndef short(problem, radius, by=0):\n"
         "    return Plan([problem.stop((30, 40 - radius - by), [0])])\n"
     )
-    Path("extra-1.dist-info").mkdir()
-    Path("extra-1.dist-info/METADATA").write_text("Name: extra\nVersion: 1\n")
-    Path("extra-1.dist-info/entry_points.txt").write_text(
-        "[wrsn_sim.planners]\nshort = extra:short"
-    )
-    monkeypatch.syspath_prepend(Path.cwd())
+    install(monkeypatch, "planners", "short = extra:short")
     options = ["--set", "planner.radius=30", "--set", "planner.options.by=10", "--json"]
     for choice in (["--planner", "extra.py:short"], ["--set", "planner.name=short"]):
         assert cli("plan", CASES / "one_sensor.yaml", *choice, *options).json["length_m"] == 60

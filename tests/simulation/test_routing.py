@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import wrsn_sim as wrsn
-from tests.support import at, cli, one_sensor, run_one
+from tests.support import at, cli, install, one_sensor, run_one
 from wrsn_sim import InputError
 
 RADIO = [{"kind": "radio", "rate": 1000}]
@@ -100,9 +100,6 @@ def test_an_installed_routing_goes_by_name(monkeypatch):
     Path("star.py").write_text(
         "def star(graph, base):\n    return dict.fromkeys(graph[base], base)"
     )
-    Path("star-1.dist-info").mkdir()
-    Path("star-1.dist-info/METADATA").write_text("Name: star\nVersion: 1\n")
-    Path("star-1.dist-info/entry_points.txt").write_text("[wrsn_sim.routings]\nstar = star:star")
-    monkeypatch.syspath_prepend(Path.cwd())
+    install(monkeypatch, "routings", "star = star:star")
     trace = run_one(deployment=HOOK, network={"radio_range": 55, "routing": "star"}, drain=RADIO)
     assert np.flatnonzero(trace.sensors.initial_drain_w).tolist() == [0]

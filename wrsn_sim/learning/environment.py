@@ -29,7 +29,7 @@ from wrsn_sim.scenario.rules import reseeded
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.episode import Episode
-from wrsn_sim.simulation.recorder import Tolls
+from wrsn_sim.simulation.recorder import RunningTotals
 from wrsn_sim.support.arrays import Mask
 from wrsn_sim.support.errors import InputError, WrsnWarning
 from wrsn_sim.trace.reader import Trace
@@ -108,7 +108,7 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
             self._episode = Episode(reseeded(self.scenario, seed), self._keeps_trace)
         self._has_begun = self._is_running = True
         self._frame, self._off_share = Frame(self._episode.state), 0.0
-        self._tolls = Tolls(0.0, 0, 0.0)
+        self._totals = RunningTotals(0.0, 0, 0.0)
         return self._observe(self._episode.state), {"seed": seed}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
@@ -157,15 +157,15 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         self._episode, self._is_running = None, False
 
     def _run(self, episode: Episode, order: Action) -> Info:
-        start, earlier, self._is_running = episode.state.time, self._tolls, False
+        start, earlier, self._is_running = episode.state.time, self._totals, False
         episode.act(order)  # an error in here ends the episode
-        self._tolls = tolls = episode.engine.recorder.tolls()
+        self._totals = totals = episode.engine.recorder.running_totals()
         self._is_running = episode.summary is None
         info = {
             "seconds": episode.state.time - start,
-            "off_s": tolls.off_s - earlier.off_s,
-            "deaths": tolls.deaths - earlier.deaths,
-            "energy_j": tolls.energy_j - earlier.energy_j,
+            "off_s": totals.off_s - earlier.off_s,
+            "deaths": totals.deaths - earlier.deaths,
+            "energy_j": totals.energy_j - earlier.energy_j,
         }
         return info if self._is_running else info | {"summary": dict(episode.summary or {})}
 
@@ -173,7 +173,7 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         """If `until` cuts the run short, the last step makes up for the shorter span."""
         end = self.scenario.horizon if self._is_running else episode.state.time
         span, earlier = (end - self.scenario.warm_up) * self._controls.sensors, self._off_share
-        self._off_share = self._tolls.off_s / span if span > 0 else 0.0
+        self._off_share = self._totals.off_s / span if span > 0 else 0.0
         return earlier - self._off_share
 
     def _observe(self, state: State) -> Observation:

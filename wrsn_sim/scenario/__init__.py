@@ -1,1 +1,1 @@
-"""Scenarios: schema, units, and the files that they refer to."""
+"""Scenarios: their schema, and the world that a seed makes of one."""

@@ -25,7 +25,7 @@ PROGRESS_SECONDS = 0.1
 STRETCH = 9.0  # a run that may end early is sampled about evenly in the logarithm of time
 
 
-class Tolls(NamedTuple):
+class RunningTotals(NamedTuple):
     off_s: float  # of all the sensors together
     deaths: int
     energy_j: float
@@ -47,7 +47,7 @@ class Recorder:
         self._next_look = self._next_flush = 0.0
         self._last_sample = -math.inf
         self._at_warm_up: Floats | None = None if self.scenario.warm_up else np.zeros(10)
-        self._tolls_at_warm_up = None if self.scenario.warm_up else Tolls(0.0, 0, 0.0)
+        self._running_at_warm_up = None if self.scenario.warm_up else RunningTotals(0.0, 0, 0.0)
 
     @property
     def now(self) -> float:
@@ -99,18 +99,20 @@ class Recorder:
         self.flush()
         self.writer.finish(error)
 
-    def tolls(self) -> Tolls:
+    def running_totals(self) -> RunningTotals:
         """So far, since the warm-up."""
-        if (earlier := self._tolls_at_warm_up) is None:
-            return Tolls(0.0, 0, 0.0)
-        off, deaths, energy = self._all_tolls()
-        return Tolls(off - earlier.off_s, deaths - earlier.deaths, energy - earlier.energy_j)
+        if (earlier := self._running_at_warm_up) is None:
+            return RunningTotals(0.0, 0, 0.0)
+        off, deaths, energy = self._since_the_start()
+        return RunningTotals(
+            off - earlier.off_s, deaths - earlier.deaths, energy - earlier.energy_j
+        )
 
-    def _all_tolls(self) -> Tolls:
+    def _since_the_start(self) -> RunningTotals:
         now, vehicle, batteries = self.now, self.world.vehicle, self.batteries
         work = self.meter.work(now)
         energy = work.distance * vehicle.move_cost + work.dwell * vehicle.draw
-        return Tolls(batteries.off_seconds(now), batteries.deaths, energy)
+        return RunningTotals(batteries.off_seconds(now), batteries.deaths, energy)
 
     def _sample_levels(self) -> Process:
         """It wakes even if no levels are kept, so that the run's times round in the same way."""
@@ -131,7 +133,7 @@ class Recorder:
         if self.scenario.warm_up:
             yield at(self.env, self.scenario.warm_up)
             self._at_warm_up = self._counts(self.batteries.ledger(self.now))
-            self._tolls_at_warm_up = self._all_tolls()
+            self._running_at_warm_up = self._since_the_start()
 
     def _counts(self, ledger: Ledger) -> Floats:
         """Everything that only grows, so that the warm-up's part can be taken off."""

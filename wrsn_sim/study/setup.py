@@ -10,7 +10,7 @@ from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.study.fingerprint import users_objects
 from wrsn_sim.study.parcel import pack, unpack
 from wrsn_sim.study.task import Inputs
-from wrsn_sim.support import own_modules, plugins
+from wrsn_sim.support import own_imports, own_modules, plugins
 from wrsn_sim.support.errors import InputError, warn
 
 
@@ -49,7 +49,7 @@ class Setup:
 def _tried_parcel(inputs: Inputs, folders: tuple[str, ...]) -> bytes | Exception:
     try:
         parcel = pack(inputs)
-        with own_modules.set_aside(), own_modules.importing_from(folders):
+        with own_modules.set_aside(), own_imports.importing_from(folders):
             unpack(parcel)
     except Exception as error:
         return error

@@ -14,7 +14,7 @@ from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain
 from wrsn_sim.study.results import overflow_doubt
 from wrsn_sim.study.task import Outcome, Task, perform
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally, run_on_cluster
-from wrsn_sim.support import interrupts, own_modules
+from wrsn_sim.support import interrupts, own_imports
 from wrsn_sim.support.errors import OutputError, warn
 from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.trace.labels import LABELS
@@ -82,7 +82,7 @@ def run_study(
     stale = []
     for name in list(alike):
         if folder and (stored := store.finished(folder / name)):
-            if not own_modules.are_unchanged(stored.sources):
+            if not own_imports.are_unchanged(stored.sources):
                 stale.append(folder / name)
                 continue
             for number in alike.pop(name):

@@ -14,7 +14,7 @@ from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.run import Run
 from wrsn_sim.study.fingerprint import library_versions, package_digest
 from wrsn_sim.study.parcel import unpack
-from wrsn_sim.support import own_modules
+from wrsn_sim.support import own_imports, own_modules
 from wrsn_sim.support.errors import InputError, OutputError, WrsnError, WrsnWarning, warn
 from wrsn_sim.trace.measures import Summary
 from wrsn_sim.trace.storage import Storage
@@ -71,7 +71,7 @@ def _simulated(task: Task) -> Storage:
     with contextlib.ExitStack() as stack:
         if isinstance(inputs, bytes):
             stack.enter_context(own_modules.set_aside())
-            stack.enter_context(own_modules.importing_from(task.folders, sources))
+            stack.enter_context(own_imports.importing_from(task.folders, sources))
         common, name, function = unpack(inputs) if isinstance(inputs, bytes) else inputs
         scenario, planner = with_planner(load_scenario(common, {"seed": task.seed}), name, function)
         return Run(World(scenario), planner, task.path, True, lambda now: None, sources).finish()

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, cast
 
-from wrsn_sim.support import own_modules
+from wrsn_sim.support import own_imports, own_modules
 from wrsn_sim.support.errors import InputError
 
 Code = Callable[..., Any]
@@ -97,7 +97,7 @@ def beside(folder: Path | None) -> contextlib.AbstractContextManager[None]:
 
 @contextlib.contextmanager
 def _importing_from(folder: Path) -> Iterator[None]:
-    with own_modules.importing_from([str(folder)]) as names:
+    with own_imports.importing_from([str(folder)]) as names:
         try:
             yield
         finally:
