@@ -1,5 +1,6 @@
 """What Gymnasium and Stable-Baselines3 expect of an environment."""
 
+import copy
 import gc
 import subprocess
 import sys
@@ -77,6 +78,15 @@ def test_it_starts_no_thread_and_keeps_nothing_of_an_old_episode():
     assert (earlier(), env.trace, threading.active_count()) == (None, None, threads)
 
 
+def test_a_copy_needs_a_reset():
+    env = ChargingEnv()
+    first = env.reset(seed=1)[0]["sensors"]
+    with pytest.raises(ResetNeeded, match="copy"):
+        (twin := copy.deepcopy(env)).step(0)
+    assert (twin.reset(seed=1)[0]["sensors"] == first).all()
+    assert twin.step(0)[4] == env.step(0)[4]
+
+
 def test_a_picture_of_the_field():
     env = ChargingEnv(render_mode="rgb_array")
     env.reset(seed=1)
@@ -101,6 +111,7 @@ def test_a_picture_of_the_field():
         {"max_wait": 0},
         {"energy_price": -1},
         {"reward": 0},
+        {"reward": lambda state: 0},
         {"render_mode": "human"},
     ],
 )

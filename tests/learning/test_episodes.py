@@ -164,3 +164,34 @@ def test_an_agent_stands_in_a_study_beside_the_baselines():
     )
     with pytest.raises(wrsn.PlannerError, match="environment of this scenario"):
         wrsn.simulate("testbed", env.as_policy(first_allowed))
+
+
+def test_an_agent_keeps_its_scale_of_time_in_a_longer_run():
+    def noting(observation, mask):
+        seen.append(observation["sensors"])
+        return WAIT
+
+    env, seen = begun(), []
+    wrsn.simulate(one_sensor(**PAIR, horizon="1 y"), env.as_policy(noting))
+    assert (seen[0] == env.reset(seed=1)[0]["sensors"]).all()
+
+
+def test_an_agent_of_pytorch_follows_the_seed_and_resumes():
+    torch = pytest.importorskip("torch")
+    env, earlier = (
+        ChargingEnv(overrides={"horizon": "1 d"}, requests_only=True),
+        torch.get_rng_state(),
+    )
+
+    def study(out):
+        weights = torch.ones(102)
+
+        def agent(observation, mask):
+            return torch.multinomial(weights * torch.tensor(mask), 1).item()
+
+        return wrsn.compare(env.scenario, env.as_policy(agent), 2, out, jobs=1)
+
+    first, again, other = study("a"), study("a"), study("b")
+    assert first.trace.equals(again.trace)
+    assert first.energy_j.notna().all() and first.energy_j.equals(other.energy_j)
+    assert torch.equal(earlier, torch.get_rng_state())

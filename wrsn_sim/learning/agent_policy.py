@@ -19,13 +19,14 @@ Agent = Callable[[Observation, Mask], Any]
 class AgentPolicy:
     """It holds no environment, so that a study can copy it."""
 
-    def __init__(self, agent: Agent, controls: Controls, chargers: int) -> None:
+    def __init__(self, agent: Agent, controls: Controls, chargers: int, horizon: float) -> None:
         if not callable(agent):
             raise InputError(
                 f"as_policy: {agent!r:.60} cannot be called. Give a function of the observation "
                 "and the mask, which returns an action."
             )
         self._agent, self._controls, self._sizes = agent, controls, (controls.sensors, chargers)
+        self._horizon = horizon  # the agent learnt on this scale, however long the run is
         self.__name__ = plugins.label(agent).replace("<lambda>", "agent")
 
     def __call__(self, state: State) -> Action:
@@ -34,6 +35,9 @@ class AgentPolicy:
                 f"Its environment had {self._sizes} sensors and chargers, but this run has "
                 f"{sizes}. Call as_policy on an environment of this scenario."
             )
-        frame, mask = Frame(state), self._controls.mask(state, survey := survey_of(state))
+        frame, mask = (
+            Frame(state, self._horizon),
+            self._controls.mask(state, survey := survey_of(state)),
+        )
         chosen = self._agent(frame.observe(state, survey), mask.copy())
         return self._controls.as_action(chosen, state, mask, frame)

@@ -21,7 +21,7 @@ from wrsn_sim.learning.observations import (
     observation_space,
     survey_of,
 )
-from wrsn_sim.learning.options import read_option
+from wrsn_sim.learning.options import read_option, read_reward
 from wrsn_sim.planning.actions import Action
 from wrsn_sim.planning.live.state import State
 from wrsn_sim.scenario.loading import load_scenario
@@ -37,6 +37,7 @@ from wrsn_sim.trace.reader import Trace
 Info = dict[str, Any]
 
 DRAWN_SEEDS = 1 << 32, 1 << 53  # above those that studies use, and exact in a spreadsheet's floats
+_OF_AN_EPISODE = "_frame", "_mask", "_off_share", "_totals"
 
 
 class ChargingEnv(gymnasium.Env[Observation, Any]):
@@ -70,17 +71,15 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
     ) -> None:
         self.scenario = load_scenario(scenario, overrides)
         sensors, chargers = World(self.scenario).count, self.scenario.charger.count
-        faults = {
-            "an agent needs a charger. Set charger.count to 1 or more": not chargers,
-            "max_dwell makes the action a Box, which has no shares and no requests_only. Remove "
-            "one": max_dwell is not None and (shares is not None or requests_only),
-            "reward must be a function of (before, after, info)": not (
-                reward is None or callable(reward)
-            ),
-            "render_mode must be 'rgb_array' or None": render_mode not in (None, "rgb_array"),
-        }
-        for fault in filter(faults.get, faults):
-            raise InputError(f"ChargingEnv: {fault}.")
+        if not chargers:
+            raise InputError("ChargingEnv: an agent needs a charger. Raise charger.count.")
+        if max_dwell is not None and (shares is not None or requests_only):
+            raise InputError(
+                "ChargingEnv: max_dwell makes the action a Box, which has no shares and no "
+                "requests_only. Remove one of them."
+            )
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            raise InputError(f"ChargingEnv: {render_mode!r} is no render_mode. Give 'rgb_array'.")
         self._controls = Controls(
             sensors,
             read_option("shares", shares),
@@ -88,7 +87,10 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
             read_option("max_wait", max_wait),
             bool(requests_only),
         )
-        self._price, self._own_reward = read_option("energy_price", energy_price) or 0.0, reward
+        self._price, self._own_reward = (
+            read_option("energy_price", energy_price) or 0.0,
+            read_reward(reward),
+        )
         self._keeps_trace, self.render_mode = keep_trace, render_mode
         self.action_space = self._controls.space()
         self.observation_space = observation_space(sensors, chargers)
@@ -107,14 +109,14 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
                 warnings.simplefilter("ignore", WrsnWarning)
             self._episode = Episode(reseeded(self.scenario, seed), self._keeps_trace)
         self._has_begun = self._is_running = True
-        self._frame, self._off_share = Frame(self._episode.state), 0.0
+        self._frame, self._off_share = Frame(self._episode.state, self.scenario.horizon), 0.0
         self._totals = RunningTotals(0.0, 0, 0.0)
         return self._observe(self._episode.state), {"seed": seed}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
         """A masked action is taken as a wait."""
         if not (self._is_running and (episode := self._episode)):
-            raise ResetNeeded("No episode is running. Call reset first.")
+            raise ResetNeeded("No episode is running: a copy has none either. Call reset first.")
         order = self._controls.as_action(action, episode.state, self._mask, self._frame)
         before = self.state if self._own_reward is not None else None
         info = self._run(episode, order)
@@ -143,7 +145,9 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
 
     def as_policy(self, agent: Agent) -> Callable[[State], Action]:
         """`agent(observation, mask)` gives an action. The result goes wherever a planner does."""
-        return AgentPolicy(agent, self._controls, self.scenario.charger.count)
+        return AgentPolicy(
+            agent, self._controls, self.scenario.charger.count, self.scenario.horizon
+        )
 
     def render(self) -> NDArray[np.uint8] | None:
         if not self.render_mode:
@@ -155,6 +159,11 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
 
     def close(self) -> None:
         self._episode, self._is_running = None, False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A run cannot be copied, so a copy needs a reset."""
+        lasting = {key: value for key, value in vars(self).items() if key not in _OF_AN_EPISODE}
+        return lasting | {"_episode": None, "_is_running": False}
 
     def _run(self, episode: Episode, order: Action) -> Info:
         start, earlier, self._is_running = episode.state.time, self._totals, False

@@ -42,15 +42,15 @@ def observation_space(sensors: int, chargers: int) -> spaces.Space[Any]:
 
 
 class Frame:
-    """The scales of one run: the square around its sensors and depot, and its horizon."""
+    """The scales of one run: the square around its sensors and depot, and the longest time."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, longest: float) -> None:
         points = np.vstack([state.positions, state.depot])
         self.low, self.high = points.min(axis=0), points.max(axis=0)
         self._side = float((self.high - self.low).max()) or 1.0
         self._corner: Point = tuple(self.low.tolist())
         self._places = np.ascontiguousarray((state.positions - self.low) / self._side)
-        self._longest = math.log1p(state.horizon / MINUTE)
+        self._longest = math.log1p(longest / MINUTE)
 
     def observe(self, state: State, survey: Floats) -> Observation:
         sensors, connected = (

@@ -1,5 +1,6 @@
 """Checks of the environment's options."""
 
+import inspect
 from typing import Any
 
 from wrsn_sim.scenario.schema.values import ListOf, Quantity, Reader
@@ -18,3 +19,15 @@ def read_option(name: str, given: Any) -> Any:
         return None if given is None else _READERS[name].read(given)
     except ValueError as error:
         raise InputError(f"ChargingEnv: {name}: {error}.") from None
+
+
+def read_reward(given: Any) -> Any:
+    try:
+        if given is not None:
+            inspect.signature(given).bind("before", "after", "info")
+    except TypeError:
+        raise InputError(
+            f"ChargingEnv: the reward {given!r:.60} will not do. Give a function of (before, "
+            "after, info)."
+        ) from None
+    return given

@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -37,11 +38,25 @@ class Surroundings:
 
     def __init__(self, seed: int, folder: Path | None = None) -> None:
         self._folder, self._generators = folder, GlobalGenerators(seed)
+        self._torch = sys.modules.get("torch")  # an agent that samples its actions draws from it
+        if self._torch:
+            own = int(stream(seed, "global", "torch").integers(1 << 32))
+            self._torch_state = self._torch.Generator().manual_seed(own).get_state()
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
         with self._generators, plugins.beside(self._folder):
-            yield
+            self._exchange_torch()
+            try:
+                yield
+            finally:
+                self._exchange_torch()
+
+    def _exchange_torch(self) -> None:
+        if self._torch:
+            earlier = self._torch.get_rng_state()
+            self._torch.set_rng_state(self._torch_state)
+            self._torch_state = earlier
 
 
 def _exchanged(states: Any) -> Any:

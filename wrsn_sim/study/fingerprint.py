@@ -90,7 +90,9 @@ class _SteadyPickler(Pickler):
         is_set = type(thing) in (set, frozenset) and all(type(one) is str for one in thing)
         return repr(sorted(thing)) if is_set else None
 
-    def reduce_code(self, thing: Any) -> Any:
+    def reduce_specially(self, thing: Any) -> Any:
+        if (torch := sys.modules.get("torch")) and isinstance(thing, torch.Tensor):
+            return tuple, ([thing.numpy(force=True)],)  # its own pickle holds an address
         if isinstance(thing, TypeVar):
             return str, (repr(thing),)
         return (tuple, ([thing.py_func],)) if is_jitted(thing) else None

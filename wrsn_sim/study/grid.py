@@ -121,7 +121,8 @@ def _values(key: str, values: Iterable[Any]) -> Sequence[Any]:
         raise InputError(f"{key}: {values!r:.40} is not a list of values to try. Give one.")
     listed = list(values)
     if not listed or len({json.dumps(plain(value)) for value in listed}) < len(listed):
-        raise InputError(f"{key}: the values to try are missing or repeat. Give each once.")
+        names = ", and give functions different names" * any(map(callable, listed))
+        raise InputError(f"{key}: the values to try are missing or repeat. Give each once{names}.")
     return listed
 
 

@@ -80,13 +80,13 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _cached_property, (thing.func, thing.attrname)
         if isinstance(thing, io.TextIOWrapper) and "+" in getattr(thing, "mode", ""):
             raise pickle.PicklingError(f"what a copy writes to {thing.name!r} would be lost")
-        reduced = self.reduce_code(thing) or super().reducer_override(thing)
+        reduced = self.reduce_specially(thing) or super().reducer_override(thing)
         if isinstance(thing, type) and isinstance(reduced, tuple):
             return reduced[0], tuple(map(_without_token, reduced[1])), *reduced[2:]
         return reduced
 
-    def reduce_code(self, thing: Any) -> Any:
-        """With its file's name, which cloudpickle may drop, for tracebacks."""
+    def reduce_specially(self, thing: Any) -> Any:
+        """Code keeps its file's name, which cloudpickle may drop, for tracebacks."""
         return (marshal.loads, (marshal.dumps(thing),)) if isinstance(thing, CodeType) else None
 
     def _goes_by_value(self, function: Any) -> bool:
