@@ -72,10 +72,14 @@ def test_it_starts_no_thread_and_keeps_nothing_of_an_old_episode():
     threads, env = threading.active_count(), ChargingEnv()
     env.reset()
     env.step(0)
-    earlier = weakref.ref(env._episode)
-    env.reset()
-    gc.collect()
-    assert (earlier(), env.trace, threading.active_count()) == (None, None, threads)
+    earlier, kept = weakref.ref(env._episode.engine.sensors.batteries), env.state
+    gc.disable()
+    try:
+        env.reset()
+        assert (earlier(), env.trace, threading.active_count()) == (None, None, threads)
+    finally:
+        gc.enable()
+    assert kept.forecast(wrsn.Wait(5)).end_s == kept.time + 5
 
 
 def test_a_copy_needs_a_reset():

@@ -158,6 +158,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         return picture_of(self.state, network.base_station if network else None)
 
     def close(self) -> None:
+        if self._episode:
+            self._episode.close()
         self._episode, self._is_running = None, False
 
     def __getstate__(self) -> dict[str, Any]:

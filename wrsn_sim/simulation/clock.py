@@ -4,9 +4,26 @@ import math
 from collections.abc import Generator
 from typing import Any
 
+import simpy
 from simpy import Environment, Event, Timeout
 
 Process = Generator[Event, Any, None]
+
+
+class ClosingEnvironment(Environment):
+    """One whose processes can be ended where they stand."""
+
+    def __init__(self) -> None:
+        super().__init__(0.0)
+        self._generators: list[Any] = []
+
+    def process(self, generator: Any) -> simpy.Process:
+        self._generators.append(generator)
+        return simpy.Process(self, generator)
+
+    def close(self) -> None:
+        for generator in self._generators:
+            generator.close()
 
 
 def at(env: Environment, time: float) -> Timeout:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from numpy.random import Generator
-from simpy import Environment
 
 from wrsn_sim.planning.live.moment import Moment
 from wrsn_sim.planning.live.state import State
 from wrsn_sim.planning.registry import ChosenPlanner
 from wrsn_sim.scenario.world import World
+from wrsn_sim.simulation.clock import ClosingEnvironment
 from wrsn_sim.simulation.meter import Meter
 from wrsn_sim.simulation.planned_fleet import PlannedFleet
 from wrsn_sim.simulation.policy_fleet import PolicyFleet
@@ -30,7 +30,8 @@ class Engine:
         writer: Writer | Summariser,
         on_progress: Callable[[float], object],
     ) -> None:
-        env, buffers = Environment(0.0), Buffers()
+        env, buffers = ClosingEnvironment(), Buffers()
+        self._env = env
         with interrupts.allowed():
             self.sensors = Sensors(env, world, buffers)
         meter = Meter(buffers, world.vehicle.move_cost, world.vehicle.draw)
@@ -40,6 +41,12 @@ class Engine:
         self.recorder.begin()
         self.fleet.start()
         env.process(self.sensors.drain(self.recorder.tick))
+
+    def dismantle(self) -> None:
+        """Free its memory now. Its parts refer to each other, and Python collects such late."""
+        self._env.close()
+        for part in (self.fleet, self.sensors, self.recorder, self):
+            vars(part).clear()
 
     def lasting_state(self, asked: int, random: Generator | None = None) -> State:
         """It stays as it is when the run goes on. `random` takes the place of the policy's."""

@@ -52,6 +52,10 @@ class Episode:
             else:
                 self.summary = self._writer.summary
 
+    def close(self) -> None:
+        self.engine.dismantle()
+        vars(self).clear()
+
     def _pause(self, charger: int) -> Event:
         self.asked = charger
         return self.engine.sensors.pause()
