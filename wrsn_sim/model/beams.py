@@ -29,8 +29,8 @@ class Beams(NamedTuple):
 class Antenna:
     """A charger's, over the field. Unless it is a `broadcast`, only a stop's members receive."""
 
-    def __init__(self, positions: Floats, law: ChargingLaw, power: float, broadcast: bool) -> None:
-        self.broadcast = broadcast
+    def __init__(self, positions: Floats, law: ChargingLaw, power: float) -> None:
+        self.broadcast = law.broadcast
         self.positions, self.law, self.power = np.ascontiguousarray(positions, float), law, power
         self.nearest_power = power * float(law.gain(np.zeros(1))[0])  # watts at distance 0
         self._tree = build_tree(self.positions)

@@ -33,6 +33,7 @@ class ChargingLaw:
 
     gain: Gain = Friis()
     range: float = math.inf
+    broadcast: bool = True  # or else only a stop's members receive
 
     def __call__(self, distance: ArrayLike) -> Floats:
         metres = np.asarray(distance, dtype=float)

@@ -68,8 +68,7 @@ class Problem:
     """One round to plan: a row for each sensor to serve. The defaults are the paper's.
 
     `demands` is what must reach each antenna, so it already allows for charging efficiency.
-    `law.range` already allows for the receivers' sensitivity. With no `broadcast`, only a stop's
-    members receive anything from it.
+    `law.range` already allows for the receivers' sensitivity.
     """
 
     positions: Floats
@@ -84,7 +83,6 @@ class Problem:
     move_cost: float = 5.59
     speed: float = 0.3
     seed: int = 0
-    broadcast: bool = True
 
     def __post_init__(self) -> None:
         # One dtype and layout, so that each compiled function is compiled once.
@@ -98,6 +96,11 @@ class Problem:
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    @property
+    def broadcast(self) -> bool:
+        """False if only a stop's members receive anything from it."""
+        return self.law.broadcast
 
     def received_power(self, position: ArrayLike, members: ArrayLike | None = None) -> Floats:
         """Watts that reach each member (default: every sensor) from a charger at `position`."""

@@ -65,5 +65,4 @@ class Scene:
             move_cost=self.vehicle.move_cost,
             speed=self.vehicle.speed,
             seed=seed,
-            broadcast=self.antenna.broadcast,
         )

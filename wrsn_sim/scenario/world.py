@@ -47,8 +47,7 @@ class World:
     @cached_property
     def scene(self) -> Scene:
         scenario, power = self.scenario, self.scenario.charger.power
-        law = charging_law(scenario.charging, power)
-        antenna = Antenna(self.positions, law, power, scenario.charging.mode == "broadcast")
+        antenna = Antenna(self.positions, charging_law(scenario.charging, power), power)
         on_arrival = scenario.charger.dwell == "on-arrival"
         return Scene(self.sensors, antenna, self.vehicle, on_arrival, scenario.horizon)
 
@@ -109,7 +108,8 @@ def charging_law(charging: Charging, power: float) -> ChargingLaw:
     gain: Gain = Friis(
         friis_alpha(**dict(alpha)) if isinstance(alpha, Antennas) else alpha, charging.beta
     )
-    law = ChargingLaw(_own_gain(charging) if charging.law else gain, charging.range or math.inf)
+    gain = _own_gain(charging) if charging.law else gain
+    law = ChargingLaw(gain, charging.range or math.inf, charging.mode == "broadcast")
     return law.above(charging.sensitivity / power)
 
 

@@ -119,7 +119,7 @@ def _source_of(problem: Problem) -> Source:
         fade=0 * ones,
         revives=True,
     )
-    antenna = Antenna(problem.positions, problem.law, float(problem.power), problem.broadcast)
+    antenna = Antenna(problem.positions, problem.law, float(problem.power))
     rates = map(float, (problem.speed, problem.move_cost, problem.draw, math.inf, 0, math.inf))
     scene = Scene(sensors, antenna, Vehicle(problem.depot, *rates), False, math.inf)
     return still_source(scene, problem)
