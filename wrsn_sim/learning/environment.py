@@ -36,7 +36,7 @@ from wrsn_sim.trace.reader import Trace
 
 Info = dict[str, Any]
 
-DRAWN_SEEDS = 1 << 32, 1 << 53  # above those that studies use, and exact in a spreadsheet's floats
+DRAWN_SEEDS = 1 << 32, 1 << 53  # above those that studies use, and still exact as floats
 _OF_AN_EPISODE = "_frame", "_mask", "_off_share", "_totals"
 
 
@@ -87,10 +87,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
             read_option("max_wait", max_wait),
             bool(requests_only),
         )
-        self._price, self._own_reward = (
-            read_option("energy_price", energy_price) or 0.0,
-            read_reward(reward),
-        )
+        self._price = read_option("energy_price", energy_price) or 0.0
+        self._own_reward = read_reward(reward)
         self._keeps_trace, self.render_mode = keep_trace, render_mode
         self.action_space = self._controls.space()
         self.observation_space = observation_space(sensors, chargers)
