@@ -28,7 +28,8 @@ def run(
     with working():
         from wrsn_sim.scenario.choice import choose_planner
         from wrsn_sim.scenario.loading import load_scenario
-        from wrsn_sim.simulation.simulation import simulate
+        from wrsn_sim.scenario.world import World
+        from wrsn_sim.simulation.run import Run
         from wrsn_sim.trace.labels import readable_summary
         from wrsn_sim.trace.output import free_name
 
@@ -38,14 +39,16 @@ def run(
             free_name(options.stem(scenario), ".h5") if out is None else contextlib.nullcontext(out)
         )
         with name as path:
-            trace = simulate(resolved, chosen, path, force=force, progress=True)
+            started = Run(World(resolved), chosen, path.expanduser(), force, True, {})
+            with contextlib.closing(started):
+                summary = started.finish().summary
     if json:
-        show_json(trace.summary)
+        show_json(summary)
         say(f"Trace: {path}")
     else:
         show_table(
             [],
-            [("planner", chosen.name), *readable_summary(trace.summary), ("trace", str(path))],
+            [("planner", chosen.name), *readable_summary(summary), ("trace", str(path))],
             left=2,
         )
 

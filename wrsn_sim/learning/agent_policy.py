@@ -35,9 +35,7 @@ class AgentPolicy:
                 f"Its environment had {self._sizes} sensors and chargers, but this run has "
                 f"{sizes}. Call as_policy on an environment of this scenario."
             )
-        frame, mask = (
-            Frame(state, self._horizon),
-            self._controls.mask(state, survey := survey_of(state)),
-        )
+        frame, survey = Frame(state, self._horizon), survey_of(state)
+        mask = self._controls.mask(state, survey)
         chosen = self._agent(frame.observe(state, survey), mask.copy())
         return self._controls.as_action(chosen, state, mask, frame)

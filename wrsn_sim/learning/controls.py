@@ -10,7 +10,6 @@ from gymnasium import spaces
 
 from wrsn_sim.learning.observations import Frame
 from wrsn_sim.model.energy.readings import CAPACITY, IS_FREE, IS_WAITING, LEVEL
-from wrsn_sim.model.vehicle import can_reach
 from wrsn_sim.planning.actions import Action, Charge, Refill, Wait
 from wrsn_sim.planning.live.state import State, moment_of
 from wrsn_sim.planning.problem import Stop
@@ -60,7 +59,7 @@ class Controls:
             return Charge(sensor)
         joules = self.shares[choice] * state.capacities[sensor]
         fits = state.levels[sensor] + joules < state.capacities[sensor]
-        return Charge(sensor, joules if fits and self.shares[choice] < 1 else "full")
+        return Charge(sensor, joules if fits else "full")
 
     def _wait(self) -> Wait:
         return Wait(self.max_wait, interruptible=True)
@@ -86,8 +85,7 @@ class Controls:
         x, y = (frame.low + shares[:2] * (frame.high - frame.low)).tolist()
         dwell, scene = float(max(shares[2], SHORTEST) * max_dwell), moment_of(state).source.scene
         if scene.antenna.broadcast:
-            is_near = can_reach(scene.vehicle, scene.metres_home((x, y)), dwell)
-            return Stop((x, y), dwell, ()) if is_near else self._wait()
+            return Stop((x, y), dwell, ()) if scene.can_reach((x, y), dwell) else self._wait()
         if not len(sensors := np.flatnonzero(state.chargeable)):
             return self._wait()
         sensor = sensors[np.hypot(*(state.positions[sensors] - (x, y)).T).argmin()]

@@ -53,11 +53,8 @@ class Frame:
         self._longest = math.log1p(longest / MINUTE)
 
     def observe(self, state: State, survey: Floats) -> Observation:
-        sensors, connected = (
-            np.empty(len(survey) * len(SENSOR_COLUMNS), np.float32),
-            state.connected,
-        )
-        connected = state.on if connected is None else connected
+        sensors = np.empty(len(survey) * len(SENSOR_COLUMNS), np.float32)
+        connected = state.on if state.connected is None else state.connected
         x, y = self._placed(state.charger.position)
         _fill(survey, self._places, connected, x, y, self._longest, sensors)
         chargers = [

@@ -10,7 +10,7 @@ import numpy as np
 
 from wrsn_sim.planning.actions import Charge, Drive, Refill, Rest, Wait
 from wrsn_sim.planning.checks import BadPlan, checked_stop
-from wrsn_sim.planning.problem import Plan, Stop
+from wrsn_sim.planning.problem import Plan, Stop, planned_joules
 from wrsn_sim.support.arrays import Point
 
 LONGEST = 100_000  # actions from a generator, beyond ten for each sensor
@@ -40,11 +40,9 @@ def members_of(order: Order) -> Sequence[int]:
     return (order.sensor,) if type(order) is Visit else order.members if type(order) is Stop else ()
 
 
-def out_of_reach(move: Move) -> BadPlan:
-    return BadPlan(
-        f"gave a Drive to {move.position}, from where a full battery does not last home. Give a "
-        "nearer position, or raise charger.capacity"
-    )
+def visit_instead(far: Stop, sensor: int) -> Visit:
+    """What a member gets if its stop is out of reach."""
+    return Visit(sensor, planned_joules(far.members, sensor), interruptible=False, planned=True)
 
 
 def as_orders(actions: Any, sensors: int) -> list[Order]:

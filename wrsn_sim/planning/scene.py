@@ -1,6 +1,7 @@
 """What stays the same through a run, of all that planners and policies may know."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +11,9 @@ from numpy.typing import ArrayLike
 from wrsn_sim.model.beams import Antenna
 from wrsn_sim.model.energy import Batteries, SensorSettings
 from wrsn_sim.model.energy.readings import FILLING, PLANNED
-from wrsn_sim.model.vehicle import Vehicle
-from wrsn_sim.planning.orders import Visit
+from wrsn_sim.model.vehicle import Vehicle, can_reach, must_refill
+from wrsn_sim.planning.checks import BadPlan
+from wrsn_sim.planning.orders import Move, Order, Visit
 from wrsn_sim.planning.problem import Problem, Stop
 from wrsn_sim.support.arrays import Floats, Indices, Point
 
@@ -31,6 +33,25 @@ class Scene:
 
     def metres_home(self, position: Point) -> float:
         return math.dist(position, self.vehicle.depot)
+
+    def can_reach(self, place: Point, seconds: float) -> bool:
+        """Whether a charger's battery allows a stop there."""
+        vehicle = self.vehicle
+        return vehicle.capacity == math.inf or can_reach(vehicle, self.metres_home(place), seconds)
+
+    def must_refill(self, battery: float, here: Point, place: Point, seconds: float) -> bool:
+        """Before a stop at `place`."""
+        return battery < self.vehicle.capacity and must_refill(
+            self.vehicle, battery, math.dist(here, place), self.metres_home(place), seconds
+        )
+
+    def check_drives(self, orders: Iterable[Order]) -> None:
+        for order in orders:
+            if type(order) is Move and not self.can_reach(order.position, 0.0):
+                raise BadPlan(
+                    f"gave a Drive to {order.position}, from where a full battery does not last "
+                    "home. Give a nearer position, or raise charger.capacity"
+                )
 
     def stored_power(self, charger: ArrayLike, sensors: Indices) -> Floats:
         """Watts into the sensors' batteries from a charger at that place."""

@@ -20,10 +20,8 @@ from wrsn_sim.support.errors import InputError, did_you_mean, warn
 
 
 def choose_planner(
-    scenario: Scenario, choice: str | AnyPlanner | ChosenPlanner | None
+    scenario: Scenario, choice: str | AnyPlanner | None
 ) -> tuple[Scenario, ChosenPlanner]:
-    if isinstance(choice, ChosenPlanner):
-        return scenario, choice
     if choice is None:
         name, function = scenario.planner.name, named_planner(scenario.planner.name)
     else:

@@ -9,10 +9,10 @@ import numpy as np
 from simpy import Event
 
 from wrsn_sim.model.beams import Beam
-from wrsn_sim.model.vehicle import can_pay, can_reach, must_refill, spare
+from wrsn_sim.model.vehicle import can_pay, spare
 from wrsn_sim.planning.actions import Refill, Rest, Wait
 from wrsn_sim.planning.live.moment import Outlook
-from wrsn_sim.planning.orders import Move, Order, Visit
+from wrsn_sim.planning.orders import Move, Order, Visit, visit_instead
 from wrsn_sim.planning.problem import Members, Stop, planned_joules
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.assignment import Assignment
@@ -107,7 +107,7 @@ class Charger:
         if visit.planned or self._vehicle.capacity < math.inf:
             metres = math.dist(machine.position, place)
             seconds = scene.dwell_of(visit, batteries, self._env.now, metres)
-            if not self._can_reach(place, seconds):
+            if not self._scene.can_reach(place, seconds):
                 return self._give_up(members)
         if (yield from self._approach(visit, place, seconds, assignment)):
             if not visit.planned:
@@ -120,7 +120,7 @@ class Charger:
 
     def _stop(self, planned: Stop, assignment: Assignment) -> Process:
         members, debts = assignment.own_members(planned), assignment.debts
-        if self._can_reach(planned.position, planned.dwell):
+        if self._scene.can_reach(planned.position, planned.dwell):
             yield from self._stop_in_reach(planned, members, assignment)
         elif not (planned.members or debts):
             warn(
@@ -149,12 +149,10 @@ class Charger:
         """A stop that is too far gives way to stops at those of its members that are not."""
         scene, now, stops, lost = self._scene, self._env.now, [], []
         for sensor in sensors:
-            joules = planned_joules(far.members, sensor)
-            seconds = scene.dwell_of(Visit(sensor, joules, False, True), self._batteries, now, 0)
-            if self._can_reach(scene.places[sensor], seconds):
-                stops.append(
-                    Stop(scene.places[sensor], seconds, Members([sensor], {sensor: joules}))
-                )
+            visit, place = visit_instead(far, sensor), scene.places[sensor]
+            seconds = scene.dwell_of(visit, self._batteries, now, 0)
+            if scene.can_reach(place, seconds):
+                stops.append(Stop(place, seconds, Members([sensor], {sensor: visit.joules})))
             else:
                 lost.append(sensor)
         self._give_up(lost)
@@ -169,7 +167,7 @@ class Charger:
             if not self._batteries.is_requesting(sensor):
                 debts.write_off(sensor)
                 self._batteries.release([sensor])
-            elif self._can_reach(stop.position, stop.dwell):
+            elif self._scene.can_reach(stop.position, stop.dwell):
                 yield from self._stop_in_reach(stop, (), assignment, is_exact=True)
             else:
                 lost.append(sensor)
@@ -182,14 +180,12 @@ class Charger:
         machine, interruption = self.machine, None
         if not isinstance(order, Stop) and order.interruptible:
             interruption = LAST if self.is_triggered else FIRST
-        if machine.battery < self._vehicle.capacity:
-            there, home = math.dist(machine.position, place), self._scene.metres_home(place)
-            if must_refill(self._vehicle, machine.battery, there, home, seconds):
-                requests = self._batteries.requests_made
-                yield from machine.go_and_refill()
-                if interruption and self._batteries.requests_made > requests:
-                    assignment.drop(self._batteries, order)
-                    return False
+        if self._scene.must_refill(machine.battery, machine.position, place, seconds):
+            requests = self._batteries.requests_made
+            yield from machine.go_and_refill()
+            if interruption and self._batteries.requests_made > requests:
+                assignment.drop(self._batteries, order)
+                return False
         yield from machine.travel(place, interruption)
         if machine.position != place:
             assignment.drop(self._batteries, order)
@@ -201,7 +197,7 @@ class Charger:
         """A dwell that one battery cannot pay for is spread over several trips."""
         machine, vehicle, debts = self.machine, self._vehicle, assignment.debts
         place, seconds, _ = stop
-        if not self._can_reach(place, seconds):  # it has turned out longer than it looked
+        if not self._scene.can_reach(place, seconds):  # it has turned out longer than it looked
             return self._give_up(members)
         if not assignment.round:
             machine.join_round().requests += len(stop.members)
@@ -248,12 +244,6 @@ class Charger:
             self._unfinished, self._call = None, Event(self._env)
             dispatcher.note_rest(self)
             yield self._call
-
-    def _can_reach(self, place: Point, seconds: float) -> bool:
-        vehicle = self._vehicle
-        return vehicle.capacity == math.inf or can_reach(
-            vehicle, self._scene.metres_home(place), seconds
-        )
 
     def _give_up(self, sensors: Sequence[int]) -> None:
         if new := self._batteries.give_up(sensors):

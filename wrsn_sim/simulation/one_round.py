@@ -80,11 +80,12 @@ def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> P
         everyone, seed = np.arange(world.count), next(planner_seeds(scenario.seed))
         levels, demands = Batteries(settings, lambda log: None).needs(0.0, everyone)
         problem = world.scene.problem(everyone, demands, levels, drains, seed)
-        source = replace(
-            still_source(world.scene, problem),
-            routes=sensors.network.routes if sensors.network else None,
-            planner_options=scenario.planner.for_planners(),
-            read_options=read_options,
-        )
-        plan = for_one_round(chosen, State, source).plan(problem, "in round 0")
-        return PlannedRound(chosen.name, problem, plan)
+        if chosen.is_policy:
+            source = replace(
+                still_source(world.scene, problem),
+                routes=sensors.network.routes if sensors.network else None,
+                planner_options=scenario.planner.for_planners(),
+                read_options=read_options,
+            )
+            chosen = for_one_round(chosen, State, source)
+        return PlannedRound(chosen.name, problem, chosen.plan(problem, "in round 0"))

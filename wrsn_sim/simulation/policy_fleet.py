@@ -4,11 +4,10 @@ import weakref
 from collections import deque
 from typing import Any
 
-from wrsn_sim.model.vehicle import can_reach
 from wrsn_sim.planning.checks import BadPlan
 from wrsn_sim.planning.live.moment import Moment
 from wrsn_sim.planning.live.state import State
-from wrsn_sim.planning.orders import Move, as_orders, out_of_reach
+from wrsn_sim.planning.orders import as_orders
 from wrsn_sim.planning.problem import Stop
 from wrsn_sim.simulation.assignment import Assignment
 from wrsn_sim.simulation.charger import Charger
@@ -48,7 +47,8 @@ class PolicyFleet(Fleet):
             del moment
             if kept := watched():  # the policy holds on to its state, which must not move on
                 kept.freeze()
-            self._check(orders, actions, now)
+            self.scene.check_drives(orders)
+            self._check_time_goes_on(actions, now)
         except (Exception, SystemExit) as error:
             where = f"for charger {charger.number} at {readable(now, 's')} (time {now:.10g} s)"
             raise self.planner.blamed(error, where) from error
@@ -60,11 +60,7 @@ class PolicyFleet(Fleet):
         assignment.claim(self.batteries, now)
         return assignment
 
-    def _check(self, orders: list[Any], actions: Any, now: float) -> None:
-        scene = self.scene
-        for order in orders:
-            if type(order) is Move and not can_reach(scene.vehicle, scene.metres_home(order[0]), 0):
-                raise out_of_reach(order)
+    def _check_time_goes_on(self, actions: Any, now: float) -> None:
         if now > self._instant * NO_TIME:
             self._instant, self._answers = now, 0
         self._answers += 1

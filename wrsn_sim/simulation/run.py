@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from wrsn_sim.planning.registry import ChosenPlanner
@@ -13,6 +13,8 @@ from wrsn_sim.simulation.surroundings import Surroundings
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.arrays import Indices
 from wrsn_sim.support.errors import OutputError, WrsnError
+from wrsn_sim.support.progress import progress_bar
+from wrsn_sim.support.units import readable_unit
 from wrsn_sim.trace.output import claimed, partial_of
 from wrsn_sim.trace.storage import Storage
 from wrsn_sim.trace.writer import Writer
@@ -29,7 +31,7 @@ class Run:
         planner: ChosenPlanner,
         path: Path | None,
         force: bool,
-        on_progress: Callable[[float], object],
+        progress: bool,
         sources: Mapping[str, str | None],
     ) -> None:
         self.world, self._path, self._writer = world, path, Writer(path, sources)
@@ -42,7 +44,12 @@ class Run:
             self._held.enter_context(claimed(path, force))
         self._held.callback(self._writer.release)
         with self._working():
-            self.engine = Engine(world, planner, self._writer, on_progress)
+            size, unit = readable_unit(world.scenario.horizon, "s")
+            bar = progress_bar(world.scenario.horizon / size, unit, progress)
+            self._held.enter_context(bar)
+            self.engine = Engine(
+                world, planner, self._writer, lambda now: bar.update(now / size - bar.n)
+            )
             self.sensors, self._recorder = self.engine.sensors, self.engine.recorder
             self._advance(0.0)
 
@@ -91,7 +98,10 @@ class Run:
                 yield
             except (WrsnError, KeyboardInterrupt) as error:
                 message = str(error) or "Interrupted."
-                self._release() if isinstance(error, OutputError) else self.close(message)
+                if isinstance(error, OutputError):
+                    self._release()
+                else:
+                    self.close(message)
                 if self._path and self._writer.has_partial:
                     message += f" The trace so far is in {partial_of(self._path)}."
                 raise type(error)(message) from _root_cause(error)

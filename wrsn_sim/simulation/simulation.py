@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from wrsn_sim.planning.checks import sensor_numbers
 from wrsn_sim.planning.live.state import State
-from wrsn_sim.planning.registry import AnyPlanner, ChosenPlanner
+from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import choose_planner
 from wrsn_sim.scenario.draws import stream
 from wrsn_sim.scenario.loading import load_scenario
@@ -18,14 +18,13 @@ from wrsn_sim.scenario.source import Source
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.run import Run
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.support.progress import progress_bar
-from wrsn_sim.support.units import readable, readable_unit
+from wrsn_sim.support.units import readable
 from wrsn_sim.trace.reader import Trace
 
 
 def simulate(
     scenario: Source,
-    planner: str | AnyPlanner | ChosenPlanner | None = None,
+    planner: str | AnyPlanner | None = None,
     out: str | os.PathLike[str] | None = None,
     *,
     force: bool = False,
@@ -50,7 +49,7 @@ class Simulation:
     def __init__(
         self,
         scenario: Source,
-        planner: str | AnyPlanner | ChosenPlanner | None = None,
+        planner: str | AnyPlanner | None = None,
         out: str | os.PathLike[str] | None = None,
         *,
         force: bool = False,
@@ -58,15 +57,7 @@ class Simulation:
     ) -> None:
         resolved, chosen = choose_planner(load_scenario(scenario), planner)
         path = None if out is None else Path(out).expanduser()
-        size, unit = readable_unit(resolved.horizon, "s")
-        self._bar = bar = progress_bar(resolved.horizon / size, unit, progress)
-        try:
-            self._run = Run(
-                World(resolved), chosen, path, force, lambda now: bar.update(now / size - bar.n), {}
-            )
-        except BaseException:
-            bar.close()
-            raise
+        self._run = Run(World(resolved), chosen, path, force, progress, {})
         self._random = stream(resolved.seed, "pauses")  # so that a draw leaves the policy's alone
         self._close = weakref.finalize(self, self._run.close)
 
@@ -109,7 +100,6 @@ class Simulation:
 
     def close(self) -> None:
         """Free the file. A run that is not finished leaves its trace so far, as `out`.partial."""
-        self._bar.close()
         self._close()
 
     def __enter__(self) -> Self:

@@ -29,10 +29,10 @@ class Idleness(NamedTuple):
 
 def warn_if_stalled(world: World, sensors: Sensors, now: float, idleness: Idleness) -> None:
     batteries = sensors.batteries
+    neglected, waited = _neglected(world, batteries, now, idleness)
     if not idleness.policy and (message := _by_deaths(world, batteries, idleness)):
         warn(message)
-    elif _is_silent(world, sensors, now, idleness):
-        _, waited = _neglected(world, batteries, now, idleness)
+    elif _is_silent(world, sensors, now, idleness, neglected, waited):
         fate = f"stood to the end, the oldest for {readable(waited.max(), 's')},"
         fate = fate if batteries.waiting_count else "ended in a death for good"
         cause, mend = (
@@ -69,18 +69,25 @@ def _by_deaths(world: World, batteries: Batteries, idleness: Idleness) -> str | 
     return None
 
 
-def _is_silent(world: World, sensors: Sensors, now: float, idleness: Idleness) -> bool:
+def _is_silent(
+    world: World,
+    sensors: Sensors,
+    now: float,
+    idleness: Idleness,
+    neglected: Indices,
+    waited: Floats,
+) -> bool:
     """A last trigger that is merely unfilled would fire soon, and has not kept anyone long."""
-    batteries, standing = sensors.batteries, len(sensors.batteries.waiting())
-    neglected, waited = _neglected(world, batteries, now, idleness)
+    batteries, standing = sensors.batteries, sensors.batteries.waiting_count
     if not waited.max(initial=0.0) > 0 or idleness.needed <= standing:
         return False
     ledger = batteries.ledger(now)
-    net = sensors.load.usual_drain(now) - ledger.harvested / now
     if idleness.is_steady:
         net = batteries.drain_rates() - batteries.income_rates()
+    else:
+        net = sensors.load.usual_drain(now) - ledger.harvested / now
     until_request = _ratio(ledger.level - world.sensors.request_level, net, math.inf)
-    until_request[~batteries.takes_charge() | batteries.given_up()] = math.inf
+    until_request[~batteries.chargeable()] = math.inf
     soonest = np.sort(np.delete(until_request, neglected))[idleness.needed - standing - 1 :]
     if not standing and world.scenario.trigger.max_wait is not None:
         soonest = until_request  # any one request will start that timer

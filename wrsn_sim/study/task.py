@@ -74,4 +74,4 @@ def _simulated(task: Task) -> Storage:
             stack.enter_context(own_imports.importing_from(task.folders, sources))
         common, name, function = unpack(inputs) if isinstance(inputs, bytes) else inputs
         scenario, planner = with_planner(load_scenario(common, {"seed": task.seed}), name, function)
-        return Run(World(scenario), planner, task.path, True, lambda now: None, sources).finish()
+        return Run(World(scenario), planner, task.path, True, False, sources).finish()

@@ -40,8 +40,11 @@ def handled(even_if_ignored: bool = False) -> Iterator[None]:
 def deferred() -> Iterator[None]:
     """Within this the first signal waits for `check` or `allowed`. A second raises at once."""
     with handled():
-        with _allowing(False):
+        earlier, _state.is_allowed = _state.is_allowed, False
+        try:
             yield
+        finally:
+            _state.is_allowed = earlier
         check()
 
 
@@ -70,15 +73,6 @@ def check() -> None:
 def is_forced() -> bool:
     """Whether a signal may have come in the middle of a change."""
     return len(_state.received) > 1
-
-
-@contextlib.contextmanager
-def _allowing(is_allowed: bool) -> Iterator[None]:
-    earlier, _state.is_allowed = _state.is_allowed, is_allowed
-    try:
-        yield
-    finally:
-        _state.is_allowed = earlier
 
 
 def _receive(number: int, frame: FrameType | None) -> None:

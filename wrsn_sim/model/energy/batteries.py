@@ -27,12 +27,9 @@ from wrsn_sim.support.jit import direct
 
 FULL = 1 - 1e-12  # of the capacity
 
-# These are called for every stop.
+# These are called for every stop. Compiled code calls them too, so they cannot be `direct` there.
 _advance, _switch_beam = direct(crossings.advance), direct(crossings.switch_beam)
-_claim, _find_waiting = direct(crossings.claim), direct(readings.find_waiting)
-_dwell_at, _read_levels = direct(readings.dwell_at), direct(readings.read_levels)
-_read_lifetimes, _off_seconds = direct(readings.read_lifetimes), direct(readings.off_seconds)
-_read_capacities, _read_survey = direct(readings.read_capacities), direct(readings.read_survey)
+_claim, _off_seconds = direct(crossings.claim), direct(readings.off_seconds)
 
 
 class Ledger(NamedTuple):
@@ -164,18 +161,18 @@ class Batteries:
     # A value for each sensor, in a new array
 
     def levels(self, now: float) -> Floats:
-        return self._read(_read_levels, now)
+        return self._read(readings.read_levels, now)
 
     def capacities(self, now: float) -> Floats:
-        return self._read(_read_capacities, now)
+        return self._read(readings.read_capacities, now)
 
     def lifetimes(self, now: float) -> Floats:
-        return self._read(_read_lifetimes, now)
+        return self._read(readings.read_lifetimes, now)
 
     def survey(self, now: float) -> Floats:
         """Much in one pass, in the columns of `readings.SURVEY`."""
         rows = np.empty((len(self._found), len(readings.SURVEY)))
-        _read_survey(self._records, now, rows)
+        readings.read_survey(self._records, now, rows)
         return rows
 
     def _read(self, reader: Callable[[Records, float, Floats], None], now: float) -> Floats:
@@ -190,11 +187,12 @@ class Batteries:
         """Whether it is not off for good."""
         return np.asarray(self._records["on"] | self._records["revives"], bool)
 
-    def given_up(self) -> Mask:
-        return np.asarray(self._records["given_up"] > 0)
+    def chargeable(self) -> Mask:
+        """Whether it takes charge, and has not been found to be out of reach."""
+        return np.asarray(self.takes_charge() & (self._records["given_up"] == 0))
 
     def claimed(self) -> Mask:
-        return np.asarray((self._records["claims"] > 0) & ~self.given_up())
+        return np.asarray((self._records["claims"] > 0) & (self._records["given_up"] == 0))
 
     def drain_rates(self) -> Floats:
         return np.array(self._records["drain"])
@@ -216,11 +214,11 @@ class Batteries:
     # Requests
 
     def waiting(self) -> Indices:
-        return self._found[: _find_waiting(self._records, False, self._found)].copy()
+        return self._found[: readings.find_waiting(self._records, False, self._found)].copy()
 
     def due(self) -> Indices:
         """Those that wait, and those of a period."""
-        return self._found[: _find_waiting(self._records, True, self._found)].copy()
+        return self._found[: readings.find_waiting(self._records, True, self._found)].copy()
 
     def oldest_request(self) -> float:
         """When the one that has waited longest was made."""
@@ -237,7 +235,7 @@ class Batteries:
 
     def dwell(self, now: float, sensor: int, watts: float, joules: float, rule: int) -> float:
         """See `readings.dwell_for`."""
-        return _dwell_at(self._records, now, sensor, watts, joules, rule)
+        return readings.dwell_at(self._records, now, sensor, watts, joules, rule)
 
     def longest_lack(self, now: float, sensors: Indices, watts: Floats, joules: Floats) -> float:
         """The dwell that gives each what it has yet to receive since its claim."""

@@ -5,7 +5,7 @@ import math
 from wrsn_sim.model.energy.crossings import Records
 from wrsn_sim.model.energy.record import Record, reading
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import compiled, inlined
+from wrsn_sim.support.jit import compiled, direct, inlined
 
 # What a dwell is timed for. They differ in what `full` means, and LACKING in what counts as given.
 FILLING = 0  # so that the battery ends full
@@ -16,12 +16,14 @@ LACKING = 2  # for what is left of the demand since the claim, and has room
 SURVEY = LEVEL, CAPACITY, DRAIN, LIFETIME, WAITED, IS_ON, IS_WAITING, IS_FREE = range(8)
 
 
+@direct
 @compiled
 def read_levels(records: Records, now: float, levels: Floats) -> None:
     for sensor in range(len(records)):
         levels[sensor] = reading(records[sensor], now)[0]
 
 
+@direct
 @compiled
 def read_capacities(records: Records, now: float, capacities: Floats) -> None:
     for sensor in range(len(records)):
@@ -38,12 +40,14 @@ def read_needs(records: Records, now: float, sensors: Indices, out: Floats) -> N
         out[1, place] = record.demand if record.demand < math.inf else capacity - level
 
 
+@direct
 @compiled
 def read_lifetimes(records: Records, now: float, seconds: Floats) -> None:
     for sensor in range(len(records)):
         seconds[sensor] = _lifetime(records[sensor], reading(records[sensor], now)[0])
 
 
+@direct
 @compiled
 def read_survey(records: Records, now: float, rows: Floats) -> None:
     for sensor in range(len(records)):
@@ -71,6 +75,7 @@ def off_seconds(records: Records, now: float) -> float:
     return total
 
 
+@direct
 @compiled
 def find_waiting(records: Records, or_due: bool, found: Indices) -> int:
     count = 0
@@ -83,6 +88,7 @@ def find_waiting(records: Records, or_due: bool, found: Indices) -> int:
     return count
 
 
+@direct
 @compiled
 def dwell_at(
     records: Records, now: float, sensor: int, watts: float, joules: float, rule: int

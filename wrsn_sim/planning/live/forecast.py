@@ -9,16 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wrsn_sim.model.energy import rehearsal
-from wrsn_sim.model.energy.rehearsal import (
-    Script,
-)
-from wrsn_sim.model.vehicle import can_reach
+from wrsn_sim.model.energy.rehearsal import Script
 from wrsn_sim.planning.actions import Wait
 from wrsn_sim.planning.checks import BadPlan
 from wrsn_sim.planning.live.moment import Moment, Start
 from wrsn_sim.planning.live.steps import Steps
-from wrsn_sim.planning.orders import Move, Order, Visit, as_orders, out_of_reach
-from wrsn_sim.planning.problem import Stop, planned_joules
+from wrsn_sim.planning.orders import Order, Visit, as_orders, visit_instead
+from wrsn_sim.planning.problem import Stop
 from wrsn_sim.planning.scene import Scene
 from wrsn_sim.support.arrays import Floats
 
@@ -51,8 +48,9 @@ def forecast(moment: Moment, charger: int, actions: Any) -> Forecast:
             (steps := Steps(scene, dwells)).add_unchecked(actions)
             if found := _played(moment, start, steps.script()):
                 return found
-    steps = Steps(scene, dwells)
-    steps.add(list(_within_reach(scene, as_orders(actions, len(scene.places)))))
+    steps, orders = Steps(scene, dwells), as_orders(actions, len(scene.places))
+    scene.check_drives(orders)
+    steps.add(list(_within_reach(scene, orders)))
     found = _played(moment, start, steps.script())
     assert found
     return found
@@ -77,13 +75,8 @@ def free_at(moment: Moment, charger: int) -> float:
 
 def _within_reach(scene: Scene, orders: Sequence[Order]) -> Iterator[Order]:
     for order in orders:
-        if type(order) is Move and not can_reach(scene.vehicle, scene.metres_home(order[0]), 0.0):
-            raise out_of_reach(order)
-        if type(order) is Stop and not can_reach(
-            scene.vehicle, scene.metres_home(order[0]), order[1]
-        ):
-            for sensor in order.members:
-                yield Visit(sensor, planned_joules(order.members, sensor), False, True)
+        if type(order) is Stop and not scene.can_reach(order.position, order.dwell):
+            yield from (visit_instead(order, sensor) for sensor in order.members)
         else:
             yield order
 

@@ -8,7 +8,6 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from wrsn_sim.model.beams import measure_from
-from wrsn_sim.model.vehicle import can_reach, must_refill
 from wrsn_sim.planning.actions import Actions, Charge
 from wrsn_sim.planning.checks import BadPlan, sensor_numbers
 from wrsn_sim.planning.live.charger_state import ChargerState
@@ -87,8 +86,7 @@ class State(ReadOnly):
     @lazy
     def chargeable(self) -> Mask:
         """False if it is off for good, or has been found to be out of a charger's reach."""
-        batteries = self._moment.source.batteries
-        return batteries.takes_charge() & ~batteries.given_up()
+        return self._moment.source.batteries.chargeable()
 
     @lazy
     def drain_rates(self) -> Floats:
@@ -213,14 +211,14 @@ class State(ReadOnly):
         if charger.battery == source.scene.vehicle.capacity:
             return False
         scene, order = source.scene, self._one_stop(action)
-        place = scene.places[order.sensor] if isinstance(order, Visit) else order.position
-        there, home = math.dist(charger.position, place), scene.metres_home(place)
-        is_visit = isinstance(order, Visit)
-        seconds = (
-            scene.dwell_of(order, source.batteries, self.time, there) if is_visit else order[1]
-        )
-        is_near = can_reach(scene.vehicle, home, seconds)
-        return is_near and must_refill(scene.vehicle, charger.battery, there, home, seconds)
+        if isinstance(order, Visit):
+            place = scene.places[order.sensor]
+            metres = math.dist(charger.position, place)
+            seconds = scene.dwell_of(order, source.batteries, self.time, metres)
+        else:
+            place, seconds = order.position, order.dwell
+        is_near = scene.can_reach(place, seconds)
+        return is_near and scene.must_refill(charger.battery, charger.position, place, seconds)
 
     def _one_stop(self, action: Charge | Stop) -> Any:
         try:
