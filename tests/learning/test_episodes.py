@@ -195,3 +195,19 @@ def test_an_agent_of_pytorch_follows_the_seed_and_resumes():
     assert first.trace.equals(again.trace)
     assert first.energy_j.notna().all() and first.energy_j.equals(other.energy_j)
     assert torch.equal(earlier, torch.get_rng_state())
+
+
+def test_an_agent_s_draws_from_pytorch_leave_a_custom_drain_s():
+    torch = pytest.importorskip("torch")
+
+    def noisy(positions, generator):
+        for hour in range(20):
+            yield wrsn.DrainStep(3600 * hour, torch.rand(1).item() / 1e4)
+
+    def drawing(problem):
+        torch.rand(1)
+        return wrsn.get_planner("sc")(problem)
+
+    scenario = one_sensor(drain__1={"kind": "custom", "use": noisy})
+    plain, other = (wrsn.simulate(scenario, one).sensors.consumed_j[0] for one in ("sc", drawing))
+    assert plain == approx(other, rel=1e-12)

@@ -25,6 +25,17 @@ def test_help_and_import_load_nothing_heavy():
     assert not loaded & {"numba", "matplotlib", "numpy"}
 
 
+def test_compiled_code_follows_a_constant_of_another_module():
+    Path("uses.py").write_text(
+        "from columns import LEVEL\nfrom wrsn_sim.support.jit import compiled\n"
+        "@compiled\ndef column():\n    return LEVEL\n"
+    )
+    for level in (1, 22):
+        Path("columns.py").write_text(f"LEVEL = {level}")
+        command = [sys.executable, "-c", "import uses; print(uses.column())"]
+        assert int(subprocess.check_output(command)) == level
+
+
 def test_a_planner_from_a_file_or_an_entry_point(monkeypatch):
     Path("extra.py").write_text(
         "from wrsn_sim import Plan\ndef short(problem, radius, by=0):\n"

@@ -14,23 +14,37 @@ from wrsn_sim.support import plugins
 
 
 class GlobalGenerators:
-    """Within this, `random` and `numpy.random` follow the stream of that name.
+    """Within this, `random`, `numpy.random` and PyTorch, if it is loaded, follow a named stream.
 
     On leaving, the caller's own states are back, and the stream's are kept for the next time.
     """
 
     def __init__(self, seed: int, *name: str | int) -> None:
         for_python, for_numpy = stream(seed, "global", *name).integers(1 << 32, size=2).tolist()
-        self._states: Any = (
+        self._ways: list[Any] = [
+            (random.getstate, random.setstate),
+            (np.random.get_state, np.random.set_state),
+        ]
+        self._states: list[Any] = [
             random.Random(for_python).getstate(),
             np.random.RandomState(for_numpy).get_state(),
-        )
+        ]
+        if torch := sys.modules.get("torch"):
+            for_torch = int(stream(seed, "global", *name, "torch").integers(1 << 32))
+            self._ways.append((torch.get_rng_state, torch.set_rng_state))
+            self._states.append(torch.Generator().manual_seed(for_torch).get_state())
 
     def __enter__(self) -> None:
-        self._states = _exchanged(self._states)
+        self._exchange()
 
     def __exit__(self, *error: object) -> None:
-        self._states = _exchanged(self._states)
+        self._exchange()
+
+    def _exchange(self) -> None:
+        for place, (get_state, set_state) in enumerate(self._ways):
+            earlier = get_state()
+            set_state(self._states[place])
+            self._states[place] = earlier
 
 
 class Surroundings:
@@ -38,29 +52,8 @@ class Surroundings:
 
     def __init__(self, seed: int, folder: Path | None = None) -> None:
         self._folder, self._generators = folder, GlobalGenerators(seed)
-        self._torch = sys.modules.get("torch")  # an agent that samples its actions draws from it
-        if self._torch:
-            own = int(stream(seed, "global", "torch").integers(1 << 32))
-            self._torch_state = self._torch.Generator().manual_seed(own).get_state()
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
         with self._generators, plugins.beside(self._folder):
-            self._exchange_torch()
-            try:
-                yield
-            finally:
-                self._exchange_torch()
-
-    def _exchange_torch(self) -> None:
-        if self._torch:
-            earlier = self._torch.get_rng_state()
-            self._torch.set_rng_state(self._torch_state)
-            self._torch_state = earlier
-
-
-def _exchanged(states: Any) -> Any:
-    earlier = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.setstate(states[0])
-    np.random.set_state(states[1])  # noqa: NPY002
-    return earlier
+            yield

@@ -70,15 +70,17 @@ class _SharedCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, data)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        # numba watches only the function's own file, though it bakes in callees from others.
+        # numba watches only the function's own file, though it bakes in what comes from others.
         return super()._index_key(signature, codegen), _source_digest(self._py_func.__module__)
 
 
 @functools.cache
 def _source_digest(module_name: str) -> str:
-    """A digest of a module and of every module whose compiled functions it imports."""
+    """A digest of a module, its constants, and each module whose compiled code it imports."""
     module = sys.modules[module_name]
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    constants = {name: value for name, value in vars(module).items() if type(value) in (int, float)}
+    digest.update(repr(constants).encode())
     imported = {
         value.__module__
         for value in vars(module).values()
