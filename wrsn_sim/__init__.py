@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from wrsn_sim.scenario.loading import load_scenario
     from wrsn_sim.scenario.schema import Scenario
     from wrsn_sim.simulation.simulation import Simulation, simulate
+    from wrsn_sim.study.floor import energy_floor
     from wrsn_sim.study.paper.two_bundles import two_bundle_gain
     from wrsn_sim.study.statistics import means, paired_differences
     from wrsn_sim.study.store import load_study
@@ -36,6 +37,7 @@ _HOMES = {
     "scenario.loading": ["load_scenario"],
     "scenario.schema": ["Scenario"],
     "simulation.simulation": ["Simulation", "simulate"],
+    "study.floor": ["energy_floor"],
     "study.paper.two_bundles": ["two_bundle_gain"],
     "study.statistics": ["means", "paired_differences"],
     "study.store": ["load_study"],
@@ -65,6 +67,7 @@ __all__ = [
     "WrsnWarning",
     "__version__",
     "compare",
+    "energy_floor",
     "get_planner",
     "load_scenario",
     "load_study",

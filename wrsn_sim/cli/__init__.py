@@ -38,6 +38,7 @@ def _about(
 
 app.command()(single.run)
 app.command()(single.plan)
+app.command()(single.floor)
 app.command()(studies.compare)
 app.command()(studies.sweep)
 app.command()(studies.reproduce)

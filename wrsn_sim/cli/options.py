@@ -12,7 +12,8 @@ Scenario = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A YAML file, a trace, or one of: paper, testbed, multihop, bursts, solar, fleet.",
+        help="A YAML file, a trace, or one of: paper, testbed, multihop, bursts, solar, fleet, "
+        "on-demand.",
     ),
 ]
 Settings = Annotated[
@@ -29,7 +30,7 @@ Station = Annotated[
 ]
 Planner = Annotated[
     str | None,
-    Option(metavar="NAME", help="sc, css, bc, bc-opt, joint, njnp, edf, or file.py:name."),
+    Option(metavar="NAME", help="sc, css, bc, bc-opt, joint, cycle, njnp, edf, or file.py:name."),
 ]
 Seed = Annotated[int | None, Option(metavar="N", help="In place of the scenario's seed.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value.")]

@@ -1,4 +1,4 @@
-"""`run` and `plan`."""
+"""`run`, `plan` and `floor`."""
 
 import contextlib
 from pathlib import Path
@@ -80,3 +80,27 @@ def plan(
         show_json(planned.as_data())
     else:
         show_table([], planned.readable(), left=2)
+
+
+def floor(
+    scenario: options.Scenario,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    layout: options.Layout = None,
+    columns: options.Columns = None,
+    station: options.Station = None,
+    json: options.Json = False,
+) -> None:
+    """The least power, and the fewest chargers, that could keep every sensor on for ever."""
+    with working():
+        from wrsn_sim.scenario.loading import load_scenario
+        from wrsn_sim.scenario.world import World
+        from wrsn_sim.study.floor import floor_of
+
+        changes = options.overrides(settings, layout, columns, station, seed=seed)
+        found = floor_of(World(load_scenario(scenario, changes)))
+    if json:
+        show_json(found.as_data())
+    else:
+        show_table([], found.readable(), left=2)
+        print("", *found.meaning(), sep="\n")

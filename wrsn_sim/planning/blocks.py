@@ -12,7 +12,7 @@ from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
 from wrsn_sim.planning.live.single_round import PolicyAndPlanner
 from wrsn_sim.planning.live.state import State
 from wrsn_sim.planning.policy import is_policy
-from wrsn_sim.planning.registry import AnyPlanner, named_planner
+from wrsn_sim.planning.registry import AnyPlanner, instance_of, named_planner
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.errors import InputError
 
@@ -23,7 +23,9 @@ def get_planner(name: str) -> AnyPlanner:
     A policy takes a `State`. Given a `Problem`, it plans the round of its choices in turn.
     """
     code = named_planner(name)
-    return PolicyAndPlanner(code, State) if is_policy(code) else code
+    if not is_policy(code):
+        return code
+    return PolicyAndPlanner(instance_of(code) if isinstance(code, type) else code, State)
 
 
 def visiting_order(depot: ArrayLike, points: ArrayLike, seed: int = 0) -> Indices:

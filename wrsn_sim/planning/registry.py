@@ -23,6 +23,7 @@ BUILT_IN = {
     "bc": "wrsn_sim.planners.bc:plan_bc",
     "bc-opt": "wrsn_sim.planners.bc_opt:plan_bc_opt",
     "joint": "wrsn_sim.planners.joint:plan_joint",
+    "cycle": "wrsn_sim.policies.cycle:Cycle",
     "njnp": "wrsn_sim.policies.njnp:njnp",
     "edf": "wrsn_sim.policies.edf:edf",
     "fcfs": "wrsn_sim.policies.fcfs:fcfs",
@@ -82,7 +83,7 @@ class ChosenPlanner:
     ) -> "ChosenPlanner":
         """The planner gets those options that it has a parameter for, unless it has them bound."""
         if isinstance(function, type) and is_policy(function):
-            function = _instance_of(function)
+            function = instance_of(function)
         try:
             parameters = list(inspect.signature(function).parameters.values())[1:]
         except (TypeError, ValueError):
@@ -127,7 +128,7 @@ def with_options(
     return planner
 
 
-def _instance_of(kind: type) -> AnyPlanner:
+def instance_of(kind: type) -> AnyPlanner:
     try:
         return cast(AnyPlanner, kind())
     except Exception as error:

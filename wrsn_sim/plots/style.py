@@ -25,12 +25,12 @@ _LOOKS: list[tuple[str, str, Any]] = [
     (GREEN, "*", (0, (6, 1))),
     ("#cc79a7", "v", (0, (3, 1, 1, 1, 1, 1))),
     ("#56b4e9", "P", (0, (1, 3))),
+    ("#6a3d9a", ">", "-"),
     ("#000000", "X", "-"),
     ("#8c510a", "<", "--"),
-    ("#6a3d9a", ">", "-."),
     ("#999933", "p", ":"),
 ]
-_OURS = ("sc", "css", "bc", "bc-opt", "joint", "njnp", "edf")
+_OURS = ("sc", "css", "bc", "bc-opt", "joint", "njnp", "edf", "cycle")
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 
 

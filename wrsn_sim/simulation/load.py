@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Protocol
 
 import numpy as np
 from simpy import Environment
 
 from wrsn_sim.model.drain import DrainStep
-from wrsn_sim.model.energy import Batteries
+from wrsn_sim.model.energy.batteries import Ledger
 from wrsn_sim.scenario.schema.drains import Custom, Steps
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.clock import Process, at
@@ -21,9 +22,15 @@ DRAIN, INCOME, TRAFFIC = range(3)
 MOST_STEPS_AT_ONCE = 1_000_000
 
 
+class Consumers(Protocol):
+    everyone: Indices
+
+    def set_load(self, now: float, sensors: Indices, drain: Floats, solar: Floats) -> None: ...
+
+
 class Load:
     def __init__(
-        self, env: Environment, world: World, batteries: Batteries, network: Network | None
+        self, env: Environment, world: World, batteries: Consumers, network: Network | None
     ) -> None:
         self.env, self.world, self.batteries, self.network = env, world, batteries, network
         self.steps = self.changing = 0  # steps taken; components with steps to come
@@ -49,9 +56,8 @@ class Load:
             self._radio[:] = self.network.routes.drain(self._traffic)
         self._pass_on(now, self.batteries.everyone)
 
-    def usual_drain(self, now: float) -> Floats:
+    def usual_drain(self, now: float, ledger: Ledger) -> Floats:
         """Each component's mean watts so far, but with the traffic on today's routes."""
-        ledger = self.batteries.ledger(now)
         radio, bits = self._so_far + self._on_routes * (now - self._routed_at)
         others = np.maximum(ledger.consumed - radio, 0.0) / np.maximum(now - ledger.off_time, 1e-9)
         return np.asarray(others + (self.network.routes.drain(bits / now) if self.network else 0))

@@ -85,7 +85,7 @@ def _is_silent(
     if idleness.is_steady:
         net = batteries.drain_rates() - batteries.income_rates()
     else:
-        net = sensors.load.usual_drain(now) - ledger.harvested / now
+        net = sensors.load.usual_drain(now, ledger) - ledger.harvested / now
     until_request = _ratio(ledger.level - world.sensors.request_level, net, math.inf)
     until_request[~batteries.chargeable()] = math.inf
     soonest = np.sort(np.delete(until_request, neglected))[idleness.needed - standing - 1 :]

@@ -58,5 +58,9 @@ class ChargerState(ReadOnly):
     def refill_power(self) -> float:
         return self._moment.source.scene.vehicle.refill_power
 
+    @property
+    def dwell(self) -> str:
+        return "on-arrival" if self._moment.source.scene.dwells_on_arrival else "planned"
+
     def __repr__(self) -> str:
         return f"Charger {self.number} at {self.position}, with {self.battery:g} J"

@@ -45,6 +45,7 @@ class Source:
     planner_options: Mapping[str, Any]
     random: Generator
     read_options: Callable[[Mapping[str, Any]], Mapping[str, Any]] = dict  # as a scenario would
+    is_still: bool = False
 
 
 class Moment:

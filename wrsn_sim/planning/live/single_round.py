@@ -74,7 +74,8 @@ def still_source(scene: Scene, problem: Problem) -> Source:
     batteries = Batteries(settings, lambda log: None)
     batteries.set_load(0.0, batteries.everyone, problem.drain_rates, np.zeros(len(problem)))
     home = partial(_standing, problem.depot)
-    return Source(scene, batteries, None, 1, home, partial(int, problem.seed), {}, random)
+    seed = partial(int, problem.seed)
+    return Source(scene, batteries, None, 1, home, seed, {}, random, is_still=True)
 
 
 def _standing(position: Point, charger: int, time: float) -> Outlook:

@@ -8,6 +8,8 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from wrsn_sim.model.beams import measure_from
+from wrsn_sim.model.charging import ChargingLaw
+from wrsn_sim.model.energy.batteries import Ledger
 from wrsn_sim.planning.actions import Actions, Charge
 from wrsn_sim.planning.checks import BadPlan, sensor_numbers
 from wrsn_sim.planning.live.charger_state import ChargerState
@@ -40,8 +42,18 @@ class State(ReadOnly):
         return self._moment.source.scene.horizon
 
     @property
+    def is_still(self) -> bool:
+        """True if time does not pass, since only one round is being planned."""
+        return self._moment.source.is_still
+
+    @property
     def depot(self) -> Point:
         return self._moment.source.scene.vehicle.depot
+
+    @property
+    def law(self) -> ChargingLaw:
+        """As a `Problem` has it: call it with metres for the share of the power that arrives."""
+        return self._moment.source.scene.antenna.law
 
     @property
     def random(self) -> Generator:
@@ -97,6 +109,20 @@ class State(ReadOnly):
     def income_rates(self) -> Floats:
         """Watts harvested from the sun."""
         return self._moment.source.batteries.income_rates()
+
+    @lazy
+    def consumed(self) -> Floats:
+        """Joules since the start."""
+        return self._ledger.consumed.copy()
+
+    @lazy
+    def harvested(self) -> Floats:
+        """Joules from the sun since the start, also those that found the battery full."""
+        return self._ledger.harvested.copy()
+
+    @lazy
+    def _ledger(self) -> Ledger:
+        return self._moment.source.batteries.ledger(self.time)
 
     @lazy
     def charge_rates(self) -> Floats:

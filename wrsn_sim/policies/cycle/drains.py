@@ -1,0 +1,65 @@
+"""What the policy has learned of the drains, from each sensor's energy so far."""
+
+import numpy as np
+
+import wrsn_sim as wrsn
+from wrsn_sim.policies.cycle.field import Floats
+
+MEMORY = 0.5  # of a battery: the mean is over about the last so much that the sensor used
+FADING = 20.0  # batteries, over which a high mean or a surprise is forgotten
+LEAST_NEED = 0.1  # of its drain, for a sensor that lives on sunlight: dull days may come
+MARGIN, MOST_MARGIN = 0.02, 0.4  # of a battery
+
+
+class Drains:
+    """Watts, less income. `means` are recent; `highs` are the highest recent means."""
+
+    def __init__(self, state: wrsn.State) -> None:
+        usable, drains = state.capacities - state.cutoff_levels, state.drain_rates
+        self._net, self._gross = drains - state.income_rates, drains.copy()
+        self._seconds = MEMORY / 2 * usable / np.where(drains > 0, drains, np.inf)
+        self._surprise = 0.0  # the most of a battery that was used beyond `highs` between two looks
+        self.highs, self._drains = self.means, drains
+        self._remember(state)
+
+    @property
+    def means(self) -> Floats:
+        return np.maximum(self._net, LEAST_NEED * self._gross)
+
+    @property
+    def margin(self) -> float:
+        """The share of each battery to keep in reserve."""
+        return min(MARGIN + 2 * self._surprise, MOST_MARGIN)
+
+    def is_rerouted(self, state: wrsn.State) -> bool:
+        return self._next_hop is not None and bool((self._next_hop != state.next_hop).any())
+
+    def look(self, state: wrsn.State) -> None:
+        if self.is_rerouted(state):  # which is a step that lasts, unlike a burst
+            steps = np.where(state.on, state.drain_rates - self._drains, 0.0)
+            self._net, self._gross = self._net + steps, np.maximum(self._gross + steps, 0.0)
+            self.highs = np.maximum(self.highs + steps, self.means)
+        elif state.time > self.time:
+            self._average(state)
+        self._drains = np.where(state.on, state.drain_rates, self._drains)
+        self._remember(state)
+
+    def _average(self, state: wrsn.State) -> None:
+        was_on, usable = self._on & state.on, state.capacities - state.cutoff_levels
+        seconds, used = (
+            was_on * (state.time - self.time),
+            was_on * (state.consumed - self._consumed),
+        )
+        net = used - was_on * (state.harvested - self._harvested)
+        batteries = np.maximum(used, self.highs * seconds) / usable
+        surprise = ((net - self.highs * seconds) / usable).max()
+        self._surprise = max(self._surprise * np.exp(-batteries.mean() / FADING), surprise)
+        kept = self._seconds * np.exp(-batteries / MEMORY)
+        self._seconds = np.maximum(kept + seconds, 1e-9)
+        self._net = np.where(was_on, (self._net * kept + net) / self._seconds, self._net)
+        self._gross = np.where(was_on, (self._gross * kept + used) / self._seconds, self._gross)
+        self.highs = np.maximum(self.highs * np.exp(-batteries / FADING), self.means)
+
+    def _remember(self, state: wrsn.State) -> None:
+        self.time, self._on, self._next_hop = state.time, state.on, state.next_hop
+        self._consumed, self._harvested = state.consumed, state.harvested

@@ -1,0 +1,106 @@
+"""What a charger does off its cycle: rescues, and sensors that no cycle holds."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+import wrsn_sim as wrsn
+from wrsn_sim.policies.cycle.field import Field, Floats, Indices, lengths
+
+Action = wrsn.Charge | wrsn.Stop | wrsn.Refill | wrsn.Wait
+Point = tuple[float, float]
+
+MOMENT = 1 / 16  # of the time between two looks
+LOW = 0.5  # of a battery: under this, a sensor that no cycle holds gets spare time
+SLICE = 0.1  # of a battery: the least that is worth a rescue
+
+
+class Errand(NamedTuple):
+    action: Action
+    seconds: float
+
+
+def charging(state: wrsn.State, place: Point, seconds: float, members: list[int]) -> Action:
+    """An action that dwells for exactly so long, which `charger.dwell` must not change."""
+    if not state.law.broadcast:
+        return wrsn.Charge(members[0], seconds * state.charge_rates[members[0]])
+    return wrsn.Stop(place, seconds, members if state.charger.dwell == "planned" else ())
+
+
+class Reach(NamedTuple):
+    """By a sensor's number: the nearest place for a charger, and the watts from there, or 0."""
+
+    places: Floats
+    watts: Floats
+
+    @classmethod
+    def of(cls, state: wrsn.State, field: Field) -> "Reach":
+        offsets = state.positions - state.depot
+        places = field.within_reach(offsets)
+        metres = lengths(places - offsets)
+        is_near = metres <= (field.inner_range if state.law.broadcast else 0.0)
+        watts = state.charge_rates * is_near * state.law(metres) / state.law(0.0)
+        return cls(np.where(metres[:, None] > 0, places + state.depot, state.positions), watts)
+
+
+class Errands:
+    """For the charger that is asked, at one time. `strays` are sensors that no cycle holds."""
+
+    def __init__(self, state: wrsn.State, reach: Reach, strays: Indices, patience: float) -> None:
+        self._state, self._reach, self._strays = state, reach, strays
+        self.patience = patience  # seconds, after which it must look at the network again
+
+    def rescue(
+        self, sensors: Indices, joules: Floats, detour: float
+    ) -> tuple[Errand | None, float]:
+        """The most urgent rescue, if it cannot wait for a drive of `detour` seconds and back.
+
+        Otherwise, for how long the charger may do something else.
+        """
+        state = self._state
+        if not len(sensors):
+            return None, self.patience
+        is_free = state.chargeable[sensors] & ~state.claimed[sensors]
+        sensors, joules = sensors[is_free], joules[is_free]
+        usable = (state.capacities - state.cutoff_levels)[sensors]
+        watts, is_on = self._reach.watts[sensors], state.on[sensors]
+        dwells, slices = np.maximum(joules, SLICE * usable) / watts, SLICE * usable / watts
+        order = np.flatnonzero(is_on)[state.lifetimes[sensors[is_on]].argsort(kind="stable")]
+        path = np.vstack([state.charger.position, self._reach.places[sensors[order]]])
+        drives = lengths(np.diff(path, axis=0)) / state.charger.speed
+        arrivals = (drives + slices[order]).cumsum() - slices[order]
+        graces = 0.75 * state.lifetimes[sensors[order]] - arrivals
+        grace = graces.min(initial=math.inf)
+        if len(order) and grace < 2 * detour + MOMENT * self.patience:
+            first = order[0]
+            longest = slices[first] + max(graces[1:].min(initial=math.inf), 0.0)
+            return self._errand(sensors[first], min(dwells[first], longest)), 0.0
+        # Where many are off, the cycle's own stops bring them back sooner.
+        if 0 < (~is_on).sum() <= math.sqrt(len(state.on)):
+            first = np.where(is_on, np.inf, state.distances[sensors]).argmin()
+            if (errand := self._errand(sensors[first], dwells[first])).seconds < grace / 2:
+                return errand, 0.0
+        return None, min(self.patience, max(grace - 2 * detour, MOMENT * self.patience))
+
+    def idle(self, seconds: float, then: Point | None = None, within: float = math.inf) -> Action:
+        """Wait for so long; or serve a stray, and still be at `then` within that time."""
+        state, strays = self._state, self._strays
+        if len(strays):
+            places, watts = self._reach.places[strays], self._reach.watts[strays]
+            usable = (state.capacities - state.cutoff_levels)[strays]
+            rooms = (state.capacities - state.levels)[strays]
+            metres = state.distances[strays] + (lengths(places - then) if then else 0.0)
+            dwells = np.minimum(rooms / watts, within - metres / state.charger.speed)
+            is_worth = (rooms > (1 - LOW) * usable) & (dwells * watts >= SLICE * usable)
+            is_worth &= state.chargeable[strays] & ~state.claimed[strays]
+            if is_worth.any():
+                costs = state.drain_rates[strays] / watts
+                best = np.where(is_worth, costs, np.inf).argmin()
+                return self._errand(strays[best], dwells[best]).action
+        return wrsn.Wait(seconds, interruptible=True)
+
+    def _errand(self, sensor: int, dwell: float) -> Errand:
+        state, (x, y) = self._state, self._reach.places[sensor]
+        drive = math.dist(state.charger.position, (x, y)) / state.charger.speed
+        return Errand(charging(state, (x, y), float(dwell), [int(sensor)]), drive + dwell)

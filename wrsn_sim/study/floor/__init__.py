@@ -1,0 +1,57 @@
+"""The least power, and the fewest chargers, that can keep every sensor on. See docs/floor.md."""
+
+import math
+
+import numpy as np
+
+from wrsn_sim.model.vehicle import refill_seconds
+from wrsn_sim.scenario.loading import load_scenario
+from wrsn_sim.scenario.source import Source
+from wrsn_sim.scenario.world import World
+from wrsn_sim.study.floor.driving import least_speed
+from wrsn_sim.study.floor.dwelling import Haul, least_dwelling
+from wrsn_sim.study.floor.mean_drain import mean_net_drain
+from wrsn_sim.study.floor.result import Floor
+from wrsn_sim.support.errors import warn
+
+ROUNDING = 1e-9
+
+
+def energy_floor(scenario: Source) -> float:
+    """A proven least mean power, in watts, of any schedule that keeps every sensor on for ever.
+
+    It is for the scenario's chargers together, on the routes of the whole network. Drains that
+    vary count with their mean over the horizon. It is infinite if some sensor is out of reach.
+    """
+    return floor_of(World(load_scenario(scenario))).power_w
+
+
+def floor_of(world: World) -> Floor:
+    if any(failure.sensors for failure in world.scenario.failures):
+        warn("The floor is for all sensors, and ignores `failures`. The rest may need less.")
+    (drains, is_steady), scene, vehicle = mean_net_drain(world), world.scene, world.vehicle
+    needs = drains / (scene.antenna.power * scene.sensors.efficiency)
+    dwelling = spending = working = least_dwelling(scene, needs, Haul())
+    if vehicle.capacity < math.inf:
+        per_metre = 2 * vehicle.move_cost / vehicle.capacity
+        trips = vehicle.draw / vehicle.capacity  # a second of dwell, if none of it went on driving
+        refills = trips * refill_seconds(vehicle, 0.0)
+        spending = least_dwelling(scene, needs, Haul(per_metre, 0.0, per_metre))
+        working = least_dwelling(scene, needs, Haul(per_metre, refills, 2 * trips / vehicle.speed))
+    count, is_one_to_one = world.scenario.charger.count, not scene.antenna.broadcast
+    given = float(drains.sum()), count, is_steady, is_one_to_one
+    if math.isinf(spending):
+        return Floor(math.inf, math.inf, math.inf, *given)
+
+    # With varying drains, nothing says how often a sensor must be visited.
+    speed = least_speed(scene, drains if is_steady else np.zeros(world.count))
+
+    def busy(chargers: int) -> float:
+        return max(working, dwelling + speed(chargers) / vehicle.speed)
+
+    fewest = math.ceil(max(working, dwelling) * (1 - ROUNDING))
+    while busy(fewest) * (1 - ROUNDING) > fewest:
+        fewest += 1
+    driving = vehicle.move_cost * speed(max(count, fewest))
+    power = max(vehicle.draw * spending, vehicle.draw * dwelling + driving)
+    return Floor(float(power), fewest, float(busy(fewest)), *given)

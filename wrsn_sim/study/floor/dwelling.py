@@ -1,0 +1,151 @@
+"""The least share of time that chargers must spend dwelling.
+
+Put any prices on the sensors. If no position earns more than 1 a second, then the sum of price
+times need is a least share. A linear program suggests prices, and a search over the whole plane
+proves what the best position earns. So the bound is true, however early either one stops.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+from scipy.spatial import KDTree
+
+from wrsn_sim.model.charging import ChargingLaw
+from wrsn_sim.planning.scene import Scene
+from wrsn_sim.support.arrays import Floats, Indices
+
+TOLERANCE = 5e-4
+MOST_ROUNDS, MOST_HALVINGS = 40, 16
+MOST_LINKS = 250_000  # between sensors in range; beyond this, only the hungriest count
+MOST_PAIRS = 1_000_000  # of a square and a sensor
+EDGE = 1e-6  # metres; more than the simulator widens a range by
+QUARTERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
+
+
+class Haul(NamedTuple):
+    """What a second of dwell comes to, with its part of the trips to refill.
+
+    That is 1 + (fixed + per_metre * h) / (1 - battery_per_metre * h), at h metres from the depot.
+    """
+
+    battery_per_metre: float = 0.0
+    fixed: float = 0.0
+    per_metre: float = 0.0
+
+    def yields(self, home: Floats) -> Floats:
+        """The inverse, which is 0 out of reach."""
+        spare = np.maximum(1 - self.battery_per_metre * home, 0.0)
+        return np.asarray(spare / (spare + self.fixed + self.per_metre * home))
+
+
+def least_dwelling(scene: Scene, needs: Floats, haul: Haul) -> float:
+    """`needs` are the mean gains that would match each sensor's drain."""
+    law, hungry = scene.antenna.law, np.flatnonzero(needs)
+    points, needs = scene.antenna.positions[hungry] - scene.vehicle.depot, needs[hungry]
+    with np.errstate(divide="ignore"):
+        alone = needs / _best_gains(law, np.hypot(*points.T), haul)
+    if not (law.broadcast and len(needs) and np.isfinite(alone).all()):
+        return float(alone.sum())
+    kept = np.argsort(-alone, kind="stable")
+    while (tree := KDTree(points[kept])).count_neighbors(tree, 2 * law.range) > MOST_LINKS:
+        kept = kept[: len(kept) * 3 // 4]
+    return _shared(_Plane(points[kept], needs[kept], law, haul), alone[kept])
+
+
+def _best_gains(law: ChargingLaw, homes: Floats, haul: Haul) -> Floats:
+    """For a sensor alone, the best position is on the line from it to the depot."""
+    span, best = np.minimum(homes, law.range), np.zeros(len(homes))
+    steps = np.linspace(0, 1, 2001 if haul.battery_per_metre else 2)
+    for near, far in pairwise(steps):
+        best = np.maximum(best, law(near * span) * haul.yields(homes - far * span))
+    return best
+
+
+def _shared(plane: "_Plane", alone: Floats) -> float:
+    """Prices are for a whole need. `alone` is what each would cost with no sharing."""
+    stops, bound, scale = plane.at_sensors(), float(alone.max()), alone.max()
+    limits = [(0.0, most) for most in (alone / scale).tolist()]
+    for _ in range(MOST_ROUNDS):
+        found = linprog(-np.ones(len(alone)), stops * scale, np.ones(stops.shape[0]), bounds=limits)
+        if found.x is None:
+            break
+        prices = np.maximum(found.x, 0.0) * scale
+        earnings, better = plane.search(prices)
+        bound = max(bound, prices.sum() / earnings)
+        if not better.shape[0] or bound * (1 + 3 * TOLERANCE) >= prices.sum():
+            break
+        stops = sparse.vstack([stops, better], format="csr")
+    return float(bound)
+
+
+class _Plane:
+    """Positions are from the depot. None outside the box around it and the sensors is better."""
+
+    def __init__(self, points: Floats, needs: Floats, law: ChargingLaw, haul: Haul) -> None:
+        self._points, self._needs, self._law, self._haul = points, needs, law, haul
+        held = np.vstack([points, (0, 0)]) if haul.battery_per_metre else points
+        corner, size = held.min(axis=0), np.ptp(held, axis=0)
+        side = max(np.sqrt(size.prod() / len(points)), size.max() / len(points), EDGE)
+        # In a sparse or clustered field, only the squares near a sensor are wanted.
+        self._half = min(side, max(law.range, side / 4)) / 2
+        grid = np.indices(tuple((size // (2 * self._half)).astype(int) + 1)).reshape(2, -1).T
+        self._regions = corner + self._half * (2 * grid + 1)
+        self._pairs = self._near(self._regions, self._half)
+
+    def at_sensors(self) -> sparse.csr_array:
+        return self._gifts(self._points, 0.0)
+
+    def search(self, prices: Floats) -> tuple[float, sparse.csr_array]:
+        """The most that any position can earn, and each region's best stop if it earns over 1.
+
+        Squares are quartered for as long as they may hold a position that beats that region's best.
+        """
+        centres, half, regions = self._regions, self._half, np.arange(len(self._regions))
+        squares, sensors = self._pairs[:, prices[self._pairs[1]] > 0]
+        best, places, most = np.ones(len(regions)), centres.copy(), 1.0
+        for halvings in range(MOST_HALVINGS + 1):
+            shares, at_best = (self._shares(centres, squares, sensors, one) for one in (0.0, half))
+            earned, possible = (
+                np.bincount(squares, prices[sensors] * one, len(centres))
+                for one in (shares, at_best)
+            )
+            is_last = halvings == MOST_HALVINGS or 4 * len(squares) > MOST_PAIRS
+            np.maximum.at(best, regions, earned)
+            is_best = earned == best[regions]
+            places[regions[is_best]] = centres[is_best]
+            is_open = (possible > best[regions] * (1 + TOLERANCE)) & (not is_last)
+            most = max(most, possible[~is_open].max(initial=0.0))
+            if not is_open.any():
+                break
+            half, is_kept = half / 2, is_open[squares] & (at_best > 0)
+            centres = (centres[is_open, None] + half * QUARTERS).reshape(-1, 2)
+            regions, sensors = regions[is_open].repeat(4), sensors[is_kept].repeat(4)
+            squares = (4 * (is_open.cumsum() - 1)[squares[is_kept], None] + np.arange(4)).ravel()
+        return most, self._gifts(places[best > 1 + TOLERANCE], 0.0)
+
+    def _gifts(self, places: Floats, half: float) -> sparse.csr_array:
+        squares, sensors = self._near(places, half)
+        shares = self._shares(places, squares, sensors, half)
+        return sparse.csr_array((shares, (squares, sensors)), (len(places), len(self._points)))
+
+    def _near(self, centres: Floats, half: float) -> Indices:
+        reach = self._law.range + 1.5 * half + 2 * EDGE
+        pairs = KDTree(centres).sparse_distance_matrix(
+            KDTree(self._points), reach, output_type="ndarray"
+        )
+        return np.array([pairs["i"], pairs["j"]])
+
+    def _shares(self, centres: Floats, squares: Indices, sensors: Indices, half: float) -> Floats:
+        """How many times its need a sensor gets, from the point of the square nearest to it."""
+        yields = self._haul.yields(_metres(centres, half))
+        metres = _metres(centres[squares] - self._points[sensors], half)
+        gains = np.where(metres <= self._law.range + EDGE, self._law.gain(metres), 0.0)
+        return np.asarray(gains * yields[squares] / self._needs[sensors])
+
+
+def _metres(offsets: Floats, half: float) -> Floats:
+    x, y = np.maximum(np.abs(offsets) - half, 0.0).T
+    return np.asarray(np.sqrt(x * x + y * y))

@@ -1,0 +1,51 @@
+"""A floor, and what it means in words."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from wrsn_sim.support.units import YEAR, readable
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The first three are lower bounds. If some sensor is out of reach, they are infinite."""
+
+    power_w: float
+    least_chargers: float  # a whole number
+    busy_chargers: float  # the mean number at work, if there are that many
+    net_drain_w: float
+    chargers: int  # that the scenario has
+    is_steady: bool  # or else the drains are means over the horizon
+    is_one_to_one: bool
+
+    def as_data(self) -> dict[str, Any]:
+        return {key: None if one == math.inf else one for key, one in asdict(self).items()}
+
+    def readable(self) -> list[tuple[str, str]]:
+        rows = [("the sensors' net drain", readable(self.net_drain_w, "W"))]
+        if math.isfinite(self.power_w):
+            yearly = readable(self.power_w * YEAR, "J")
+            rows += [
+                ("least mean power", f"{readable(self.power_w, 'W')} ({yearly} a year)"),
+                ("least work", f"{100 * self.busy_chargers:.4g}% of one charger's time"),
+                ("least number of chargers", f"{self.least_chargers:,}"),
+            ]
+        return rows
+
+    def meaning(self) -> list[str]:
+        has = f"The scenario has {self.chargers:,}"
+        if math.isinf(self.power_w):
+            lines = [
+                "No schedule can keep every sensor on: some are out of every charger's reach.",
+                "Raise charger.capacity, or move the depot.",
+            ]
+        elif self.chargers < self.least_chargers:
+            lines = [f"{has}, so no schedule can keep every sensor on. Raise charger.count."]
+        else:
+            lines = [f"{has}, which may be enough. To see, run it with --planner cycle."]
+        if not self.is_steady:
+            lines.append("The drains vary, so this is for their means over the horizon.")
+        if self.is_one_to_one:
+            lines.append("This is for schedules that charge one sensor at a time.")
+        return lines
