@@ -21,6 +21,7 @@ NAMES = (
     "tours",
     "joint",
     "gains",
+    "cycle",
     "study",
     "startup",
 )

@@ -34,5 +34,6 @@ def measure():
             if not reach:
                 yield Figure(f"range {reach}: {name}, days", seconds.mean() / 86_400)
         shares = energies["joint"] / energies["bc-opt, radius auto"]
-        yield Figure("joint against radius auto, mean", shares.mean(), None if reach else 0.78)
+        mean = round(shares.mean(), 3)
+        yield Figure("joint against radius auto, mean", mean, most=None if reach else 0.783)
         yield Figure("joint against radius auto, worst", shares.max(), most=1)

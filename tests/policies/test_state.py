@@ -54,10 +54,13 @@ def test_the_arrays_of_a_state_that_was_kept(state):
         "connected": [1, 1, 0],
         "next_hop": [3, 0, -1],
         "charge_rates": [0.04] * 3,
+        "consumed": [0, 1, 0.5],
+        "harvested": [0, 0.2, 0],
     }
     for name, values in expected.items():
         assert getattr(state, name).astype(float) == approx(values, nan_ok=True), name
     assert (state.time, state.horizon, state.depot) == (1000, 101_000, (0, 0))
+    assert (state.law(30.0), state.is_still, state.charger.dwell) == (0.01, False, "planned")
 
 
 def test_it_is_read_only(state):

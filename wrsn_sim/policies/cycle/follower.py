@@ -65,8 +65,9 @@ class Follower:
         self._visit = min(tried, key=lambda visit: self._lateness(state, reading, visit))
 
     def next_action(self, state: wrsn.State, errands: Errands) -> Action:
-        reading = self._read(state)
-        longest = errands.patience
+        reading, longest = self._read(state), errands.patience
+        if not state.chargeable[self._sensors].any():
+            return errands.idle(longest)
         if self._credit > 0:
             rescue, longest = errands.rescue(*self._in_danger(state, reading), self._drive(state))
             if rescue:

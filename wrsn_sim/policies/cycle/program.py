@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 from wrsn_sim.policies.cycle.field import Floats, Indices, Mask, rows_of
 from wrsn_sim.policies.cycle.schedule import Schedule
 
-LONGEST = 8.0  # times the period that it starts from
+LONGEST = 8.0  # times the period that it starts from, and at most times the longest life
 LATENESS = 1e3  # the price of time that the charger does not have, in times its dearest work
 PAUSING = 1e-4  # of the cost, for pausing all the time: a tie goes to the visit that does not
 TOLERANCE = 0.003  # of the cost
@@ -93,7 +93,7 @@ def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tupl
         (np.full(count, unit * second), 0.0),
         (PAUSING * guess.cost * np.tile([-1, 1], count), -np.inf),
         (np.full(count, LATENESS * max(second, metre * field.charger.speed)), 0.0),
-        (np.array([guess.driving_cost]), 1 / LONGEST),
+        (np.array([guess.driving_cost]), max(guess.period / field.lives.max(), 1) / LONGEST),
         (np.zeros(len(own)), -np.inf),
     ]
     bounds = np.vstack([np.tile([least, np.inf], (len(one), 1)) for one, least in columns])
