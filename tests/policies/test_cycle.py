@@ -65,7 +65,7 @@ def test_a_hungry_sensor_is_visited_more_often():
     trace = run_one("cycle", **field, charging__range=2, horizon=500_000)
     assert trace.summary["deaths"] == 0
     trips_out = ((trace.legs.from_x < 100) & (trace.legs.x > 100)).sum()
-    assert trips_out <= 8  # the far ones last 100,000 s, and the near ones 5,000 s
+    assert trips_out <= 2 * 5  # one for each far sensor in each life; the near ones need 100 laps
 
 
 def test_the_most_urgent_come_first():
