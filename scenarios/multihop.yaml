@@ -1,5 +1,5 @@
 # Which planner keeps the relays near the base station alive, and at what cost?
-# None does while requests wait two days. Read least_availability, not the mean, and vary the wait:
+# `cycle` does. Those that let requests wait two days do not: read least_availability, and vary the wait:
 #   wrsn-sim sweep multihop --vary trigger.max_wait=2d,2h --planners sc,bc-opt,njnp,edf
 # The batteries, the radio range and the 4500 / (d + 30)^2 W within 27 m are those of the simulator
 # multi_agent_rl_wrsn; the moving cost is the Bundle Charging paper's; the radio has the first-order
