@@ -97,7 +97,7 @@ def convert(
     """Convert another simulator's scenario."""
     with working():
         from wrsn_sim.scenario.importing import import_scenario
-        from wrsn_sim.trace.output import refuse_existing, write_whole, writing
+        from wrsn_sim.trace.disk import refuse_existing, write_whole, writing
 
         text = import_scenario(file)
         with writing(out):

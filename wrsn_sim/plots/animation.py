@@ -14,7 +14,7 @@ from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.support.units import readable, readable_unit
-from wrsn_sim.trace.output import write_whole
+from wrsn_sim.trace.disk import write_whole
 from wrsn_sim.trace.reader import Trace
 
 USUAL_ROUNDS = 3

@@ -17,9 +17,9 @@ from wrsn_sim.study.survival import why_no_estimate
 from wrsn_sim.study.tables import parameter_columns
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.version import __version__
+from wrsn_sim.trace.disk import write_whole
 from wrsn_sim.trace.labels import LABELS, readable_summary
 from wrsn_sim.trace.measures import LIFETIMES
-from wrsn_sim.trace.output import write_whole
 from wrsn_sim.trace.reader import Trace, load_trace
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from wrsn_sim.support.errors import InputError
+from wrsn_sim.trace.disk import write_whole
 from wrsn_sim.trace.labels import LABELS, Label
-from wrsn_sim.trace.output import write_whole
 
 Style = dict[str, Any]
 

@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 
 import h5py
 
+from wrsn_sim.support import locks
 from wrsn_sim.support.errors import InputError
 
 FORMAT_VERSION = 1
@@ -29,6 +30,8 @@ def open_trace(source: Path | BinaryIO) -> h5py.File:
     except OSError as error:
         if isinstance(error, BlockingIOError) or "already open" in str(error):
             raise InputError(f"{source} is open for writing elsewhere. Close it there.") from error
+        if remedy := locks.remedy(error):
+            raise InputError(f"{source} cannot be read. {remedy}") from error
         raise damaged(source, error) from error
     try:
         _check_format(file, source)
@@ -60,14 +63,17 @@ def stored_text(file: h5py.File, name: str) -> str:
         raise damaged(file.filename, error) from error
 
 
-def _open(path: Path) -> h5py.File:
+def _open(path: Path, **options: bool | None) -> h5py.File:
+    """With no lock: some disks have none, and on Windows it would make the writer fail."""
     try:
-        return h5py.File(path, "r")
+        return h5py.File(path, "r", **{"locking": False} | options)
     except OSError as error:
+        if "locking" in str(error) and "locking" not in options:
+            return _open(path, **options, locking=None)  # this process has it open, with a lock
         # Only when needed: a SWMR reader does not notice that a file is truncated.
-        if "already open" not in str(error) and "SWMR" not in str(error):
-            raise
-        return h5py.File(path, "r", swmr=True)
+        if ("already open" in str(error) or "SWMR" in str(error)) and "swmr" not in options:
+            return _open(path, **options, swmr=True)
+        raise
 
 
 def _check_format(file: h5py.File, path: Path) -> None:

@@ -10,10 +10,11 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wrsn_sim.support.errors import InputError, OutputError
+from wrsn_sim.support.errors import InputError, OutputError, warn
 from wrsn_sim.support.version import __version__
+from wrsn_sim.trace.disk import HeldOpen, move, write_whole, writing
 from wrsn_sim.trace.labels import LABELS
-from wrsn_sim.trace.output import locked, write_whole, writing
+from wrsn_sim.trace.output import locked
 from wrsn_sim.trace.storage import Storage
 
 if TYPE_CHECKING:
@@ -71,7 +72,12 @@ def holding(folder: Path, records: list[Record], stale: list[Path]) -> Iterator[
             with contextlib.suppress(OutputError):
                 _write(folder, records)
             raise
-        _write(folder, records)
+        if not _write(folder, records):
+            warn(
+                f"{folder / TABLE} is out of date: it is open in another program, such as Excel. "
+                f"The study itself is saved. Close the file, and run again with --out {folder}: "
+                "no finished run is repeated."
+            )
 
 
 def _set_aside(folder: Path, records: list[Record], stale: list[Path]) -> None:
@@ -90,15 +96,21 @@ def _set_aside(folder: Path, records: list[Record], stale: list[Path]) -> None:
         places = (folder / "superseded" / str(number) for number in count(1))
         place = next(place for place in places if not place.exists())
         place.mkdir(parents=True)
-        for path in [*stale, *reversed(present)]:
-            path.rename(place / path.name)
+        # First the table, which is the likeliest to be open, and last the manifest.
+        for path in [*present[1:], *stale, *present[:1]]:
+            move(path, place / path.name, in_use=path)
 
 
-def _write(folder: Path, records: list[Record]) -> None:
+def _write(folder: Path, records: list[Record]) -> bool:
+    """Whether the table could be written too. It is only a copy, so the study goes on without."""
     runs = [record | {"trace": Path(record["trace"]).name} for record in records]
     manifest = {"format_version": FORMAT_VERSION, "wrsn_sim_version": __version__, "runs": runs}
     write_whole(folder / MANIFEST, json.dumps(manifest).encode())
-    write_csv(folder / TABLE, [_flat(record) for record in runs])
+    try:
+        write_csv(folder / TABLE, [_flat(record) for record in runs])
+    except HeldOpen:
+        return False
+    return True
 
 
 def write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
@@ -106,7 +118,9 @@ def write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
     writer = csv.writer(text)
     writer.writerow(map(_inert, rows[0]))
     writer.writerows(map(_inert, row.values()) for row in rows)
-    write_whole(path, text.getvalue().encode(errors="replace"))
+    # Excel reads UTF-8 only after a byte order mark. Plain ASCII is spared it.
+    encoding = "ascii" if text.getvalue().isascii() else "utf-8-sig"
+    write_whole(path, text.getvalue().encode(encoding, errors="replace"))
 
 
 def _inert(cell: Any) -> Any:

@@ -17,8 +17,8 @@ from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally, run_o
 from wrsn_sim.support import interrupts, own_imports
 from wrsn_sim.support.errors import OutputError, warn
 from wrsn_sim.support.progress import progress_bar
+from wrsn_sim.trace.disk import write_whole
 from wrsn_sim.trace.labels import LABELS
-from wrsn_sim.trace.output import write_whole
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -1,21 +1,21 @@
 """Claiming a place to write, so that no result, earlier or under way, is harmed."""
 
 import contextlib
+import functools
 import os
-import sys
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from wrsn_sim.support.errors import OutputError
+from wrsn_sim.support import locks
+from wrsn_sim.support.errors import OutputError, warn
+from wrsn_sim.trace.disk import refuse_existing, writing
 
 RUNS = Path("runs")
-
-
-class Busy(OutputError):
-    """Another process holds the lock."""
+NO_LOCKS = (
+    "This disk has no file locks, so nothing stops two runs or studies from writing to the same "
+    f"--out. Give each its own. To hide this warning, set {locks.SWITCH}=FALSE."
+)
 
 
 def partial_of(path: Path) -> Path:
@@ -23,34 +23,21 @@ def partial_of(path: Path) -> Path:
 
 
 @contextlib.contextmanager
-def writing(path: object) -> Iterator[None]:
-    """Turn the system's errors into ones that say what to do."""
-    try:
-        yield
-    except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else str(error)
-        raise OutputError(
-            f"{path} cannot be written: {reason}. Check the disk's free space and the folder's "
-            "permissions, or choose another place."
-        ) from error
-
-
-@contextlib.contextmanager
 def locked(lock_path: Path, busy: str) -> Iterator[None]:
-    """The system frees the lock when its process dies, so a killed run blocks nothing."""
-    lock = FileLock(lock_path, timeout=0)
+    """`busy` is the message for when another process has the lock."""
+    lock = contextlib.ExitStack()
     with writing(lock_path.parent):
         lock_path.parent.mkdir(parents=True, exist_ok=True)
+        _warn_once_if_no_locks(lock_path.parent.absolute())
         try:
-            lock.acquire()
-        except Timeout:
-            raise Busy(busy) from None
+            lock.enter_context(locks.held(lock_path, timeout=0))
+        except TimeoutError:
+            raise OutputError(busy) from None
     try:
         yield
     finally:
-        with contextlib.suppress(OSError):
-            lock_path.unlink()
-        lock.release()
+        lock.close()
+        _remove(lock_path)
 
 
 @contextlib.contextmanager
@@ -63,60 +50,41 @@ def claimed(path: Path, force: bool) -> Iterator[None]:
         for earlier in (path, partial_of(path)):
             with writing(earlier):
                 refuse_existing(earlier, force)
-                _refuse_open(earlier)
-        yield
-
-
-def refuse_existing(path: Path, force: bool) -> None:
-    if path.exists() and not path.is_file():
-        raise OutputError(f"{path} is not a plain file. Choose another --out.")
-    if path.exists() and not force:
-        raise OutputError(
-            f"{path} already exists. Choose another --out, or replace it with --force "
-            "(force=True in Python)."
-        )
-
-
-def _refuse_open(path: Path) -> None:
-    """HDF5 locks a file for as long as a reader has it open."""
-    if sys.platform != "win32" and path.exists():
-        import fcntl
-
-        with path.open("rb") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+            if locks.is_open_elsewhere(earlier):
                 raise OutputError(
-                    f"{path} is held open by another program, such as a notebook. Close it "
+                    f"{earlier} is held open by another program, such as a notebook. Close it "
                     "there, or choose another --out."
-                ) from None
-            except OSError:  # a file system without locks
-                return
+                )
+        yield
 
 
 @contextlib.contextmanager
 def free_name(stem: str, suffix: str = "") -> Iterator[Path]:
-    """A new path under runs/, which runs that start together do not share."""
+    """A new path under runs/, which runs that start together do not share. It needs no lock."""
+    with writing(RUNS):
+        RUNS.mkdir(exist_ok=True)
     for number in count(1):
         path = RUNS / f"{stem}-{number}{suffix}"
-        with contextlib.ExitStack() as held:
+        mark = RUNS / f".{path.name}.name"
+        with writing(RUNS):
             try:
-                held.enter_context(locked(RUNS / f".{path.name}.name", f"{path} is taken."))
-            except Busy:
+                mark.touch(exist_ok=False)
+            except FileExistsError:
                 continue
+        try:
             if not (path.exists() or partial_of(path).exists()):
                 yield path
                 return
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Replace a file in one step, so that a fault leaves the old one."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    with writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        refuse_existing(path, force=True)
-        try:
-            draft.write_bytes(content)
-            draft.replace(path)
         finally:
-            draft.unlink(missing_ok=True)
+            _remove(mark)
+
+
+@functools.cache
+def _warn_once_if_no_locks(folder: Path) -> None:
+    if not (locks.are_switched_off() or locks.work_in(folder)):
+        warn(NO_LOCKS)
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()

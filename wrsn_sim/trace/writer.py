@@ -1,7 +1,6 @@
 """Streaming a run to HDF5, in such an order that a kill at any moment leaves a readable file."""
 
 import contextlib
-import errno
 import io
 import json
 import os
@@ -18,9 +17,10 @@ from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.buffers import Columns
 from wrsn_sim.trace.checkpoint import Checkpoint, slot_size
+from wrsn_sim.trace.disk import HeldOpen, check_room, move, writing
 from wrsn_sim.trace.format import LEDGER, TABLES, Totals, dtype_of, unit_of
 from wrsn_sim.trace.measures import summarise
-from wrsn_sim.trace.output import partial_of, writing
+from wrsn_sim.trace.output import partial_of
 
 CHUNK_ROWS = 1024
 CHUNK_LEVELS = 8192
@@ -31,7 +31,7 @@ HEADROOM = 1 << 19  # bytes for HDF5's own records, and for chunks that are begu
 SETTINGS = {"libver": "v110", "rdcc_nbytes": 0}
 # A kill can cut a write between two pages, and a reader would retry a torn header without end.
 # This keeps each of HDF5's small records within one page. A buffer in memory cannot be paged.
-ON_DISK = {"fs_strategy": "page", "fs_page_size": 4096}
+ON_DISK = {"fs_strategy": "page", "fs_page_size": 4096, "locking": False}
 
 
 class Writer:
@@ -74,8 +74,6 @@ class Writer:
             for table, columns in TABLES.items():
                 self._datasets[table] = [_growing(file, table, name, sensors) for name in columns]
             _label_levels(file, sensors)
-            if self.path:
-                file.swmr_mode = True  # every dataset and attribute must exist by now
 
     def flush(
         self, tables: Mapping[str, Columns], first_round: int, totals: Totals, ledger: Floats
@@ -95,8 +93,8 @@ class Writer:
             )
             self._file["checkpoint"][self._serial % 2] = self._state.packed(self._serial)
             self._file.flush()
-            if self.path and self._at and self._serial == 1:
-                self._at, self.has_partial = self._at.replace(partial_of(self.path)), True
+            if self.path and self._serial == 1:
+                self._publish(partial_of(self.path))
 
     def add_failure(self, time: float, sensors: list[int]) -> None:
         assert self._file
@@ -126,8 +124,7 @@ class Writer:
             if self.path and self._at and not error:
                 with self._at.open("r+b") as written:
                     os.fsync(written.fileno())
-                self._at.replace(self.path)
-                self._at, self.has_partial = None, False
+                self._name_finished(self._at, self.path)
 
     def release(self) -> None:
         """After a fault, leave the file as a kill would."""
@@ -138,29 +135,50 @@ class Writer:
             with contextlib.suppress(OSError):
                 self._at.unlink()
 
+    def _publish(self, partial: Path) -> None:
+        """Windows renames no open file. From here on, no dataset or attribute may be added."""
+        assert self._file and self._at
+        self._file.close()
+        move(self._at, partial, in_use=partial)
+        self._at, self.has_partial = partial, True
+        file = self._file = _open_for_streaming(partial)
+        self._datasets = {
+            table: [file[f"{table}/{name}"] for name in columns]
+            for table, columns in TABLES.items()
+        }
+
+    def _name_finished(self, partial: Path, path: Path) -> None:
+        try:
+            move(partial, path, in_use=path)
+        except HeldOpen as error:
+            raise HeldOpen(
+                f"The run is complete, but {partial} could not be renamed to {path.name}: one of "
+                "them is open in another program. Close it there, and rename the file yourself."
+            ) from error
+        self._at, self.has_partial = None, False
+
     @contextlib.contextmanager
     def _guarded(self, size: int) -> Iterator[None]:
         with writing(self.path or "The trace"):
             if self._at and size:
-                _reserve(self._at.with_name(f".{self._at.name}.room"), self._at, size)
+                check_room(self._at, size + HEADROOM)  # HDF5 recovers badly from a full disk
             try:
                 yield
             except RuntimeError as error:  # how h5py reports some faults of the disk
                 raise OSError(str(error)) from error
 
 
-def _reserve(probe: Path, beside: Path, size: int) -> None:
-    """Fail now if the disk, a quota or a limit on file size has no room: HDF5 recovers badly."""
-    if hasattr(os, "posix_fallocate"):
-        end = beside.stat().st_size if beside.exists() else 0
-        try:
-            with probe.open("wb") as file:
-                os.posix_fallocate(file.fileno(), end, size + HEADROOM)
-        except OSError as error:
-            if error.errno not in (errno.EOPNOTSUPP, errno.EINVAL, errno.ENOSYS):
-                raise
-        finally:
-            probe.unlink(missing_ok=True)
+def _open_for_streaming(path: Path) -> h5py.File:
+    """In single-writer mode from the first moment: in any other, a kill would leave it shut."""
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_libver_bounds(h5py.h5f.LIBVER_V110, h5py.h5f.LIBVER_LATEST)
+    access.set_cache(0, 1, 0, 0.75)  # no chunk cache, as in SETTINGS
+    name, mode = os.fsencode(path), h5py.h5f.ACC_RDWR | h5py.h5f.ACC_SWMR_WRITE
+    try:
+        return h5py.File(h5py.h5f.open(name, mode, access))
+    except OSError:  # the disk has no locks, or a reader was quick
+        access.set_file_locking(False, False)
+        return h5py.File(h5py.h5f.open(name, mode, access))
 
 
 def _add(file: h5py.File, path: str, **options: Any) -> h5py.Dataset:
