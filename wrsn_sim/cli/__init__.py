@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from wrsn_sim.cli import files, single, studies
-from wrsn_sim.cli.output import say, warnings_shown
+from wrsn_sim.cli.output import say, spell_out_missing_characters, warnings_shown
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.errors import WrsnError
 from wrsn_sim.support.version import __version__
@@ -51,9 +51,7 @@ app.command("import")(files.convert)
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits 0; 1 if runs of a study failed; 2 on bad input or output; 128 + N after signal N."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    spell_out_missing_characters()
     with warnings.catch_warnings(), interrupts.handled(even_if_ignored=True):
         warnings_shown()
         try:

@@ -1,10 +1,12 @@
 """What commands print: results to stdout, and everything else to stderr."""
 
+import codecs
 import contextlib
 import json
 import os
 import re
 import sys
+import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -15,6 +17,21 @@ from wrsn_sim.support import interrupts
 from wrsn_sim.support.errors import WrsnWarning
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_SPELLED = {"µ": "u", "±": "+/-", "×": "x", "−": "-", "²": "^2", "°": " deg"}
+
+
+def spell_out_missing_characters() -> None:
+    """For consoles such as cp1252 and GBK. A question mark would hide a unit, or merge labels."""
+
+    def spell(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        missing = error.object[error.start]
+        return _SPELLED.get(missing, ascii(missing)[1:-1]), error.start + 1
+
+    codecs.register_error("wrsn-spell", spell)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="wrsn-spell")
 
 
 def inert(text: str) -> str:
@@ -32,15 +49,22 @@ def show_json(value: Any) -> None:
 
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
     """The first `left` columns are set to the left, the rest to the right."""
-    lines = [list(map(inert, line)) for line in ([header, *rows] if header else rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines = [list(map(_as_shown, line)) for line in ([header, *rows] if header else rows)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     for line in lines:
-        cells = zip(line, widths, strict=True)
-        padded = (
-            cell.ljust(width) if at < left else cell.rjust(width)
-            for at, (cell, width) in enumerate(cells)
-        )
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)]
+        padded = (cell + gaps[at] if at < left else gaps[at] + cell for at, cell in enumerate(line))
         print("  ".join(padded).rstrip())
+
+
+def _as_shown(text: str) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    return inert(text).encode(encoding, sys.stdout.errors or "replace").decode(encoding)
+
+
+def _width(text: str) -> int:
+    """Chinese, Japanese and Korean characters take two columns."""
+    return sum(1 + (unicodedata.east_asian_width(one) in "WF") for one in text)
 
 
 def warnings_shown() -> None:

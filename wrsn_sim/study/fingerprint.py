@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import platform
 import sys
 import uuid
 from pathlib import Path
@@ -39,6 +40,11 @@ def package_digest() -> str:
 def library_versions() -> str:
     """Of those that can change a number."""
     return ", ".join(f"{one.__name__} {one.__version__}" for one in (np, scipy, numba))
+
+
+def python_version() -> str:
+    """As far as it fixes the byte code, which is how functions are sent to workers."""
+    return f"{platform.python_implementation()} {sys.version_info.major}.{sys.version_info.minor}"
 
 
 def scenario_digest(scenario: Scenario) -> str:

@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.study import SEEDS, store
-from wrsn_sim.study.fingerprint import library_versions, package_digest
+from wrsn_sim.study.cluster import ClusterLost, run_on_cluster
+from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain
 from wrsn_sim.study.results import overflow_doubt
 from wrsn_sim.study.task import Outcome, Task, perform
-from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally, run_on_cluster
+from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally
 from wrsn_sim.support import interrupts, own_imports
 from wrsn_sim.support.errors import OutputError, warn
 from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.trace.disk import write_whole
 from wrsn_sim.trace.labels import LABELS
+from wrsn_sim.trace.output import NO_LOCKS
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -95,12 +97,12 @@ def run_study(
         if scheduler is None
         else run_on_cluster(perform, tasks, scheduler)
     )
-    shown: set[str] = set()
+    shown = {NO_LOCKS}  # the study says so itself, as it takes its folder
     with contextlib.ExitStack() as stack:
         stack.enter_context(interrupts.handled())
         if folder:
             stack.enter_context(store.holding(folder, records, stale))
-            stack.enter_context(_saying_how_to_resume(folder))
+        stack.enter_context(_saying_how_to_resume(folder))
         bar = stack.enter_context(progress_bar(len(tasks), "runs", progress))
         for place, outcome in stack.enter_context(contextlib.closing(outcomes)):
             interrupts.check()
@@ -118,7 +120,7 @@ def _pending(run: Run, folder: Path | None) -> store.Record:
 def _tasks(runs: list[Run], folder: Path | None, scheduler: Any, travels: bool) -> Iterator[Task]:
     setups = {id(run.setup): run.setup for run in runs}
     inputs = {key: setup.for_task(travels) for key, setup in setups.items()}
-    versions = package_digest(), library_versions()
+    versions = package_digest(), library_versions(), python_version()
     for run in runs:
         path = (folder / run.file_name).absolute() if folder and scheduler is None else None
         yield Task(
@@ -143,9 +145,13 @@ def _book(outcome: Outcome | WorkerLost, records: list[store.Record], shown: set
 
 
 @contextlib.contextmanager
-def _saying_how_to_resume(folder: Path) -> Iterator[None]:
+def _saying_how_to_resume(folder: Path | None) -> Iterator[None]:
     try:
         yield
-    except (KeyboardInterrupt, OutputError) as error:
-        resume = f"The traces so far are in {folder}: run again with --out {folder} to go on."
+    except (KeyboardInterrupt, OutputError, ClusterLost) as error:
+        resume = (
+            f"The traces so far are in {folder}: run again with --out {folder} to go on."
+            if folder
+            else "No run was kept. A study with out=FOLDER can go on where it stopped."
+        )
         raise type(error)(f"{str(error) or 'Interrupted.'} {resume}") from None

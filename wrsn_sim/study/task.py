@@ -3,8 +3,10 @@
 import contextlib
 import threading
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import with_planner
@@ -12,7 +14,7 @@ from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.run import Run
-from wrsn_sim.study.fingerprint import library_versions, package_digest
+from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.parcel import unpack
 from wrsn_sim.support import own_imports, own_modules
 from wrsn_sim.support.errors import InputError, OutputError, WrsnError, WrsnWarning, warn
@@ -34,6 +36,7 @@ class Task:
     returns_trace: bool
     package: str
     libraries: str
+    python: str
 
 
 @dataclass
@@ -46,8 +49,7 @@ class Outcome:
 
 
 def perform(task: Task) -> Outcome:
-    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", WrsnWarning)
+    with _ONE_AT_A_TIME, _warnings_of_this_thread() as messages:
         try:
             storage = _simulated(task)
             trace = storage.source if isinstance(storage.source, bytes) else None
@@ -55,13 +57,35 @@ def perform(task: Task) -> Outcome:
         except Exception as error:
             message = str(error) if isinstance(error, WrsnError) else repr(error)
             outcome = Outcome(error=message, is_fatal=isinstance(error, OutputError))
-    outcome.warnings = [str(warning.message) for warning in caught]
+    outcome.warnings = messages
     return outcome
+
+
+@contextlib.contextmanager
+def _warnings_of_this_thread() -> Iterator[list[str]]:
+    """Python has one hook for all threads, and a worker's other threads do other work."""
+    messages: list[str] = []
+    thread, usual = threading.get_ident(), warnings.showwarning
+
+    def show(message: Warning | str, *rest: Any, **more: Any) -> None:
+        if threading.get_ident() == thread:
+            messages.append(str(message))
+        else:
+            usual(message, *rest, **more)
+
+    with warnings.catch_warnings(action="always", category=WrsnWarning):
+        warnings.showwarning = show
+        yield messages
 
 
 def _simulated(task: Task) -> Storage:
     if task.package != package_digest():
         raise InputError("The worker has another version of wrsn-sim. Install the same one there.")
+    if isinstance(task.inputs, bytes) and task.python != python_version():  # it would crash
+        raise InputError(
+            f"The worker has {python_version()}, and cannot run your code from {task.python}. "
+            "Use the same version of Python on every machine."
+        )
     if task.libraries != library_versions():
         warn(
             f"A worker has {library_versions()}, but the study was started with {task.libraries}. "

@@ -1,26 +1,19 @@
-"""Many independent tasks, on local cores or on a Dask cluster."""
+"""Many independent tasks, on local cores."""
 
-import contextlib
 import os
-import signal
-import threading
-import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
-from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import joblib
 from threadpoolctl import threadpool_limits
 
+from wrsn_sim.support import lifeline
 from wrsn_sim.support.errors import InputError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-
-CONNECT_SECONDS = 10
-IN_FLIGHT = 2000  # tasks on a cluster at a time
 
 
 class WorkerLost(Exception):
@@ -64,8 +57,8 @@ def run_locally(
 def _in_pool(
     function: Callable[[Task], Result], tasks: dict[int, Task], workers: int
 ) -> Iterator[tuple[int, Result]]:
-    settings = {"inner_max_num_threads": 1, "initializer": _adopt, "initargs": (os.getpid(),)}
-    with joblib.parallel_config("loky", **settings):
+    start = {"initializer": lifeline.follow, "initargs": (os.getpid(),)}
+    with joblib.parallel_config("loky", inner_max_num_threads=1, **start):
         pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
     results = pool(joblib.delayed(_numbered)(function, *item) for item in tasks.items())
     try:
@@ -78,67 +71,3 @@ def _in_pool(
 
 def _numbered(function: Callable[[Task], Result], number: int, task: Task) -> tuple[int, Result]:
     return number, function(task)
-
-
-def _adopt(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and does not outlive it, even after kill -9."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
-
-
-def run_on_cluster(
-    function: Callable[[Task], Result], tasks: Sequence[Task], scheduler: Any
-) -> Generator[tuple[int, Result | WorkerLost], None, None]:
-    """`scheduler` is an address or a Dask client. Dask runs a lost worker's tasks again."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            'A scheduler needs Dask. In the clone, run: pip install ".[dask]"'
-        ) from None
-    dask: Any = distributed
-    with _client(dask, scheduler) as client:
-        numbers: dict[Any, int] = {}
-        waiting, finishing = enumerate(tasks), dask.as_completed(loop=client.loop)
-        try:
-            while True:
-                for number, task in islice(waiting, IN_FLIGHT - len(numbers)):
-                    future = client.submit(_on_one_thread, function, task, pure=False)
-                    numbers[future] = number
-                    finishing.add(future)
-                if not numbers:
-                    return
-                future = next(finishing)
-                try:
-                    result = future.result()
-                except Exception as error:
-                    result = WorkerLost(f"The cluster could not run it: {error!r:.300}")
-                yield numbers.pop(future), result
-                future.release()
-        finally:
-            with contextlib.suppress(Exception):
-                client.cancel(list(numbers))
-
-
-def _on_one_thread(function: Callable[[Task], Result], task: Task) -> Result:
-    with threadpool_limits(1):
-        return function(task)
-
-
-def _client(dask: Any, scheduler: Any) -> contextlib.AbstractContextManager[Any]:
-    if not isinstance(scheduler, str):
-        return contextlib.nullcontext(scheduler)
-    try:
-        return dask.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-any-return]
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler}: {error}. Start one with `dask scheduler`, "
-            "and give its address, as in tcp://HOST:8786."
-        ) from error

@@ -1,22 +1,17 @@
-"""The `compiled` decorator: numba, with a cache that is safe to share and never stale."""
+"""The decorators `compiled` and `inlined`: numba, as this package uses it."""
 
-import contextlib
-import functools
-import hashlib
-import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
-from numba.core.caching import FunctionCache
+import numpy as np
 from numba.extending import is_jitted, register_jitable
+
+from wrsn_sim.support.jit_cache import INLINED, cached_njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_INLINED: list[object] = []
 
 
 def compiled(function: Function) -> Function:
@@ -24,11 +19,9 @@ def compiled(function: Function) -> Function:
 
     It may make no array, and so need not count references. Division by zero gives inf or nan.
     """
-    dispatcher = numba.njit(function, **_OPTIONS)
-    # With no writable folder numba raises; the code then compiles in each process.
-    with contextlib.suppress(RuntimeError, OSError):
-        dispatcher._cache = _SharedCache(function)
-    return cast(Function, dispatcher)
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)
+    return cast(Function, cached_njit(function, _OPTIONS))
 
 
 def direct(function: Function) -> Function:
@@ -53,44 +46,10 @@ def direct(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Let compiled code call a function that makes no array. To Python it stays plain Python."""
-    _INLINED.append(function)
+    INLINED.append(function)
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-class _SharedCache(FunctionCache):  # type: ignore[misc]
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        loaded = super().load_overload(signature, context)
-        if loaded is None:
-            _announce()
-        return loaded
-
-    def save_overload(self, signature: Any, data: Any) -> None:
-        # Two cold workers would otherwise race between reading and writing the index.
-        with contextlib.suppress(OSError), FileLock(Path(self.cache_path, "numba.lock"), 60):
-            super().save_overload(signature, data)
-
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        # numba watches only the function's own file, though it bakes in what comes from others.
-        return super()._index_key(signature, codegen), _source_digest(self._py_func.__module__)
-
-
-@functools.cache
-def _source_digest(module_name: str) -> str:
-    """A digest of a module, its constants, and each module whose compiled code it imports."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    constants = {name: value for name, value in vars(module).items() if type(value) in (int, float)}
-    digest.update(repr(constants).encode())
-    imported = {
-        value.__module__
-        for value in vars(module).values()
-        if is_jitted(value) or any(value is known for known in _INLINED)
-    }
-    for name in sorted(imported - {module_name}):
-        digest.update(_source_digest(name).encode())
-    return digest.hexdigest()
-
-
-@functools.cache
-def _announce() -> None:
-    sys.stderr.write("Compiling for this machine; later runs start from a cache.\n")
+def record_type(fields: list[tuple[str, type]]) -> np.dtype[Any]:
+    """Its elements have the fields as attributes, also where the code is not compiled."""
+    return np.dtype((np.record, fields))

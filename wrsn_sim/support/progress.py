@@ -1,5 +1,6 @@
-"""Progress bars, shown only on a terminal."""
+"""Telling the user how work goes. Bars are shown only on a terminal."""
 
+import sys
 from typing import Any
 
 from tqdm import tqdm
@@ -8,3 +9,8 @@ from tqdm import tqdm
 def progress_bar(total: float, unit: str, wanted: bool = True) -> "tqdm[Any]":
     shape = "{percentage:3.0f}%|{bar}| {n:.4g}/{total:.4g} {unit} [{elapsed}<{remaining}]"
     return tqdm(total=total, unit=unit, bar_format=shape, leave=False, disable=not wanted or None)
+
+
+def tell(message: str) -> None:
+    """A line on stderr, above any bar."""
+    tqdm.write(message, file=sys.stderr)

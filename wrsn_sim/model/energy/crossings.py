@@ -17,12 +17,12 @@ from wrsn_sim.model.energy.record import (
 )
 from wrsn_sim.model.tournament import new_tournament, replay_all, set_key
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import compiled, inlined
+from wrsn_sim.support.jit import compiled, inlined, record_type
 
 Records = Any  # a structured array
 
 REQUEST, SERVED, WITHDRAWN, OFF, ON = range(5)
-LOG = np.dtype([("time_s", float), ("sensor", np.int64), ("kind", np.int64), ("wait_s", float)])
+LOG = record_type([("time_s", float), ("sensor", np.int64), ("kind", np.int64), ("wait_s", float)])
 LOG_ROWS = 32_768
 LOGGED, WAITING, REQUESTS, SWITCHES, DEATHS = range(5)  # places in the counts
 NEVER = 1 << 62  # a count that is not reached

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.support.jit import inlined
+from wrsn_sim.support.jit import inlined, record_type
 
 Record = Any  # one element of an array of RECORD
 
@@ -33,7 +33,7 @@ _TIMES = "since requested_at died_at delay target"
 _FLAGS = "on revives requesting due_by_period given_up crossing"
 # Chargers that are on their way, stops that are serving its request, and stops that reach it.
 _COUNTS = "claims held beams"
-RECORD = np.dtype(
+RECORD = record_type(
     [(name, float) for name in f"{_SETTINGS} {_RATES} {_LEDGER} {_TIMES}".split()]
     + [(name, np.int64) for name in f"{_FLAGS} {_COUNTS}".split()]
 )

@@ -9,7 +9,7 @@ from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.planning.bundles.greedy import greedy_bundles
 from wrsn_sim.planning.bundles.sweep import arc, inflated
 from wrsn_sim.planning.disk import smallest_disk
-from wrsn_sim.support import limits
+from wrsn_sim.support import highs, limits
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.errors import warn
 
@@ -22,7 +22,8 @@ def optimal_bundles(points: Floats, radius: float, node_limit: int) -> Indices:
     rows, starts = np.concatenate(disks), np.cumsum([0, *map(len, disks)])
     covers = csc_array((np.ones(len(rows)), rows, starts), shape=(len(points), len(disks)))
     ones = np.ones(len(disks))
-    result = milp(
+    result = highs.solve(
+        milp,
         ones,
         constraints=LinearConstraint(covers, lb=1),
         integrality=np.ones(len(disks), int),

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from wrsn_sim.model.rounding import largest, widened
 from wrsn_sim.planning.problem import Plan, Problem, Stop
+from wrsn_sim.support import highs
 from wrsn_sim.support.arrays import Floats, Indices, Mask
 from wrsn_sim.support.errors import PlannerError
 
@@ -73,7 +74,8 @@ def _shortest_dwells(watts: csr_array, demands: Floats, served: Indices) -> Floa
         )
     # The solver's tolerances are absolute, so it is given numbers of at most one.
     seconds = demands / strongest
-    result = linprog(
+    result = highs.solve(
+        linprog,
         np.ones(watts.shape[1]),
         A_ub=diags_array(-1 / strongest) @ watts,
         b_ub=-seconds / seconds.max(),

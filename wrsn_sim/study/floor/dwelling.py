@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 
 from wrsn_sim.model.charging import ChargingLaw
 from wrsn_sim.planning.scene import Scene
+from wrsn_sim.support import highs
 from wrsn_sim.support.arrays import Floats, Indices
 
 TOLERANCE = 5e-4
@@ -69,7 +70,8 @@ def _shared(plane: "_Plane", alone: Floats) -> float:
     stops, bound, scale = plane.at_sensors(), float(alone.max()), alone.max()
     limits = [(0.0, most) for most in (alone / scale).tolist()]
     for _ in range(MOST_ROUNDS):
-        found = linprog(-np.ones(len(alone)), stops * scale, np.ones(stops.shape[0]), bounds=limits)
+        program = -np.ones(len(alone)), stops * scale, np.ones(stops.shape[0])
+        found = highs.solve(linprog, *program, bounds=limits)
         if found.x is None:
             break
         prices = np.maximum(found.x, 0.0) * scale

@@ -1,0 +1,57 @@
+"""SciPy's solver HiGHS, in a way that Ctrl-C can stop.
+
+Python sees no signal while HiGHS works. So a problem that is not solved at once is started again
+in a process of its own, which can be killed. The answer never depends on the clock.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from wrsn_sim.support.errors import PlannerError
+
+AT_ONCE_SECONDS = 2.0
+_SERVE = (
+    "import sys; sys.path[:] = sys.argv[3:]; from wrsn_sim.support.highs import serve; "
+    "serve(int(sys.argv[1]), sys.argv[2])"
+)
+
+
+def solve(solver: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """As `solver(*arguments, **keywords)`, for `linprog` or `milp`."""
+    options = keywords.get("options", {}) | {"time_limit": AT_ONCE_SECONDS}
+    result = solver(*arguments, **keywords | {"options": options})
+    if "time limit" not in result.message.lower():
+        return result
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        (file := Path(folder, "problem")).write_bytes(pickle.dumps((solver, arguments, keywords)))
+        _wait_for([sys.executable, "-P", "-c", _SERVE, str(os.getpid()), str(file), *sys.path])
+        return pickle.loads(file.read_bytes())
+
+
+def serve(parent: int, file: str) -> None:
+    """Replace the problem in the file with its answer."""
+    from wrsn_sim.support import lifeline
+
+    lifeline.follow(parent)
+    solver, arguments, keywords = pickle.loads(Path(file).read_bytes())
+    Path(file).write_bytes(pickle.dumps(solver(*arguments, **keywords)))
+
+
+def _wait_for(command: list[str]) -> None:
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as process:
+        try:
+            while process.poll() is None:
+                time.sleep(0.02)  # on Windows, Ctrl-C does not end `wait`
+        finally:
+            process.kill()
+    if process.returncode:
+        raise PlannerError(
+            "The solver's process died: it crashed, or ran out of memory. Use fewer sensors."
+        )
