@@ -31,7 +31,7 @@ def arc(points: Floats, pivot: int, other: int, radius: float) -> tuple[float, f
 
 @inlined
 def holds(enters: float, leaves: float, angle: float) -> bool:
-    return (enters <= angle) + (angle <= leaves) + (leaves < enters) >= 2
+    return int(enters <= angle) + int(angle <= leaves) + int(leaves < enters) >= 2
 
 
 @inlined
