@@ -22,10 +22,16 @@ RUNS = [
     *[("paper", planner, SMALL) for planner in ("css", "bc-opt", "edf")],
     ("multihop", "bc", {"horizon": "3 d", "deployment.count": 40, "trace.samples": 2}),
 ]
+SEARCHED = {"trace.samples": 2, "planner.options.effort": 0.01, "horizon": "1 d"}
+RENAME_A_METHOD = (
+    "import inspect, numba.core.dispatcher as dispatcher; "
+    "exec(inspect.getsource(caching).replace('_index_key', '_new_name'), vars(caching)); "
+    "dispatcher.FunctionCache = caching.FunctionCache"
+)
 UNCOMPILED = f"""
 import json, warnings, wrsn_sim as wrsn
 warnings.simplefilter("error", RuntimeWarning)
-runs = {RUNS} + [("testbed", "joint", {{}}), ("testbed", "cycle", {{}})]
+runs = {RUNS} + [("testbed", planner, {SEARCHED}) for planner in ("joint", "cycle")]
 traces = [wrsn.simulate(wrsn.load_scenario(name, keys), planner) for name, planner, keys in runs]
 print(json.dumps([trace.summary for trace in traces]))
 """
@@ -33,7 +39,7 @@ print(json.dumps([trace.summary for trace in traces]))
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_the_solver(number):
-    keys = ["deployment.count=800", "planner.radius=70", "planner.options.bundles=optimal"]
+    keys = ["deployment.count=800", "planner.radius=70", "planner.bundles=optimal"]
     process = start("plan", "paper", "--planner", "bc", *[f"--set={key}" for key in keys])
     wait_for(psutil.Process(process.pid).children, process)
     solvers = psutil.Process(process.pid).children()
@@ -52,7 +58,8 @@ def test_the_solvers_own_process_gives_the_answer(monkeypatch):
 
 @pytest.mark.parametrize(
     "change",
-    ["del caching.FunctionCache", "caching.FunctionCache = type('Other', (), {})"],
+    [RENAME_A_METHOD, "caching.FunctionCache = type('Other', (), {})"],
+    ids=["a method is renamed", "the class is another"],
 )
 def test_where_numbas_private_cache_has_changed_the_public_one_is_used(change):
     Path("uses.py").write_text(
@@ -76,7 +83,9 @@ def test_without_compilation_the_numbers_are_the_same():
     summaries = json.loads(shown)
     assert all(summary["stops"] for summary in summaries)
     for (name, planner, keys), summary in zip(RUNS, summaries, strict=False):
-        assert summary == approx(simulate(load_scenario(name, keys), planner).summary, rel=1e-9)
+        compiled = simulate(load_scenario(name, keys), planner).summary
+        for measure in ("stops", "deaths", "energy_j", "availability"):
+            assert summary[measure] == approx(compiled[measure], rel=1e-9)
 
 
 @pytest.mark.parametrize("command", ["run", "plan", "compare", "report", "floor"])

@@ -77,9 +77,9 @@ def test_an_output_that_is_open_is_refused_before_the_run():
 
 
 def test_a_run_that_is_watched_to_its_end_is_whole_under_its_partial_name():
-    with Simulation(one_sensor(), out="t.h5") as run, Path("t.h5.partial").open("rb"):
-        with pytest.raises(OutputError, match="is complete.*rename"):
-            run.finish()
+    refused = pytest.raises(OutputError, match=r"is complete.*rename")
+    with Simulation(one_sensor(), out="t.h5") as run, Path("t.h5.partial").open("rb"), refused:
+        run.finish()
     trace = load_trace("t.h5.partial")
     assert (trace.complete, trace.summary["rounds"]) == (True, ROUNDS)
 

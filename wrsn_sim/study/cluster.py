@@ -1,9 +1,10 @@
 """Many independent tasks, on a Dask cluster."""
 
 import contextlib
+import logging
 import queue
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -114,9 +115,23 @@ def _client(scheduler: Any) -> contextlib.AbstractContextManager[Any]:
         ) from None
     connect: Any = distributed.Client
     try:
-        return contextlib.closing(connect(scheduler, timeout=CONNECT_SECONDS, set_as_default=False))
+        return _closing(connect(scheduler, timeout=CONNECT_SECONDS, set_as_default=False))
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {scheduler}: {error}. Start one with `dask scheduler`, "
             "and give its address, as in tcp://HOST:8786."
         ) from error
+
+
+@contextlib.contextmanager
+def _closing(client: Any) -> Iterator[Any]:
+    """A client that is trying to reconnect logs a long traceback when it is closed."""
+    try:
+        yield client
+    finally:
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            client.close()
+        finally:
+            log.disabled = was_disabled
