@@ -40,7 +40,7 @@ def test_a_lost_scheduler_stops_the_study_which_then_resumes():
     with cluster_of(1, threads=2) as cluster:
         process = start(*study, "--scheduler", cluster.scheduler_address)
         wait_for(waiting_workers, process)
-        cluster.sync(cluster.scheduler.close)
+        cluster.loop.add_callback(cluster.scheduler.close)
         result = finish(process)
         Path("go").touch()
     assert (result.status, "was lost" in result.err, "--out study" in result.err) == (2, True, True)
