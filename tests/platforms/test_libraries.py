@@ -16,6 +16,7 @@ from tests.study.test_studies import is_running
 from tests.support import cli, finish, start, wait_for
 from wrsn_sim import load_scenario, simulate
 from wrsn_sim.support import highs
+from wrsn_sim.support.own_modules import is_own_path
 
 SMALL = {"horizon": "40 d", "deployment.count": 12, "trigger.count": 3, "trace.samples": 2}
 RUNS = [
@@ -92,3 +93,12 @@ def test_without_compilation_the_numbers_are_the_same():
 def test_a_missing_argument_is_named(command):
     result = cli(command)
     assert (result.status, "Missing argument" in result.err) == (2, True)
+
+
+def test_what_pip_put_in_any_folder_is_not_copied_as_the_users_own_code(tmp_path, monkeypatch):
+    (tmp_path / "tool-1.0.dist-info").mkdir()
+    (tmp_path / "tool-1.0.dist-info/RECORD").write_text("tool/__init__.py,,\nsingle.py,,\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    files = ["tool", "tool/deep/part.py", "single.py", "tools.py", "tool_of_mine/__init__.py"]
+    own = [file for file in files if is_own_path(str(tmp_path / file))]
+    assert own == ["tools.py", "tool_of_mine/__init__.py"]

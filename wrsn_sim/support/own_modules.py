@@ -1,6 +1,8 @@
 """The user's own modules: which they are, and setting them aside."""
 
 import contextlib
+import functools
+import os
 import site
 import sys
 import sysconfig
@@ -9,15 +11,34 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from types import ModuleType
 
-_LIBRARIES = (
-    *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib")),
-    site.getusersitepackages(),
+_LIBRARIES = tuple(
+    os.path.normcase(folder)
+    for folder in (*map(sysconfig.get_path, ("stdlib", "platstdlib")), site.getusersitepackages())
 )
 PACKAGE = __name__.partition(".")[0]
 
 
 def is_own_path(path: str) -> bool:
-    return not (path.startswith(_LIBRARIES) or "site-packages" in path or "dist-packages" in path)
+    path = os.path.normcase(path)
+    return not (_is_usual_library(path) or (path + os.sep).startswith(_installed(tuple(sys.path))))
+
+
+def _is_usual_library(path: str) -> bool:
+    return path.startswith(_LIBRARIES) or "site-packages" in path or "dist-packages" in path
+
+
+@functools.lru_cache(8)
+def _installed(folders: tuple[str, ...]) -> tuple[str, ...]:
+    """What pip has put in other folders, as `--target` does on clusters, by its own records."""
+    places = set[str]()
+    for folder in (Path(one).absolute() for one in folders):
+        if not _is_usual_library(os.path.normcase(folder)):
+            with contextlib.suppress(OSError):
+                for record in folder.glob("*.dist-info/RECORD"):
+                    lines = record.read_text("utf-8", "replace").splitlines()
+                    names = {line.partition(",")[0].partition("/")[0] for line in lines}
+                    places |= {os.path.normcase(folder / name) + os.sep for name in names if name}
+    return tuple(places)
 
 
 def own_modules() -> dict[str, ModuleType]:
