@@ -6,6 +6,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import dask
 from distributed import Client, LocalCluster
 
 from tests.study.test_studies import ONE, waiting_workers, write_gated
@@ -37,7 +38,8 @@ def test_code_is_not_unpickled_by_another_version_of_python(monkeypatch):
 def test_a_lost_scheduler_stops_the_study_which_then_resumes():
     write_gated()
     study = ("compare", ONE, "--planners", "sc,gated.py:plan", "--seeds", 1, "--out", "study")
-    with cluster_of(1, threads=2) as cluster:
+    quick_end = dask.config.set({"distributed.comm.timeouts.connect": "2s"})  # of our own cluster
+    with quick_end, cluster_of(1, threads=2) as cluster:
         process = start(*study, "--scheduler", cluster.scheduler_address)
         wait_for(waiting_workers, process)
         cluster.loop.add_callback(cluster.scheduler.close)
