@@ -140,7 +140,7 @@ def test_an_unwritable_compile_cache_breaks_nothing():
     Path("file").touch()
     code = (
         "import numba.core.caching as caching, numpy\n"
-        "caching.CacheImpl._locator_classes = [caching.UserProvidedCacheLocator]\n"
+        "caching.CacheImpl._locator_classes = caching.CacheImpl._locator_classes[:1]\n"
         "from wrsn_sim.planning.disk import smallest_disk\n"
         "print(smallest_disk(numpy.array([[0., 0], [6, 8]]))[1])"
     )
