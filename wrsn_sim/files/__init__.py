@@ -1,6 +1,6 @@
-"""Files of positions and drain profiles, read as people save them or refused with the mend.
+"""Users' files, read as people save them or refused with the mend.
 
-Bytes become rows (`text`, `delimited`, `workbook`, `tsplib`), rows a table (`table`), its columns
-get roles (`names`, `columns`), and its cells numbers (`numbers`). `layout` and `profile` read on.
-`yaml_text` reads scenario files.
+`layout`, `profile`, `weather` and `yaml_text` each read one kind of file. Bytes become `text`,
+a module of `formats` makes rows of it, `tables` gives the columns their roles, and `places` or
+`series` reads them as positions or as values over time.
 """

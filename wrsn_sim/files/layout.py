@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from wrsn_sim.files.columns import Column, assign_roles, respelt
-from wrsn_sim.files.names import Role, Vocabulary
-from wrsn_sim.files.numbers import check_widths, read_numbers, require
-from wrsn_sim.files.projection import Degrees, look_like_degrees, middle, project
-from wrsn_sim.files.rows import Table
-from wrsn_sim.files.station import AS_STATION, take_station
-from wrsn_sim.files.table import read_table
+from wrsn_sim.files.places.projection import Degrees, look_like_degrees, middle, project
+from wrsn_sim.files.places.station import AS_STATION, take_station
+from wrsn_sim.files.tables.columns import Column, assign_roles, respelt
+from wrsn_sim.files.tables.names import Role, Vocabulary
+from wrsn_sim.files.tables.numbers import check_widths, read_numbers, require
+from wrsn_sim.files.tables.rows import Table
+from wrsn_sim.files.tables.table import read_table
 from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Point
 

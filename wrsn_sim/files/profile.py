@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from wrsn_sim.files.columns import assign_roles
-from wrsn_sim.files.names import Role, Vocabulary
-from wrsn_sim.files.numbers import check_widths, read_numbers, require
-from wrsn_sim.files.rows import Row, Table, cell_kind
-from wrsn_sim.files.table import read_table
+from wrsn_sim.files.tables.columns import assign_roles
+from wrsn_sim.files.tables.names import Role, Vocabulary
+from wrsn_sim.files.tables.numbers import check_widths, read_numbers, require
+from wrsn_sim.files.tables.rows import Row, Table, cell_kind
+from wrsn_sim.files.tables.table import read_table
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import warn
 

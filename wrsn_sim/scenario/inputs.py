@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from wrsn_sim.files.layout import Layout, read_layout
+from wrsn_sim.files.places.projection import Degrees, project
 from wrsn_sim.files.profile import read_profile
-from wrsn_sim.files.projection import Degrees, project
 from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.scenario.faults import Fault
 from wrsn_sim.scenario.schema import Scenario, drains

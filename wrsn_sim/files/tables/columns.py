@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from wrsn_sim.files import names
-from wrsn_sim.files.names import Vocabulary
-from wrsn_sim.files.rows import Table, cell_kind
-from wrsn_sim.files.table import usual_width
+from wrsn_sim.files.tables import names
+from wrsn_sim.files.tables.names import Vocabulary
+from wrsn_sim.files.tables.rows import Table, cell_kind
+from wrsn_sim.files.tables.table import usual_width
 from wrsn_sim.support.errors import InputError
 
 _SKIP_WORDS = ("skip", "-", "_", "")

@@ -8,7 +8,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from wrsn_sim.files.rows import Row, Table, cell_kind
+from wrsn_sim.files.tables.rows import Row, Table, cell_kind
 from wrsn_sim.support import limits
 from wrsn_sim.support.errors import InputError
 

@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from wrsn_sim.files.delimited import read_delimited
-from wrsn_sim.files.names import Vocabulary, is_unit
-from wrsn_sim.files.rows import COMMENT, Row, Table, cell_kind, count_numbers, quoted
+from wrsn_sim.files.formats.benchmarks import is_tsplib, read_tsplib
+from wrsn_sim.files.formats.delimited import read_delimited
+from wrsn_sim.files.formats.workbook import is_workbook, read_workbook
+from wrsn_sim.files.tables.names import Vocabulary, is_unit
+from wrsn_sim.files.tables.rows import COMMENT, Row, Table, cell_kind, count_numbers, quoted
 from wrsn_sim.files.text import decode, read_bytes
-from wrsn_sim.files.tsplib import is_tsplib, read_tsplib
-from wrsn_sim.files.workbook import is_workbook, read_workbook
 
 
 def read_table(path: Path, vocabulary: Vocabulary) -> Table:

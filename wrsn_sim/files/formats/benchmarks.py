@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from wrsn_sim.files.rows import Row, Table
+from wrsn_sim.files.tables.rows import Row, Table
 
 _SIGNATURE = re.compile(r"^[ \t]*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)\b", re.M | re.I)
 _KEYWORD = re.compile(r"\s*(?:(\w+_SECTION|EOF)\s*:?|([A-Z_]+)\s*:(.*?))\s*", re.I)

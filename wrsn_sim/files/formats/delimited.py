@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from wrsn_sim.files.rows import COMMENT, Row, Table, cell_kind, count_numbers
+from wrsn_sim.files.tables.rows import COMMENT, Row, Table, cell_kind, count_numbers
 from wrsn_sim.support.errors import InputError
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie

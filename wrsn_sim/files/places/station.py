@@ -2,8 +2,8 @@
 
 import re
 
-from wrsn_sim.files.columns import Column
-from wrsn_sim.files.rows import Row, Table
+from wrsn_sim.files.tables.columns import Column
+from wrsn_sim.files.tables.rows import Row, Table
 
 _NAME = re.compile(r"((base[\W_]?)?station|base|bs|sink|depot)[\W_]?\d*", re.IGNORECASE)
 _DESCRIPTIONS = ("name", "label", "type", "kind", "role", "node_type")

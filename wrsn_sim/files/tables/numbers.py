@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from wrsn_sim.files.columns import Column
-from wrsn_sim.files.rows import Table, cell_kind
+from wrsn_sim.files.tables.columns import Column
+from wrsn_sim.files.tables.rows import Table, cell_kind
 from wrsn_sim.support.arrays import Floats
 
 _OTHER_MARK = {".": ",", ",": "."}

@@ -1,0 +1,1 @@
+"""Each format of file, brought to one form: rows of text cells."""
