@@ -46,19 +46,20 @@ def animate(
 
 
 def layout(
-    file: Annotated[Path, Argument(metavar="FILE", help="CSV, text, xlsx or TSPLIB.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="A table, a map, or a routing benchmark.")],
     columns: options.Columns = None,
     station: options.Station = None,
+    encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
     """Show how a file of positions is read."""
     with working():
         from wrsn_sim.files.layout import read_layout
 
-        read = read_layout(file, columns, station)
+        read = read_layout(file, columns, station, encoding=encoding)
     for notice in read.notices:
         say(f"Notice: {notice}")
-    values = {role: column.tolist() for role, column in read.values.items()}
+    values = read.values
     if json:
         places = {"points": read.points.tolist(), "ids": read.ids, "station": read.station}
         show_json(places | {"columns": read.columns, "origin": read.origin, "values": values})
@@ -80,7 +81,7 @@ def layout(
     units = {"drain": "W", "initial": "J", "capacity": "J", "rate": "bit/s"}
     numbers = zip(*read.points[:ROWS_SHOWN].T, *values.values(), strict=False)
     rows = [
-        [name, *(f"{cell:.8g}" for cell in row)]
+        [name, *(cell if isinstance(cell, str) else f"{cell:.8g}" for cell in row)]
         for name, row in zip(read.ids, numbers, strict=False)
     ]
     show_table(["id", "x (m)", "y (m)", *(f"{role} ({units[role]})" for role in values)], rows)

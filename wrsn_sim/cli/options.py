@@ -28,6 +28,9 @@ Station = Annotated[
     bool | None,
     Option("--station/--no-station", help="Whether the file's first row is the base station."),
 ]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The file's encoding, as gbk. Default: detected.")
+]
 Planner = Annotated[
     str | None,
     Option(metavar="NAME", help="sc, css, bc, bc-opt, joint, cycle, njnp, edf, or file.py:name."),
@@ -43,6 +46,7 @@ def overrides(
     layout: Path | None,
     columns: str | None,
     station: bool | None,
+    encoding: str | None,
     **flags: Any,
 ) -> dict[str, Any]:
     """In the order in which they apply: the layout, then --set, then flags such as --seed."""
@@ -53,7 +57,11 @@ def overrides(
         if not layout.expanduser().exists():
             raise InputError(f"--layout {layout} does not exist. Check its name and its folder.")
         pairs.append(("deployment", {"kind": "file", "path": str(layout)}))
-    given = {"deployment.columns": columns, "deployment.station": station}
+    given = {
+        "deployment.columns": columns,
+        "deployment.station": station,
+        "deployment.encoding": encoding,
+    }
     pairs += [pair for pair in given.items() if pair[1] is not None]
     pairs += map(read_assignment, settings or [])
     pairs += [pair for pair in flags.items() if pair[1] is not None]

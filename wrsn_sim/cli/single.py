@@ -22,6 +22,7 @@ def run(
     layout: options.Layout = None,
     columns: options.Columns = None,
     station: options.Station = None,
+    encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
     """Run one simulation, and write its trace."""
@@ -33,7 +34,7 @@ def run(
         from wrsn_sim.trace.labels import readable_summary
         from wrsn_sim.trace.output import free_name
 
-        changes = options.overrides(settings, layout, columns, station, seed=seed)
+        changes = options.overrides(settings, layout, columns, station, encoding, seed=seed)
         resolved, chosen = choose_planner(load_scenario(scenario, changes), planner)
         name = (
             free_name(options.stem(scenario), ".h5") if out is None else contextlib.nullcontext(out)
@@ -62,6 +63,7 @@ def plan(
     layout: options.Layout = None,
     columns: options.Columns = None,
     station: options.Station = None,
+    encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
     """Plan one tour, with every sensor requesting. Fleets and refills play no part."""
@@ -69,7 +71,7 @@ def plan(
         from wrsn_sim.scenario.loading import load_scenario
         from wrsn_sim.simulation.one_round import plan_round
 
-        changes = options.overrides(settings, layout, columns, station, seed=seed)
+        changes = options.overrides(settings, layout, columns, station, encoding, seed=seed)
         planned = plan_round(load_scenario(scenario, changes), planner)
         if plot:
             from wrsn_sim.plots.maps import write_plan
@@ -89,6 +91,7 @@ def floor(
     layout: options.Layout = None,
     columns: options.Columns = None,
     station: options.Station = None,
+    encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
     """The least power, and the fewest chargers, that could keep every sensor on for ever."""
@@ -97,7 +100,7 @@ def floor(
         from wrsn_sim.scenario.world import World
         from wrsn_sim.study.floor import floor_of
 
-        changes = options.overrides(settings, layout, columns, station, seed=seed)
+        changes = options.overrides(settings, layout, columns, station, encoding, seed=seed)
         found = floor_of(World(load_scenario(scenario, changes)))
     if json:
         show_json(found.as_data())

@@ -42,10 +42,11 @@ def compare(
     layout: options.Layout = None,
     columns: options.Columns = None,
     station: options.Station = None,
+    encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
     """Run several planners on the same seeds."""
-    inputs = settings, layout, columns, station
+    inputs = settings, layout, columns, station, encoding
     sweep(scenario, [], planners, seeds, out, warm_up, jobs, scheduler, *inputs, json)
 
 
@@ -64,6 +65,7 @@ def sweep(
     layout: options.Layout = None,
     columns: options.Columns = None,
     station: options.Station = None,
+    encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
     """Compare planners over a grid of values."""
@@ -75,7 +77,7 @@ def sweep(
         from wrsn_sim.study.sweep import run_study
         from wrsn_sim.trace.output import free_name
 
-        changes = options.overrides(settings, layout, columns, station, warm_up=warm_up)
+        changes = options.overrides(settings, layout, columns, station, encoding, warm_up=warm_up)
         runs = list_runs(scenario, _axes(vary), planners, seeds, changes)
         name = (
             free_name(options.stem(scenario))

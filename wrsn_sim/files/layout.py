@@ -2,65 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from wrsn_sim.files.places.projection import Degrees, look_like_degrees, middle, project
+from wrsn_sim.files.formats.any_format import opened_table
+from wrsn_sim.files.places.angles import read_degrees
+from wrsn_sim.files.places.guesses import likely_lists
+from wrsn_sim.files.places.projection import (
+    Degrees,
+    is_absurdly_small,
+    look_like_degrees,
+    middle,
+    project,
+)
+from wrsn_sim.files.places.side_by_side import likely_groups, take_apart
 from wrsn_sim.files.places.station import AS_STATION, take_station
-from wrsn_sim.files.tables.columns import Column, assign_roles, respelt
-from wrsn_sim.files.tables.names import Role, Vocabulary
-from wrsn_sim.files.tables.numbers import check_widths, read_numbers, require
+from wrsn_sim.files.places.values import read_ids, read_values
+from wrsn_sim.files.places.vocabulary import VOCABULARY
+from wrsn_sim.files.tables.advice import Reader, Unclear, Words
+from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking, respelt
+from wrsn_sim.files.tables.numbers import check_widths, read_numbers
 from wrsn_sim.files.tables.rows import Table
-from wrsn_sim.files.tables.table import read_table
 from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Point
 
-_THINGS = ("sensor", "node", "mote", "device", "target", "station", "point")
-_ID_NAMES = [
-    *(thing + tag for tag in ("id", "no", "number", "name") for thing in _THINGS),
-    *("id", *_THINGS, "mac", "eui", "uid", "name", "label", "number", "no", "nr", "index", "idx"),
-]
-
-
-def _axis(letter: str, *others: str) -> list[str]:
-    words = (
-        "",
-        "pos",
-        "position",
-        "loc",
-        "location",
-        "coord",
-        "coordinate",
-        "axis",
-        "utm",
-        *_THINGS,
-    )
-    return [*(name for word in words for name in (letter + word, word + letter)), *others]
-
-
-def _names(text: str) -> list[str]:
-    return text.split()
-
-
-_VOCABULARY = Vocabulary(
-    roles={
-        "id": Role("", _ID_NAMES),
-        "x": Role("length", _axis("x", "easting")),
-        "y": Role("length", _axis("y", "northing")),
-        "z": Role("", _axis("z", "height", "altitude", "alt", "elevation")),
-        "lat": Role("angle", _names("lat latitude gpslat gpslatitude decimallatitude")),
-        "lon": Role("angle", _names("lon long lng longitude gpslon gpslongitude decimallongitude")),
-        "drain": Role("power", _names("drain drainrate powerdrain consumption powerconsumption")),
-        "initial": Role("energy", _names("initial initialenergy initiallevel initenergy e0")),
-        "capacity": Role("energy", _names("capacity batterycapacity maxenergy emax")),
-        "rate": Role("bit rate", _names("rate datarate bitrate")),
-    },
-    pairs=(("x", "y"), ("lat", "lon")),
-    option="--columns {0} (deployment.columns: [{0}])",
-)
-_VALUES = ("drain", "initial", "capacity", "rate")
-_SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _FLAT_EARTH_M = 500e3  # this far from its origin, the projection stretches lengths by 0.1%
 
 
@@ -69,7 +36,7 @@ class Layout:
     points: Floats  # n×2, in metres
     ids: list[str]
     station: Point | None
-    values: dict[str, Floats]  # any of drain (W), initial (J), capacity (J) and rate (bit/s)
+    values: dict[str, list[float | str]]  # drain (W), initial (J, or "80%"), capacity (J), rate
     origin: Degrees | None  # the place of (0, 0), if the file is in degrees
     notices: list[str]  # what was left out or inferred
     columns: list[str]  # the role of each column, as `columns` would give it
@@ -77,9 +44,10 @@ class Layout:
 
 def read_layout(
     path: Path,
-    columns: Sequence[str] | str | None = None,
+    columns: Words = None,
     station: bool | None = None,
     origin: Degrees | None = None,
+    encoding: str | None = None,
 ) -> Layout:
     """Read positions, or raise an `InputError` that says what is unclear and how to settle it.
 
@@ -87,51 +55,87 @@ def read_layout(
     without them the file must show it. Degrees are projected about `origin`, by default the
     middle of the sensors.
     """
-    table = read_table(path, _VOCABULARY)
-    roles = assign_roles(table, _VOCABULARY, columns)
+    interpret = partial(_interpret, station=station, origin=origin)
+    with opened_table(path, VOCABULARY, encoding) as table:
+        return Reader(VOCABULARY, interpret, likely_lists, _describe).read(table, columns)
+
+
+def _interpret(
+    table: Table, words: Sequence[str] | None, station: bool | None, origin: Degrees | None
+) -> Layout:
+    take_apart(table, words or [])
+    roles = _columns(table, words)
     places = {column.role: place for place, column in enumerate(roles)}
-    pair = next(pair for pair in _VOCABULARY.pairs if set(pair) <= set(places))
+    pair = next(pair for pair in VOCABULARY.pairs if set(pair) <= set(places))
     position = [places[role] for role in pair]
     _check_units(table, roles, position)
     station_row = take_station(table, roles, position, station)
-    limits.SENSORS.check(len(table.rows), str(path))
+    limits.SENSORS.check(count := len(table.rows), str(table.path))
 
-    count = len(table.rows)
     located = replace(table, rows=[*table.rows, station_row] if station_row else table.rows)
     check_widths(located, roles)
-    points = np.column_stack(read_numbers(located, roles, position))
     if pair == ("lat", "lon"):
-        origin = origin or middle(*points[:count].T)
-        points = _projected(located, position, points, origin)
+        degrees = read_degrees(located, roles, position)
+        origin = origin or middle(*degrees[:count].T)
+        points = _projected(located, degrees, origin)
     else:
-        origin = None
-        _check_metres(table, roles, position, points[:count])
+        origin, points = None, _metres(located, roles, position, count)
     if "z" in places:
         table.notices.append(f"{table.label(places['z'])} is ignored: the field is flat")
     if station is None and not station_row:
         _notice_odd_first_row(table, position)
     return Layout(
         points=points[:count],
-        ids=_ids(table, roles, places["id"]) if "id" in places else list(map(str, range(count))),
+        ids=read_ids(table, roles),
         station=(float(points[-1, 0]), float(points[-1, 1])) if station_row else None,
-        values=_values(table, roles, {role: places[role] for role in _VALUES if role in places}),
+        values=read_values(table, roles),
         origin=origin,
-        notices=[f"{path}: {notice}." for notice in table.notices],
+        notices=[f"{table.path}: {notice}." for notice in table.notices],
         columns=list(map(str, roles)),
     )
 
 
-def _projected(table: Table, position: list[int], degrees: Floats, origin: Degrees) -> Floats:
-    mend = "Give decimal degrees, and check that latitude and longitude are not swapped."
-    latitudes, longitudes = degrees.T
-    require(table, position[0], np.abs(latitudes) <= 90, f"is not a latitude. {mend}")
-    require(table, position[1], np.abs(longitudes) <= 360, f"is not a longitude. {mend}")
-    points = project(latitudes, longitudes, origin)
+def _columns(table: Table, words: Sequence[str] | None) -> list[Column]:
+    try:
+        columns = checked(table, VOCABULARY, find_roles(table, VOCABULARY, words))
+    except Unclear as unclear:
+        # A header that repeats is no reason to skip half of the sensors.
+        raise Unclear(unclear, list(likely_groups(table)) or unclear.lists) from None
+    pairs = [pair for pair in VOCABULARY.pairs if set(pair) <= {one.role for one in columns}]
+    if not pairs:
+        raise lacking(table, "x and y, or lat and lon")
+    if len(pairs) > 1:
+        lists = [respelt(columns, dict.fromkeys(pair, "skip")) for pair in pairs]
+        raise Unclear(table.fault("it has both x,y and lat,lon."), lists)
+    return columns
+
+
+def _describe(layout: Layout) -> str | None:
+    count, sides = len(layout.ids), np.ptp(layout.points, axis=0)
+    is_one_of_many_cells = count == 1 and len(layout.columns) > 3
+    mostly_repeat = 2 * len(np.unique(layout.points, axis=0)) < count
+    if is_one_of_many_cells or mostly_repeat or is_absurdly_small(layout.points):
+        return None
+    text = f"{count:,} sensor{'s' * (count > 1)} over {_extent(sides)}"
+    if layout.origin:
+        north, east = layout.origin
+        text += f", near {abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
+    return text
+
+
+def _extent(sides: Floats) -> str:
+    size, unit = (1000, "km") if sides.max() >= 1000 else (1, "m")
+    width, height = (f"{side:,.0f}" if side >= 10 else f"{side:.2g}" for side in sides / size)
+    return f"{width} × {height} {unit}"
+
+
+def _projected(table: Table, degrees: Floats, origin: Degrees) -> Floats:
+    points = project(degrees[:, 0], degrees[:, 1], origin)
     if (reach := np.hypot(*points.T).max()) > _FLAT_EARTH_M:
         stray = table.rows[np.hypot(*(points - np.median(points, axis=0)).T).argmax()]
         table.notices.append(
             f"points lie up to {reach / 1000:,.0f} km from the origin, where a flat map distorts "
-            f"distances; check line {stray.line}, the farthest from the rest"
+            f"distances; check {table.line_word} {stray.line}, the farthest from the rest"
         )
     return points
 
@@ -140,24 +144,26 @@ def _check_units(table: Table, roles: list[Column], position: list[int]) -> None
     x, y = (roles[place] for place in position)
     if x.scale != y.scale and not (x.unit and y.unit):
         both = respelt(roles, {axis: f"{axis}_{x.unit or y.unit}" for axis in "xy"})
-        raise table.fault(
-            f"only one of x and y has a unit. Name one for each, as in {_VOCABULARY.mend(both)}."
-        )
+        raise Unclear(table.fault("only one of x and y has a unit. Name one for each."), [both])
 
 
-def _check_metres(table: Table, roles: list[Column], position: list[int], points: Floats) -> None:
-    if any(roles[place].stated or roles[place].unit for place in position):
-        return
-    if look_like_degrees(points):
-        x, y = points[0]
-        readings = [("metres", "x", "y")]
-        readings += [("latitude and longitude", "lat", "lon")] if abs(x) <= 90 else []
-        readings += [("longitude and latitude", "lon", "lat")] if abs(y) <= 90 else []
-        choices = "; ".join(
-            f"for {meaning}, give {_VOCABULARY.mend(respelt(roles, {'x': first, 'y': second}))}"
-            for meaning, first, second in readings
+def _metres(table: Table, roles: list[Column], position: list[int], count: int) -> Floats:
+    """The first `count` rows are sensors."""
+    if any(table.kind(place) == "angle" for place in position):
+        raise Unclear(table.fault("these are degrees, not metres.", table.rows[0]))
+    points = np.column_stack(read_numbers(table, roles, position))
+    is_stated = any(roles[place].stated or roles[place].unit for place in position)
+    if not is_stated and look_like_degrees(points[:count]):
+        problem = f"{points[0, 0]}, {points[0, 1]} and the rest look like degrees."
+        orders = [{"x": "lat", "y": "lon"}, {"x": "lon", "y": "lat"}][:: -1 if table.header else 1]
+        lists = [respelt(roles, order) for order in (*orders, {})]
+        raise Unclear(table.fault(problem, table.rows[0]), lists)
+    if is_absurdly_small(points[:count]) and roles[position[0]].scale >= 1:
+        table.notices.append(
+            f"as metres, the field is only {_extent(np.ptp(points[:count], axis=0))}; if the "
+            "numbers are degrees, give the roles lat and lon, or else name a unit, as in x_km"
         )
-        raise table.fault(f"{x}, {y} and the rest look like degrees: {choices}.", table.rows[0])
+    return points
 
 
 def _notice_odd_first_row(table: Table, position: list[int]) -> None:
@@ -168,26 +174,3 @@ def _notice_odd_first_row(table: Table, position: list[int]) -> None:
             f"line {table.rows[0].line} is read as a sensor, though it alone holds whole numbers; "
             f"if it is the station, give {AS_STATION}, and if it is no position, put # before it"
         )
-
-
-def _ids(table: Table, roles: list[Column], place: int) -> list[str]:
-    unnamed = f"ignore the ids with {_VOCABULARY.mend(respelt(roles, {'id': 'skip'}))}"
-    lines: dict[str, int] = {}
-    for row in table.rows:
-        name = row.cells[place]
-        if not name:
-            raise table.fault(f"the cell is empty. Fill it in, or {unnamed}.", row, place)
-        if name in lines:
-            problem = f"{name!r} is also the id on line {lines[name]}"
-            raise table.fault(f"{problem}. Rename or remove one, or {unnamed}.", row, place)
-        if name.lower().rstrip(":") in _SUMMARIES:
-            raise table.fault(f"{name!r} looks like a summary. Remove or rename it.", row, place)
-        lines[name] = row.line
-    return list(lines)
-
-
-def _values(table: Table, roles: list[Column], places: dict[str, int]) -> dict[str, Floats]:
-    values = dict(zip(places, read_numbers(table, roles, list(places.values())), strict=True))
-    for role, column in values.items():
-        require(table, places[role], column >= 0, f"is negative. Give a {role} of 0 or more.")
-    return values

@@ -1,75 +1,114 @@
-"""A file of measured power over time."""
+"""A file of measured power, or of current, over time."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from wrsn_sim.files.tables.columns import assign_roles
+from wrsn_sim.files.formats.any_format import opened_table
+from wrsn_sim.files.series import steps
+from wrsn_sim.files.series.dates import Order
+from wrsn_sim.files.series.reading import Series, read_series
+from wrsn_sim.files.series.roles import SPELLING, TIME_ROLES, likely_lists
+from wrsn_sim.files.tables.advice import Reader, Words
 from wrsn_sim.files.tables.names import Role, Vocabulary
-from wrsn_sim.files.tables.numbers import check_widths, read_numbers, require
-from wrsn_sim.files.tables.rows import Row, Table, cell_kind
-from wrsn_sim.files.tables.table import read_table
+from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import warn
+from wrsn_sim.support.units import readable
 
+_EITHER = ["drain", "load", "consumption"]
 _VOCABULARY = Vocabulary(
-    roles={
-        "time": Role("time", ["time", "t", "timestamp", "datetime", "date", "elapsed"]),
-        "power": Role("power", ["power", "p", "drain", "load", "consumption"]),
+    roles=TIME_ROLES
+    | {
+        "power": Role("power", ["power", "p", *_EITHER]),
+        "current": Role("current", ["current", *_EITHER]),
+        "voltage": Role("voltage", ["voltage", "volts", "v", "u", "vcc", "vdd", "vbat"]),
     },
-    pairs=(("time", "power"),),
-    option="`columns: [{0}]` beside the profile's path",
+    pairs=(("time", "power"), ("time", "current")),
+    spelling=SPELLING,
+    examples="time_ms, power_mW or current_uA",
+    plain_form="Save it as two columns, under a header such as time_s,power_mW or "
+    "time_ms,current_uA.",
 )
-_UNIX_TIMES = (1e9, 1e10)  # the years 2001 to 2286, in seconds
+# Negative samples are noise if none is larger than this share of the peak, or if they never
+# give back more than this share of the energy.
+NOISE = 0.1
 
 
-def read_profile(path: Path, columns: Sequence[str] | str | None = None) -> tuple[Floats, Floats]:
+def read_profile(
+    path: Path,
+    columns: Words = None,
+    voltage: float | None = None,
+    encoding: str | None = None,
+    date_order: Order | None = None,
+    period: float | None = None,
+    allows_repeats: bool = False,
+) -> tuple[Floats, Floats]:
     """Strictly increasing times in seconds, and the power at each in watts.
 
     Timestamps count from the first. What is left out of the file is reported as a warning.
     """
-    table = read_table(path, _VOCABULARY)
-    roles = assign_roles(table, _VOCABULARY, columns)
-    check_widths(table, roles)
-    if table.count and float(table.count.cells[0]) != len(table.rows):
-        problem = f"the count is {table.count.cells[0]}, but {len(table.rows)} rows follow"
-        raise table.fault(f"{problem}. Correct or remove this line.", table.count)
-    time, power = ([column.role for column in roles].index(role) for role in ("time", "power"))
-    if cell_kind(table.rows[0].cells[time]) == "date":
-        times, (watts,) = _since_first(table, time), read_numbers(table, roles, [power])
-    else:
-        times, watts = read_numbers(table, roles, [time, power])
-        times = _from_start(table, time, times)
-    rising = np.diff(times, prepend=-np.inf) > 0
-    require(table, time, rising, "is not later than the row above. Sort the rows; drop repeats.")
-    require(table, power, watts >= 0, "is negative. Give a power of 0 or more.")
-    for notice in table.notices:
+
+    def interpret(table: Table, words: Sequence[str] | None) -> Series:
+        return read_series(table, _VOCABULARY, words, date_order, allows_repeats)
+
+    reader = Reader(
+        _VOCABULARY, interpret, partial(likely_lists, vocabulary=_VOCABULARY), _describe
+    )
+    with opened_table(path, _VOCABULARY, encoding) as table:
+        series = reader.read(table, columns)
+    times, watts = steps.without_repeats(series.moments.seconds, _watts(series, voltage))
+    if watts.min() < 0:
+        end = max(times[0] + period, times[-1]) if period else steps.end_of(times)
+        watts = _without_noise(series, times, watts, end)
+    for notice in series.table.notices:
         warn(f"{path}: {notice}.")
     return times, watts
 
 
-def _from_start(table: Table, place: int, times: Floats) -> Floats:
-    require(table, place, times >= 0, "is negative. Count time from 0.")
-    mend = "If it is a Unix time in milliseconds, name the column time_ms."
-    require(table, place, times < _UNIX_TIMES[1], f"is centuries away. {mend}")
-    if times[0] < _UNIX_TIMES[0]:
-        return times
-    table.notices.append("the times are taken as Unix times, and counted from the first")
-    return np.asarray(times - times[0])
+def _watts(series: Series, voltage: float | None) -> Floats:
+    values, notices = series.values, series.table.notices
+    if "power" in values:
+        notices += ["`voltage` is unused, since the power is given"] * (voltage is not None)
+        return values["power"]
+    if voltage is not None:
+        notices += ["`voltage` is used in place of the column"] * ("voltage" in values)
+        return values["current"] * voltage
+    if "voltage" not in values:
+        raise series.table.fault(
+            "it gives a current, but no voltage. Give that of the supply beside the path, as in "
+            "`voltage: 3 V`."
+        )
+    return values["current"] * values["voltage"]
 
 
-def _since_first(table: Table, place: int) -> Floats:
-    moments = [_moment(table, row, place) for row in table.rows]
-    alike = [(moment.tzinfo is None) == (moments[0].tzinfo is None) for moment in moments]
-    require(table, place, alike, "is unlike the first row. Give every time a zone, or none.")
-    return np.array([(moment - moments[0]).total_seconds() for moment in moments])
+def _without_noise(series: Series, times: Floats, watts: Floats, end: float) -> Floats:
+    sums = steps.running_sums(times, watts, end)
+    given_back = (np.maximum.accumulate(sums) - sums).max()
+    is_small = -watts.min() <= NOISE * watts.max() or given_back <= NOISE * sums.max()
+    if sums[-1] <= 0 or not is_small:
+        role, samples = next((role, one) for role, one in series.values.items() if one.min() < 0)
+        raise series.fault(
+            int(samples.argmin()),
+            role,
+            "this is negative, and too large for noise. A profile is what a sensor uses. If the "
+            "probe was reversed, change the sign of the column.",
+        )
+    series.table.notices.append(
+        f"negative samples ({np.count_nonzero(watts < 0):,}) are taken as noise, and off their "
+        "neighbours, so that the total energy stays"
+    )
+    return steps.without_negatives(times, watts, end)
 
 
-def _moment(table: Table, row: Row, place: int) -> datetime:
-    try:
-        return datetime.fromisoformat(row.cells[place])
-    except ValueError:
-        problem = f"{row.cells[place]!r} is not an ISO timestamp"
-        raise table.fault(f"{problem}. Write it as 2024-03-31 14:05:00.", row, place) from None
+def _describe(series: Series) -> str | None:
+    times, role = series.moments.seconds, "power" if "power" in series.values else "current"
+    if times[-1] == times[0]:
+        return None
+    mean = steps.running_sums(times, series.values[role], times[-1])[-1] / (times[-1] - times[0])
+    if not 0 < mean < 1e6:
+        return None
+    level = readable(mean, "W").replace("W", "W" if role == "power" else "A")
+    return f"{len(times):,} rows over {readable(times[-1] - times[0], 's')}, with a mean of {level}"

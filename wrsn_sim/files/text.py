@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from wrsn_sim.files.code_pages import likely_code_page
 from wrsn_sim.support import limits
 from wrsn_sim.support.errors import InputError
 
@@ -16,24 +17,22 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-# All of these keep ASCII's digits and separators, so a wrong guess can garble only words.
-_CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)), "gbk"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 
 
 def read_text(path: Path) -> str:
     """The text of a file, with `\\n` for every line end."""
-    return decode(read_bytes(path), path)
+    return decode(data := read_bytes(path), path, encoding_of(data))
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a device or a pipe. Save its content to a file first.")
-        limits.FILE_BYTES.check(path.stat().st_size, str(path))
+        limit.check(path.stat().st_size, str(path))
         return path.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check its name and its folder.") from None
@@ -43,14 +42,18 @@ def read_bytes(path: Path) -> bytes:
         ) from None
 
 
-def decode(data: bytes, path: Path) -> str:
+def decode(data: bytes, path: Path, encoding: str) -> str:
     mend = "Save it as plain text or CSV, in UTF-8."
-    encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         raise InputError(
             f"{path} is not text, or is damaged: byte {error.start} is not {encoding}. {mend}"
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{encoding!r:.40} is not an encoding. Give one such as utf-8, gbk, big5, shift-jis, "
+            "euc-kr or cp1252."
         ) from None
     text = text.removesuffix("\x1a")  # how DOS ends a file
     if _CONTROL.search(text):
@@ -59,7 +62,7 @@ def decode(data: bytes, path: Path) -> str:
     return _LINE_END.sub("\n", text.replace("\N{BYTE ORDER MARK}", ""))
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -68,20 +71,9 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(data)
+        return likely_code_page(data)
     return "utf-8"
 
 
 def _printable_ascii(data: bytes, encoding: str) -> int:
     return sum(" " <= character <= "~" for character in data.decode(encoding, "ignore"))
-
-
-def _code_page(data: bytes) -> str:
-    # A lone é or µ gives a detector nothing to go on, and is nearly always Western.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", data[:100_000]))
-    match = from_bytes(words, cp_isolation=_CODE_PAGES).best()
-    return match.encoding if match else "latin-1"

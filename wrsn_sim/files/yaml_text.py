@@ -17,6 +17,12 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?\d{1,400}(_\d{3})*", re.ASCII)
 _FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[-+]?\.inf|\.nan", re.ASCII | re.I)
 _CORE_TAGS = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
+# Quoted text, or a run of spaces that does not stand between two words.
+_SPACE = "[ \xa0\u2000-\u200b\u202f\u205f\u3000]"
+_LAYOUT_SPACES = re.compile(
+    rf"""("[^"\n]*"|'[^'\n]*')|(?:^|(?<=[-:,\[{{])){_SPACE}+|(?<!{_SPACE}){_SPACE}+(?=[#:,\]}}]|$)""",
+    re.M,
+)
 
 
 @dataclass
@@ -28,7 +34,7 @@ class Document:
 
 def read_yaml(text: str, name: str) -> Document:
     limits.YAML_BYTES.check(len(text), name)
-    builder = _Builder(YAML(typ="safe", pure=True).parse(text), name)
+    builder = _Builder(YAML(typ="safe", pure=True).parse(_with_plain_spaces(text)), name)
     try:
         return builder.document()
     except (YAMLError, AssertionError) as error:
@@ -41,6 +47,13 @@ def read_yaml(text: str, name: str) -> Document:
             f"{name}{where}: this is not YAML: {problem}{since}. Check the brackets, quotes and "
             "colons, and indent with spaces."
         ) from None
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Text that is pasted from a web page has no-break spaces, which YAML takes for letters."""
+    return _LAYOUT_SPACES.sub(
+        lambda match: match[1] or " " * len(match[0].replace("\u200b", "")), text
+    )
 
 
 class _Builder:

@@ -46,6 +46,14 @@ def profile_steps(
             yield DrainStep(max(start + times[row], 0.0), watts[row] * scale)
 
 
+def measured_sun_steps(
+    times: Floats, shares: Floats, peak: Floats, period: float | None
+) -> Iterator[DrainStep]:
+    """As a profile, of shares of the peak income."""
+    for step in profile_steps(times, shares, peak, period):
+        yield DrainStep(step.time, 0.0, step.drain)
+
+
 def burst_steps(
     positions: Floats,
     random: Generator,

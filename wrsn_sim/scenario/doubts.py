@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.measurements import step_advice, steps_in
+from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
 from wrsn_sim.support.units import readable
 
 NEAR, FAR = 10e3, 1000e3  # metres from the field: never doubted, and always
 FIELDS = 10  # between those, so many times the field's own size is doubted
+MANY_STEPS = 5e6  # about a minute of work
 
 
 def far_places(scenario: Scenario) -> Iterator[str]:
@@ -33,4 +35,15 @@ def far_places(scenario: Scenario) -> Iterator[str]:
                 f"{key} is at [{place[0]:.10g}, {place[1]:.10g}], {readable(metres, 'm')} from "
                 "the sensors. If that is not meant, give it in the layout's own coordinates, as "
                 f"in {key}: [{x:.0f}, {y:.0f}], the middle of the field."
+            )
+
+
+def slow_drains(scenario: Scenario) -> Iterator[str]:
+    for place, one in enumerate(scenario.drain):
+        if not isinstance(one, drains.Profile | drains.Solar) or not one.times:
+            continue
+        if (steps := steps_in(one, scenario.horizon)) > MANY_STEPS:
+            yield (
+                f"drain.{place} takes {steps:,.0f} steps up to the horizon, so the run will be "
+                f"slow. {step_advice(scenario.horizon)}."
             )

@@ -12,13 +12,14 @@ from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.source import Origin
 from wrsn_sim.support.errors import InputError
 
-_TOP_KEYS = ("node_phy_spe", "max_time", "base_station", "nodes", "targets")
+_TOP_KEYS = ("node_phy_spe", "base_station", "nodes", "targets")
 _NODE_KEYS = "capacity threshold com_range sen_range er et efs emp package_size prob_gp"
 _HEADER = """\
 # Converted by wrsn-sim import from a scenario of nguyenngocbaocmt02/multi_agent_rl_wrsn.
 # The charger is that simulator's, which its files leave out: 4500 / (d + 30)^2 W within 27 m.
 # Its draw, and request_level, demand, trigger and planner, are our choice.
 """
+_NO_HORIZON = "# The file has no max_time. We chose a horizon of a week, as in its others.\n"
 
 
 def import_scenario(path: Path) -> str:
@@ -32,7 +33,7 @@ def import_scenario(path: Path) -> str:
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     yaml.width = 100
     yaml.dump(data, text)
-    return _HEADER + text.getvalue()
+    return _HEADER + _NO_HORIZON * ("max_time" not in document.data) + text.getvalue()
 
 
 def _parts(data: Any, path: Path) -> tuple[dict[str, Any], dict[str, float]]:
@@ -54,7 +55,7 @@ def _parts(data: Any, path: Path) -> tuple[dict[str, Any], dict[str, float]]:
 def _converted(top: dict[str, Any], node: dict[str, float]) -> dict[str, Any]:
     return {
         "seed": top.get("seed", 0),
-        "horizon": top["max_time"],
+        "horizon": top.get("max_time", "7 d"),
         "depot": top["base_station"],
         "sensors": {
             "capacity": node["capacity"],

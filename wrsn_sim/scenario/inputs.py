@@ -1,5 +1,6 @@
 """Reading the files that a scenario names into it, so that it stands alone."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,9 @@ import numpy as np
 
 from wrsn_sim.files.layout import Layout, read_layout
 from wrsn_sim.files.places.projection import Degrees, project
-from wrsn_sim.files.profile import read_profile
 from wrsn_sim.files.yaml_text import Key
-from wrsn_sim.scenario.faults import Fault
+from wrsn_sim.scenario.faults import Fault, dotted
+from wrsn_sim.scenario.measurements import with_file_read, with_step_taken
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
 from wrsn_sim.support.errors import InputError
@@ -29,7 +30,9 @@ class Inputs:
 
     def read_into(self, scenario: Scenario) -> Scenario:
         changes: dict[str, Any] = {}
-        changes["drain"] = [self._component(one, at) for at, one in enumerate(scenario.drain)]
+        changes["drain"] = [
+            self._component(one, at, scenario.horizon) for at, one in enumerate(scenario.drain)
+        ]
         if isinstance(scenario.deployment, File):
             self.layout = self._read(scenario.deployment, ("deployment",), None)
             if not self.layout:
@@ -56,13 +59,11 @@ class Inputs:
     def _read(self, file: File, key: Key, origin: Degrees | None) -> Layout | None:
         try:
             path = self.find((*key, "path"), file.path)
-            layout = read_layout(path, file.columns, file.station, origin)
+            layout = read_layout(path, file.columns, file.station, origin, file.encoding)
         except InputError as error:
-            self.faults.append(
-                Fault(key, str(error).replace("deployment.", f"{'.'.join(map(str, key))}."))
-            )
+            self.faults.append(Fault(key, _for_key(str(error), key)))
             return None
-        self.notices += layout.notices
+        self.notices += [_for_key(notice, key) for notice in layout.notices]
         return layout
 
     def _targets(self, scenario: Scenario) -> Any:
@@ -74,21 +75,24 @@ class Inputs:
             self.faults.append(Fault(key, problem, (("deployment",),)))
         return _points(layout)
 
-    def _component(self, component: drains.AnyComponent, place: int) -> drains.AnyComponent:
-        if not isinstance(component, drains.Profile) or component.path is None:
-            return component
+    def _component(
+        self, one: drains.AnyComponent, place: int, horizon: float
+    ) -> drains.AnyComponent:
+        if not isinstance(one, drains.Profile | drains.Solar):
+            return one
         key = ("drain", place, "path")
         try:
-            times, powers = read_profile(self.find(key, component.path), component.columns)
+            read = (
+                one if one.path is None else with_file_read(one, self.find(key, one.path), horizon)
+            )
         except InputError as error:
             self.faults.append(Fault(key, str(error)))
-            return component
-        read = {"path": None, "columns": None, "times": times.tolist(), "powers": powers.tolist()}
-        return component.model_copy(update=read)
+            return one
+        return with_step_taken(read)
 
     def _apply_columns(self, scenario: Scenario, layout: Layout, changes: dict[str, Any]) -> None:
         """What the file gives for each sensor takes the place of the scenario's value."""
-        values = {role: column.tolist() for role, column in layout.values.items()}
+        values = layout.values
         own = {role: values[role] for role in values if role in ("initial", "capacity")}
         changes["sensors"] = scenario.sensors.model_copy(update=own)
         used = [f"sensors.{role}" for role in own]
@@ -135,6 +139,13 @@ class Inputs:
                 "middle of the sensors. To give it in degrees, write {lat: .., lon: ..}."
             )
         return list(place) if place else None
+
+
+def _for_key(message: str, key: Key) -> str:
+    """The flags are for the sensors' file alone."""
+    if key == ("deployment",):
+        return message
+    return re.sub(r"--[\w-]+ (?:\S+ )?\(deployment(\..*?)\)", rf"{dotted(key)}\1", message)
 
 
 def _is_near(pair: list[float], origin: Degrees) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from wrsn_sim.files.yaml_text import Key
-from wrsn_sim.scenario.doubts import far_places
+from wrsn_sim.scenario.doubts import far_places, slow_drains
 from wrsn_sim.scenario.faults import Fault, dotted, overlap, schema_faults
 from wrsn_sim.scenario.inputs import Inputs
 from wrsn_sim.scenario.overrides import assigned, split_key, without
@@ -48,7 +48,7 @@ def load_from(origin: Origin, overrides: Mapping[str, Any]) -> Scenario:
     faults += _independent(list(broken_rules(scenario)), faults)
     if faults or origin.document.duplicates:
         raise InputError(_report(origin, changed, faults, inputs.notices))
-    for notice in (*inputs.notices, *far_places(scenario)):
+    for notice in (*inputs.notices, *far_places(scenario), *slow_drains(scenario)):
         warn(notice)
     return scenario
 

@@ -1,5 +1,6 @@
 """The checks that look at several keys at once."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.model.topology import ROUTINGS
 from wrsn_sim.planning import registry
+from wrsn_sim.scenario import measurements
 from wrsn_sim.scenario.faults import Fault, dotted
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
@@ -21,7 +23,7 @@ Faults = Iterator[Fault]
 
 DEPLOYMENT: Key = ("deployment",)
 CAPACITY: Key = ("sensors", "capacity")
-_NOT_PER_SENSOR = ("times", "powers", "columns", "weather")
+_NOT_PER_SENSOR = ("times", "powers", "irradiance", "columns", "weather")
 # A level, the relation that must hold, and the level that it is held against.
 _ORDER = (
     ("initial", "at most", "capacity"),
@@ -192,28 +194,32 @@ def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults
                 yield Fault((*key, "traffic"), "traffic needs a `radio` component. Add one")
             bursts = 2 * one.frequency * scenario.horizon
             yield from _over(limits.EVENTS, bursts * runs_on, (*key, "frequency"))
-        case drains.Solar():
+        case drains.Solar(path=None, times=None, irradiance=None):
+            yield from _without_file(one, key, *measurements.FILE_KEYS, "period")
             if one.sunrise >= one.sunset:
                 yield Fault(
                     (*key, "sunrise"), "it must be before sunset. Give times of day, as 6 h"
                 )
             if one.weather[0] > one.weather[1]:
                 yield Fault((*key, "weather"), "the bounds are out of order. Give the lower first")
-            yield from _over(limits.EVENTS, scenario.horizon / one.step, (*key, "step"))
-        case drains.Profile(path=None):
-            yield from _profile(one, key, scenario.horizon * runs_on)
+            yield from _over(
+                limits.EVENTS, scenario.horizon / (one.step or math.inf), (*key, "step")
+            )
+        case drains.Profile(path=None) | drains.Solar(path=None):
+            yield from _without_file(one, key, "voltage", "start")
+            yield from _measured(one, key, scenario.horizon * runs_on)
 
 
-def _profile(profile: drains.Profile, key: Key, seconds: float) -> Faults:
-    times = profile.times
-    if not times or len(times) != len(profile.powers or ()):
-        yield Fault(key, "a profile needs a path, or times and powers of equal length. Give them")
-    elif (np.diff(times) <= 0).any():
-        yield Fault((*key, "times"), "they must rise. Sort them, and drop repeats")
-    elif profile.period and profile.period < times[-1] - times[0]:
-        yield Fault((*key, "period"), "it is shorter than the profile. Raise it, or cut rows")
-    elif profile.cycle:
-        changes = np.count_nonzero(np.diff(profile.powers or []))
-        yield from _over(
-            limits.EVENTS, float(changes + bool(changes)) * seconds / profile.cycle, key
-        )
+def _without_file(one: drains.Measured, key: Key, *names: str) -> Faults:
+    for name in names:
+        if getattr(one, name, None) is not None:
+            yield Fault((*key, name), "this applies only to a file. Give a path, or remove it")
+
+
+def _measured(one: drains.Profile | drains.Solar, key: Key, seconds: float) -> Faults:
+    if fault := measurements.fault_of(one):
+        yield Fault((*key, *fault[0]), fault[1])
+        return
+    for over in _over(limits.EVENTS, measurements.steps_in(one, seconds), key):
+        size, _, rest = over.problem.partition(". ")
+        yield over._replace(problem=f"{size}. {measurements.step_advice(seconds)}. {rest}")

@@ -6,27 +6,31 @@ A table and not pint, whose import and registry would cost more than a ten-year 
 import re
 import unicodedata
 
-Dimension = tuple[int, int, int, int]  # powers of the metre, second, joule and bit
+Dimension = tuple[int, int, int, int, int]  # powers of the metre, second, joule, bit and coulomb
 
 DAY = 86_400.0
 YEAR = 365.25 * DAY
 
 # Each kind of quantity, with its dimension and an example for messages.
 KINDS: dict[str, tuple[Dimension, str]] = {
-    "length": ((1, 0, 0, 0), "40 m"),
-    "area": ((2, 0, 0, 0), "36 m^2"),
-    "time": ((0, 1, 0, 0), "30 d"),
-    "energy": ((0, 0, 1, 0), "2 J"),
-    "power": ((0, -1, 1, 0), "3 mW"),
-    "speed": ((1, -1, 0, 0), "0.3 m/s"),
-    "frequency": ((0, -1, 0, 0), "2 /d"),
-    "bit rate": ((0, -1, 0, 1), "4 kbit/s"),
-    "energy per metre": ((-1, 0, 1, 0), "5.59 J/m"),
-    "energy per bit": ((0, 0, 1, -1), "50 nJ/bit"),
-    "energy per bit and m^2": ((-2, 0, 1, -1), "10 pJ/bit/m^2"),
-    "energy per bit and m^4": ((-4, 0, 1, -1), "0.0013 pJ/bit/m^4"),
-    "ratio": ((0, 0, 0, 0), "80%"),
-    "decibels": ((0, 0, 0, 0), "8 dBi"),
+    "length": ((1, 0, 0, 0, 0), "40 m"),
+    "area": ((2, 0, 0, 0, 0), "36 m^2"),
+    "time": ((0, 1, 0, 0, 0), "30 d"),
+    "energy": ((0, 0, 1, 0, 0), "2 J"),
+    "power": ((0, -1, 1, 0, 0), "3 mW"),
+    "current": ((0, -1, 0, 0, 1), "12 mA"),
+    "voltage": ((0, 0, 1, 0, -1), "3 V"),
+    "irradiance": ((-2, -1, 1, 0, 0), "800 W/m^2"),
+    "irradiation": ((-2, 0, 1, 0, 0), "800 Wh/m^2"),
+    "speed": ((1, -1, 0, 0, 0), "0.3 m/s"),
+    "frequency": ((0, -1, 0, 0, 0), "2 /d"),
+    "bit rate": ((0, -1, 0, 1, 0), "4 kbit/s"),
+    "energy per metre": ((-1, 0, 1, 0, 0), "5.59 J/m"),
+    "energy per bit": ((0, 0, 1, -1, 0), "50 nJ/bit"),
+    "energy per bit and m^2": ((-2, 0, 1, -1, 0), "10 pJ/bit/m^2"),
+    "energy per bit and m^4": ((-4, 0, 1, -1, 0), "0.0013 pJ/bit/m^4"),
+    "ratio": ((0, 0, 0, 0, 0), "80%"),
+    "decibels": ((0, 0, 0, 0, 0), "8 dBi"),
 }
 
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
@@ -36,6 +40,8 @@ _PREFIXED = {
     "J": (1.0, "energy"),
     "Wh": (3600.0, "energy"),
     "W": (1.0, "power"),
+    "A": (1.0, "current"),
+    "V": (1.0, "voltage"),
     "Hz": (1.0, "frequency"),
     "bps": (1.0, "bit rate"),
 }
@@ -61,7 +67,7 @@ _UNITS: dict[str, tuple[float, Dimension]] = {
         for prefix, scale in _PREFIXES.items()
     },
     **{
-        prefix + symbol: (_PREFIXES[prefix] * size, (0, 0, 0, 1))
+        prefix + symbol: (_PREFIXES[prefix] * size, (0, 0, 0, 1, 0))
         for symbol, size in _BITS.items()
         for prefix in ("", "k", "M", "G")
     },
@@ -99,7 +105,7 @@ def factor(unit: str, kind: str) -> float:
     wanted, example = KINDS[kind]
     mend = f"This takes a unit of {kind}, as in {example}"
     spelt = unicodedata.normalize("NFKC", unit).replace("\N{GREEK SMALL LETTER MU}", "u")
-    size, dimension = 1.0, [0, 0, 0, 0]
+    size, dimension = 1.0, [0] * len(wanted)
     for place, term in enumerate(spelt.split("/")):
         match = _TERM.fullmatch(term.strip() or ("" if place else "1"))
         if not match or match[1] not in _UNITS:

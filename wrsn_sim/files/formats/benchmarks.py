@@ -1,46 +1,70 @@
-"""The coordinates of a TSPLIB file."""
+"""The points of the routing benchmarks: TSPLIB's and Solomon's files."""
 
 import re
 from pathlib import Path
 
 from wrsn_sim.files.tables.rows import Row, Table
 
-_SIGNATURE = re.compile(r"^[ \t]*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)\b", re.M | re.I)
+_TSPLIB = re.compile(r"^[ \t]*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)\b", re.M | re.I)
+_SOLOMON = re.compile(r"^[ \t]*CUST\.?[ \t]*NO\.?[ \t]+XCOORD.*", re.M | re.I)
+_SOLOMON_NAMES = ["id", "x_m", "y_m", "demand", "ready time", "due date", "service time"]
 _KEYWORD = re.compile(r"\s*(?:(\w+_SECTION|EOF)\s*:?|([A-Z_]+)\s*:(.*?))\s*", re.I)
-_EUCLIDEAN = ("EUC_2D", "EUC_3D", "CEIL_2D")
-_OTHER_METRICS = ("ATT", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D")
 
 
-def is_tsplib(text: str) -> bool:
-    return bool(_SIGNATURE.search(text))
+def read_benchmark(text: str, path: Path) -> Table | None:
+    if _TSPLIB.search(text):
+        return _read_tsplib(text, path)
+    if not (header := _SOLOMON.search(text)):
+        return None
+    lines = enumerate(
+        text[header.end() :].split("\n"), first := text.count("\n", 0, header.end()) + 1
+    )
+    rows = [Row(number, line.split()) for number, line in lines if line.strip()]
+    table = Table(path, rows, " ", Row(first, list(_SOLOMON_NAMES)))
+    if not rows:
+        raise table.fault("it has no customers. List them under the line CUST NO.")
+    table.depot = rows[0].cells[0]
+    return table
 
 
-def read_tsplib(text: str, path: Path) -> Table:
+def _read_tsplib(text: str, path: Path) -> Table:
     keys, sections = _parts(text)
-    table = Table(path, sections.pop("NODE_COORD_SECTION", []), separator=" ")
+    section = "NODE_COORD_SECTION" if "NODE_COORD_SECTION" in sections else "DISPLAY_DATA_SECTION"
+    table = Table(path, sections.pop(section, []), separator=" ")
     metric = keys.get("EDGE_WEIGHT_TYPE", "EUC_2D")
-    if metric not in _EUCLIDEAN + _OTHER_METRICS:
-        raise table.fault(
-            f"EDGE_WEIGHT_TYPE {metric} does not give points in a plane. Use an EUC_2D instance, "
-            "or list the points under a header x,y (metres) or lat,lon (decimal degrees)."
-        )
     if not table.rows:
-        raise table.fault("it has no coordinates. List them under NODE_COORD_SECTION.")
+        raise table.fault(
+            "it has no coordinates, and distances alone do not place sensors. Choose a file with "
+            "a NODE_COORD_SECTION or a DISPLAY_DATA_SECTION."
+        )
     if keys.get("DIMENSION", "").lstrip("0") not in ("", str(len(table.rows))):
         raise table.fault(
             f"DIMENSION is {keys['DIMENSION']}, but {len(table.rows)} nodes are listed. "
             "Restore the missing rows, or correct DIMENSION."
         )
-    if metric in _OTHER_METRICS:
+    names = ["id", "x_m", "y_m", "z_m"][: 4 if metric.endswith("3D") else 3]
+    if metric in ("GEO", "GEOM") and section == "NODE_COORD_SECTION":
+        names = ["id", "lat", "lon"]
+        for _, cells in table.rows if metric == "GEO" else ():
+            cells[1:] = map(_decimal_degrees, cells[1:])
+    elif metric not in ("EUC_2D", "EUC_3D", "CEIL_2D"):
         table.notices.append(f"distances are Euclidean here, not {metric} as in the file")
     depots = [cell for row in sections.get("DEPOT_SECTION", []) for cell in row.cells]
     if depots[1:] in ([], ["-1"]) and depots:
         table.depot = depots[0]
         del sections["DEPOT_SECTION"]
     table.notices += [f"{name} is ignored" for name, rows in sections.items() if rows]
-    names = ["id", "x_m", "y_m", "z_m"]
-    table.header = Row(table.rows[0].line - 1, names if metric.endswith("3D") else names[:3])
+    table.header = Row(table.rows[0].line - 1, names)
     return table
+
+
+def _decimal_degrees(cell: str) -> str:
+    """In a GEO file, 39.48 is 39 degrees and 48 minutes."""
+    try:
+        whole = int(number := float(cell))
+    except (ValueError, OverflowError):
+        return cell
+    return repr(whole + (number - whole) * 100 / 60)
 
 
 def _parts(text: str) -> tuple[dict[str, str], dict[str, list[Row]]]:

@@ -4,29 +4,71 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import count, pairwise
 from pathlib import Path
 
-from wrsn_sim.files.tables.rows import COMMENT, Row, Table, cell_kind, count_numbers
+from wrsn_sim.files.tables.cells import COMMENT, DAY, cell_kind, count_numbers
+from wrsn_sim.files.tables.rows import Row, Table
 from wrsn_sim.support.errors import InputError
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^"])"?', re.IGNORECASE)
 _RULE = re.compile(r"(?=.*(?:---|===))[-=+|:\s]+")
 _END_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//) [^\"]*$")
+_UNIT = r"(?: [(\[][^\s\d]+\d?[)\]]| %)?"
 # Between spaces, a quoted phrase, a date with its time, or a name with its unit is one cell.
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\d{4}-\d\d-\d\d \d\d:\S+|\S+(?: [(\[][^\s\d]+[)\]])?)')
+_SPACED_CELL = re.compile(
+    rf'"([^"]*)"|((?:{DAY}) +\d\d?:\S+(?: [AP]M\b)?|(?i:date +time)\b'
+    rf"|\S+[°º] \S+['′](?: \S+[\"″])?(?: [NSEW]\b)?|\S+{_UNIT})"
+)
 _NUMBERS_RUN_TOGETHER = re.compile(r"(?=.*[,;|\s])[-+\d.eE,;|\s]+")
+_SPECIAL = ('"', "#", "%", "`", "//", "---", "===")
+BLOCK = 200_000  # characters
 
 
-def read_delimited(text: str, path: Path) -> Table:
-    lines = [_without_decoration(line) for line in text.split("\n")]
+def read_delimited(text: str, path: Path, in_blocks: bool) -> Table:
+    ends = _block_ends(text) if in_blocks else [len(text)]
+    lines = [_without_decoration(line) for line in text[: ends[0]].split("\n")]
     if declared := _DECLARED_SEPARATOR.fullmatch(lines[0]):
         separator, lines[0] = declared[1], ""
     else:
         content = [line for line in lines if line.strip() and not COMMENT.match(line)]
         sample = content[:: len(content) // 200 + 1]
         separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
-    return Table(path, sorted(_rows(lines, separator, path)), separator)
+    second_line = len(lines) + 1
+
+    def later_rows() -> Iterator[list[Row]]:
+        first = second_line
+        for start, end in pairwise(ends):
+            yield _block_rows(block := text[start + 1 : end], first, separator, path)
+            first += block.count("\n") + 1
+
+    return Table(path, sorted(_rows(lines, 1, separator, path)), separator, later_rows=later_rows)
+
+
+def _block_ends(text: str) -> list[int]:
+    """Line ends, none of them inside quotes."""
+    ends, start = [], 0
+    end = text.find("\n", BLOCK)
+    while end > 0:
+        if text.count('"', start, end) % 2 == 0 or end - start > 10 * BLOCK:
+            ends.append(start := end)
+        end = text.find("\n", end + BLOCK)
+    return [*ends, len(text)]
+
+
+def _block_rows(block: str, first: int, separator: str, path: Path) -> list[Row]:
+    lines = block.split("\n")
+    if any(special in block for special in _SPECIAL):
+        return sorted(_rows(list(map(_without_decoration, lines)), first, separator, path))
+    # The same rows, but several times sooner.
+    if separator == " ":
+        cells = [_split(line, " ") for line in lines] if ":" in block else map(str.split, lines)
+    elif " " in block or "\t" in block or not block.isascii():
+        cells = [list(map(str.strip, line.split(separator))) for line in lines]
+    else:
+        cells = [line.split(separator) for line in lines]
+    return list(map(Row, count(first), cells))
 
 
 def _without_decoration(line: str) -> str:
@@ -51,26 +93,26 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int]:
 
 
 def _is_clean(cells: list[str]) -> bool:
-    return count_numbers(cells) > 0 and not any(
-        cell_kind(cell) == "text" and _NUMBERS_RUN_TOGETHER.fullmatch(cell) for cell in cells
-    )
+    texts = [cell for cell in cells if cell_kind(cell) == "text"]
+    return len(texts) < len(cells) and not any(map(_NUMBERS_RUN_TOGETHER.fullmatch, texts))
 
 
-def _rows(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
+def _rows(lines: list[str], first: int, separator: str, path: Path) -> Iterator[Row]:
     # A comment is split by itself, so that a quote in it cannot reach into the rows below.
     alone = [separator == " " or bool(COMMENT.match(line)) for line in lines]
-    for number, line in enumerate(lines, 1):
-        if alone[number - 1]:
-            yield Row(number, _split(line, separator))
+    for place, line in enumerate(lines):
+        if alone[place]:
+            yield Row(first + place, _split(line, separator))
     rest = ("" if done else line + "\n" for line, done in zip(lines, alone, strict=True))
     reader = csv.reader(rest, delimiter=separator, skipinitialspace=True)
-    number = 1
+    number = first
     try:
         for cells in reader:
             if any("\n" in cell and _holds_rows(cell, separator) for cell in cells):
                 raise csv.Error
-            yield Row(number, [cell.strip() for cell in cells])
-            number = reader.line_num + 1
+            if cells:
+                yield Row(number, [cell.strip() for cell in cells])
+            number = first + reader.line_num
     except csv.Error:
         raise InputError(
             f"{path}, line {number}: a cell runs on far past its end. "

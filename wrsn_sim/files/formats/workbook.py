@@ -1,14 +1,16 @@
 """An xlsx workbook as rows of cells."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from wrsn_sim.files.tables.rows import Row, Table, cell_kind
+from wrsn_sim.files.tables.cells import cell_kind
+from wrsn_sim.files.tables.rows import Row, Table
 from wrsn_sim.support import limits
 from wrsn_sim.support.errors import InputError
 
@@ -90,11 +92,19 @@ def _rows(results: Any, formulas: Any, uncalculated: bool, path: Path) -> Iterat
                     f"{results.title}!{source.coordinate} has no stored result. "
                     "Open the workbook in a spreadsheet program, recalculate, and save it."
                 )
-        if any(texts := [_text(cell.value) for cell in cells]):
+        if any(texts := [_text(cell) for cell in cells]):
             yield Row(line, texts)
 
 
-def _text(value: object) -> str:
+def _text(cell: Any) -> str:
+    """As the sheet shows it, where the stored value alone would mislead."""
+    value = cell.value
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    # A sign in quotes or after a backslash is only a label.
+    if type(value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+        return f"{value * 100:.14g}%"
     return "" if value is None else str(value).strip()

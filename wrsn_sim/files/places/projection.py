@@ -45,6 +45,13 @@ def look_like_degrees(points: Floats) -> bool:
     return _has_decimals(points, 2) and len(points) > 2 and bool(_span(points) < reach.max() / 25)
 
 
+def could_be_degrees(points: Floats) -> bool:
+    """A weaker test, which also a whole country passes."""
+    reach, nearest = np.abs(points).max(axis=0), np.abs(points).min(axis=0)
+    is_apart = reach.min() <= 90 and reach.max() <= 180 and nearest.max() > _span(points) / 2
+    return look_like_degrees(points) or bool(is_apart and _has_decimals(points, 2))
+
+
 def _span(points: Floats) -> float:
     # Each column is also read as longitudes that may wrap around.
     return float(np.minimum(np.ptp(points, axis=0), np.ptp(points % 360, axis=0)).max())
@@ -53,3 +60,8 @@ def _span(points: Floats) -> float:
 def _has_decimals(points: Floats, decimals: int) -> bool:
     """Whether at least half of the numbers need that many decimals, or more."""
     return bool(np.mean(np.abs(points - points.round(decimals - 1)) > 1e-9) >= 0.5)
+
+
+def is_absurdly_small(points: Floats) -> bool:
+    """As a field in metres."""
+    return bool(0 < np.ptp(points, axis=0).max() < (10 if look_like_degrees(points) else 0.5))

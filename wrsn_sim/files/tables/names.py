@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ _DEGREES = re.compile(r"(decimal[\s_]?)?(°|deg|degrees?|dd|wgs[\s_]?84|(?=[ne])
 
 
 class Role(NamedTuple):
-    kind: str  # a kind of `units`, "angle", or "" where there is no unit to honour
+    kind: str  # a kind of `units`, "angle", "level" (energy or a percentage), or "" for no unit
     names: list[str]  # in lower case, without spaces or punctuation; the best first
 
 
@@ -24,18 +23,29 @@ class Vocabulary:
 
     roles: dict[str, Role]
     pairs: tuple[tuple[str, str], ...]  # a file needs exactly one of these; the first by default
-    option: str  # how the user names columns, with {0} for the names
+    spelling: str  # of an option, with its {key}, and its value as a {flag} and as {yaml}
+    examples: str  # of roles with units
+    plain_form: str  # a way to save any such table so that it is read
 
-    def mend(self, roles: Iterable[str]) -> str:
-        return self.option.format(",".join(roles))
+    def option(self, key: str, value: str | list[str]) -> str:
+        flag = value if isinstance(value, str) else ",".join(value)
+        return self.spelling.format(key=key, flag=flag, yaml=f"[{flag}]" if flag != value else flag)
 
     def recognise(self, name: str) -> tuple[str, str] | None:
         """The role and the unit, perhaps empty, in a name such as `x_km` or `Drain (mW)`."""
         for stem, unit, certain in _readings(name):
             key = re.sub(r"[\W_]", "", stem.lower())
-            for role, (kind, names) in self.roles.items():
-                if key in names and (certain or _measures(unit, kind)):
-                    return role, unit
+            roles = [role for role in self.roles if key in self.roles[role].names]
+            fitting = [role for role in roles if _measures(unit, self.roles[role].kind)]
+            if fitting or (roles and certain):
+                return (fitting or roles)[0], unit
+        return None
+
+    def by_unit(self, name: str) -> tuple[str, str] | None:
+        """The first role that the unit in a name fits, as a current for `Main (mA)`."""
+        for role, (kind, _) in self.roles.items():
+            if _measures(unit := stated_unit(name, kind), kind):
+                return role, unit
         return None
 
     def count_known(self, names: list[str]) -> int:
@@ -55,8 +65,12 @@ def stated_unit(name: str, kind: str) -> str:
 
 
 def is_unit(cell: str) -> bool:
-    kinds = ("length", "angle", "time", "power", "energy", "bit rate")
+    kinds = ("length", "angle", "time", "power", "energy", "bit rate", "current", "irradiance")
     return any(_measures(cell.strip("()[] "), kind) for kind in kinds)
+
+
+def is_percent(unit: str) -> bool:
+    return unit.lower() in ("%", "pct", "percent")
 
 
 def scale(unit: str, kind: str) -> float:
@@ -64,13 +78,18 @@ def scale(unit: str, kind: str) -> float:
     if not unit or not kind or (kind == "angle" and _DEGREES.fullmatch(unit)):
         return 1.0
     if kind == "angle":
-        raise ValueError(f"{unit!r} is not decimal degrees")
-    spelt = re.sub(r"[\s_]+(per[\s_]+)?", "/", unit)
+        raise ValueError(f"{unit!r} is not degrees")
+    if kind == "level" and is_percent(unit):
+        return 1.0
+    kind = "energy" if kind == "level" else kind
+    spelt = re.sub(r"(?<=[WJh])[\s.·]?(c?m)\^?[-−]?2$", r"/\1^2", unit.replace("**", "^"))
+    spelt = re.sub(r"[\s_]+(per[\s_]+)?", "/", spelt)
     if kind == "bit rate":  # keeps b and B apart; there are no millibits
         spelt = re.sub("ps$", "/s", spelt.lower() if spelt.endswith("PS") else spelt)
         spelt = re.sub("^m", "M", re.sub("^K", "k", spelt))
-    elif spelt != "MJ":  # nobody's sensor draws megawatts, but one may store megajoules
+    elif not spelt.startswith("MJ"):  # nobody's sensor draws megawatts
         spelt = re.sub("watts?|w", "W", re.sub("joules?|j", "J", spelt.lower()))
+        spelt = re.sub("(amp(ere)?s?|a)$", "A", re.sub("(volts?|v)$", "V", spelt))
     try:
         return units.factor(spelt.replace("feet", "ft"), kind)
     except ValueError:
@@ -90,5 +109,6 @@ def _readings(name: str) -> list[tuple[str, str, bool]]:
     name = unicodedata.normalize("NFKC", name[:100]).strip()
     if match := _BRACKETED.fullmatch(name):
         return [(match[1], (match[2] or match[3] or "").strip(), True)]
+    name = re.sub(r"(?<=\w)%$", " %", name)
     cuts = [(name[: gap.start()], name[gap.end() :], False) for gap in _WORD_BREAK.finditer(name)]
     return [(name, "", True), *cuts]

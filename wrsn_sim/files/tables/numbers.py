@@ -1,12 +1,14 @@
 """Cells as numbers, with decimal points or decimal commas."""
 
+import contextlib
 import math
 import re
 
 import numpy as np
 
+from wrsn_sim.files.tables.cells import cell_kind
 from wrsn_sim.files.tables.columns import Column
-from wrsn_sim.files.tables.rows import Table, cell_kind
+from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.support.arrays import Floats
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -30,7 +32,7 @@ def check_widths(table: Table, columns: list[Column]) -> None:
         cell_kind(cell) == "number" for row in table.rows for cell in row.cells[needed - 1 : needed]
     ):
         needed -= 1
-    for row in table.rows:
+    for row in (row for row in table.rows if len(row.cells) != len(columns)):
         if len(row.cells) < needed:
             raise table.fault(
                 f"the row ends after {len(row.cells)} of {len(columns)} cells. Complete it, or "
@@ -49,7 +51,7 @@ def check_widths(table: Table, columns: list[Column]) -> None:
 
 def read_numbers(table: Table, columns: list[Column], places: list[int]) -> list[Floats]:
     """The columns at `places`, in SI units."""
-    mark = _decimal_mark(table, places)
+    mark = decimal_mark(table, places)
     return [_column(table, place, mark, columns[place].scale) for place in places]
 
 
@@ -60,20 +62,20 @@ def require(table: Table, place: int, valid: object, message: str) -> None:
         raise table.fault(f"{row.cells[place]!r} {message}", row, place)
 
 
-def _decimal_mark(table: Table, places: list[int]) -> str:
+def decimal_mark(table: Table, places: list[int]) -> str:
     """The decimal mark of the file, or "" if its numbers could all be read both ways."""
-    votes = dict.fromkeys(_OTHER_MARK, 0)
+    votes = {mark: 100 * (mark == table.decimal_mark) for mark in _OTHER_MARK}
     doubtful, whole = set(), False
     for cell in (row.cells[place] for row in table.rows for place in places):
-        if either := _EITHER_WAY.fullmatch(cell):
+        if "." not in cell and "," not in cell:
+            whole = True
+        elif either := _EITHER_WAY.fullmatch(cell):
             doubtful.add(either[1])
-        elif "." in cell or "," in cell:
+        else:
             for mark in votes:
                 votes[mark] += bool(_SPELLINGS[mark].fullmatch(cell))
-        else:
-            whole = True
-        if max(votes.values()) > 100:
-            break
+            if max(votes.values()) > 100:
+                break
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
     if table.separator != ";" or not doubtful:
@@ -83,11 +85,20 @@ def _decimal_mark(table: Table, places: list[int]) -> str:
 
 
 def _column(table: Table, place: int, mark: str, scale: float) -> Floats:
-    values = np.array([_number(row.cells[place], mark) * scale for row in table.rows])
+    with np.errstate(over="ignore"):
+        values = _numbers(table.cells(place), mark) * scale
     for index in np.flatnonzero(~np.isfinite(values))[:1]:
         row = table.rows[index]
         raise table.fault(_complaint(row.cells[place], mark), row, place)
     return values
+
+
+def _numbers(cells: list[str], mark: str) -> Floats:
+    if mark and not re.search(rf"[^-+0-9eE{mark}]", "".join(cells)):
+        with contextlib.suppress(ValueError):  # the same numbers, but ten times sooner
+            plain = cells if mark == "." else "\n".join(cells).replace(",", ".").split("\n")
+            return np.fromiter(map(float, plain), float, len(cells))
+    return np.array([_number(cell, mark) for cell in cells])
 
 
 def _number(cell: str, mark: str) -> float:

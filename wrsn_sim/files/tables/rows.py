@@ -1,17 +1,15 @@
-"""Rows of text cells, the form that every kind of file is brought to, and what a cell can be."""
+"""Rows of text cells: the form that every kind of file is brought to."""
 
-import re
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from wrsn_sim.files.tables.cells import cell_kind
 from wrsn_sim.support.errors import InputError
 
-# `#N/A`, `#REF!` and `#####` are what a spreadsheet writes in a cell that failed.
-COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?]|#{3,}[,;\t]\s*[-\d])(?:#+|//+|%+|```) *")
-# Loose on purpose: it tells values from words, and `numbers` then reads them strictly.
-_NUMBER = re.compile(r"[-+−]?[.,]?\d+(?:[.,'\u2019\xa0\u2009\u202f]\d+)*\.?(?:[eE][-+]?\d+)?")
-_DATE = re.compile(r"\d{1,4}[-/]\d\d?[-/]\d{1,4}(?:[T ]\d.*)?")
+SAMPLE = 1000  # rows, which show what a table is like
 
 
 class Row(NamedTuple):
@@ -31,6 +29,37 @@ class Table:
     depot: str | None = None  # the id of a row that the file declares the depot
     places: list[int] = field(default_factory=list)  # of the columns, where blank ones are left out
     notices: list[str] = field(default_factory=list)
+    line_word: str = "line"
+    decimal_mark: str = ""  # if earlier rows have shown it
+    # A long file is split block by block, so that its cells are never all in memory.
+    later_rows: Callable[[], Iterable[list[Row]]] = list
+
+    def copy(self) -> "Table":
+        return replace(self, rows=list(self.rows), notices=list(self.notices))
+
+    def blocks(self) -> Iterator["Table"]:
+        yield self
+        yield from (replace(self, rows=rows) for rows in self.later_rows() if rows)
+
+    @property
+    def width(self) -> int:
+        """Of most rows. It is counted from the end, so that a short first row loses a tie."""
+        return Counter(len(row.cells) for row in self.rows[:SAMPLE][::-1]).most_common(1)[0][0]
+
+    @property
+    def header_fits(self) -> bool:
+        """Whether it has a name for each cell. Remarks at the end may be left off some rows."""
+        names = len(self.header.cells) if self.header else 0
+        return names >= self.width and any(len(row.cells) >= names for row in self.rows)
+
+    def cells(self, column: int) -> list[str]:
+        return [cells[column] for _, cells in self.rows if column < len(cells)]
+
+    def kind(self, column: int) -> str:
+        """Of most cells in the column."""
+        sample = replace(self, rows=self.rows[:SAMPLE])
+        kinds = Counter(map(cell_kind, sample.cells(column)))
+        return kinds.most_common(1)[0][0] if kinds else "text"
 
     def name(self, column: int) -> str:
         return self.header.cells[column] if self.header and column < len(self.header.cells) else ""
@@ -41,20 +70,16 @@ class Table:
 
     def fault(self, message: str, row: Row | None = None, column: int | None = None) -> InputError:
         where = [str(self.path)]
-        where += [f"line {row.line}"] if row else []
+        where += [f"{self.line_word} {row.line}"] if row else []
         where += [self.label(column)] if column is not None else []
         return InputError(f"{', '.join(where)}: {message}")
-
-
-def cell_kind(cell: str) -> Literal["number", "date", "text"]:
-    return "number" if _NUMBER.fullmatch(cell) else "date" if _DATE.fullmatch(cell) else "text"
-
-
-def count_numbers(cells: list[str]) -> int:
-    return sum(cell_kind(cell) == "number" for cell in cells)
 
 
 def quoted(row: Row) -> str:
     """The start of a row, to show in a message."""
     text = " ".join(filter(None, row.cells))
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def some(items: list[str]) -> str:
+    return ", ".join(items[:10]) + (", ..." if items[10:] else "")

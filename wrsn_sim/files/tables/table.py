@@ -1,47 +1,48 @@
-"""Any file as a table: its rows of data, told apart from titles, comments, header and count."""
+"""The rows of data, told apart from titles, comments, header and count."""
 
 import re
 from collections import Counter
-from pathlib import Path
+from collections.abc import Iterator
 
-from wrsn_sim.files.formats.benchmarks import is_tsplib, read_tsplib
-from wrsn_sim.files.formats.delimited import read_delimited
-from wrsn_sim.files.formats.workbook import is_workbook, read_workbook
+from wrsn_sim.files.tables.cells import COMMENT, cell_kind, count_numbers
 from wrsn_sim.files.tables.names import Vocabulary, is_unit
-from wrsn_sim.files.tables.rows import COMMENT, Row, Table, cell_kind, count_numbers, quoted
-from wrsn_sim.files.text import decode, read_bytes
+from wrsn_sim.files.tables.rows import SAMPLE, Row, Table, quoted, some
 
 
-def read_table(path: Path, vocabulary: Vocabulary) -> Table:
-    """The file's content decides how it is read, never its extension."""
-    data = read_bytes(path)
-    if is_workbook(data):
-        table = read_workbook(data, path)
-    elif is_tsplib(text := decode(data, path)):
-        return read_tsplib(text, path)
-    else:
-        table = read_delimited(text, path)
+def tidied(table: Table, vocabulary: Vocabulary) -> Table:
     comments = _take_comments(table)
     _take_head(table, vocabulary)
-    _drop_blank_columns(table)
+    rows = [*table.rows, table.header] if table.header else table.rows
+    table.places = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
+    _drop_blank_columns(rows, table.places)
     table.header = table.header or _commented_header(table, comments, vocabulary)
-    hidden = [str(row.line) for row in comments if _is_data(row, usual_width(table))]
-    if hidden:
-        lines = ", ".join(hidden[:10]) + (", ..." if hidden[10:] else "")
-        table.notices.append(f"rows that are commented out are skipped: line {lines}")
+    width, as_split = table.width, table.later_rows
+    if hidden := [str(row.line) for row in comments if _is_data(row, width)]:
+        table.notices.append(f"rows that are commented out are skipped: line {some(hidden)}")
+    fractions = _fraction_places(table)
+    _join_fractions(table, fractions)
+    if fractions:
+        table.notices.append("commas are taken both as decimal marks and as separators")
+
+    def later_rows() -> Iterator[list[Row]]:
+        for rows in as_split():
+            _take_comments(block := Table(table.path, rows, table.separator))
+            _drop_blank_columns(block.rows, places)
+            _join_fractions(block, fractions)
+            yield block.rows
+
+    places, table.later_rows = table.places, later_rows
+    table.places = [] if fractions else places
     return table
-
-
-def usual_width(table: Table) -> int:
-    # Counted from the end, so that a short first row loses a tie.
-    return Counter(len(row.cells) for row in table.rows[:1000][::-1]).most_common(1)[0][0]
 
 
 def _take_comments(table: Table) -> list[Row]:
     """Leave only the rows with content, and return the comments without their marks."""
     rows, comments = [], []
     for row in table.rows:
-        if row.cells and (mark := COMMENT.match((table.separator or ",").join(row.cells))):
+        if row.cells and row.cells[0][:1].isdecimal():
+            rows.append(row)
+        elif row.cells and (mark := COMMENT.match((table.separator or ",").join(row.cells))):
             first = row.cells[0][mark.end() :]
             kept = [first] if first or table.separator != " " else []
             comments.append(Row(row.line, kept + row.cells[1:]))
@@ -77,8 +78,9 @@ def _take_head(table: Table, vocabulary: Vocabulary) -> None:
 
 def _first_typical_row(table: Table) -> int:
     """The index of the first row that has its numbers where most rows do."""
-    shapes = [tuple(map(cell_kind, row.cells)) for row in table.rows[:1000]]
+    shapes = [tuple(map(cell_kind, row.cells)) for row in table.rows[:SAMPLE]]
     usual = Counter(shape for shape in reversed(shapes) if "number" in shape and len(shape) > 1)
+    usual += Counter(shape for shape in shapes if shape.count("angle") + shape.count("date") > 1)
     if not usual:
         found = f"it begins {quoted(table.rows[0])}, and" if table.rows else "it is empty, or"
         raise table.fault(
@@ -126,16 +128,48 @@ def _with_units(header: Row, units: Row) -> Row:
     return Row(header.line, list(joined))
 
 
-def _drop_blank_columns(table: Table) -> None:
-    rows = [*table.rows, table.header] if table.header else table.rows
-    table.places = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
-    for row in rows:
-        row.cells[:] = [row.cells[place] for place in table.places if place < len(row.cells)]
+def _drop_blank_columns(rows: list[Row], places: list[int]) -> None:
+    """A cell that is not blank after all goes to the end, where it is refused."""
+    if places[-1] == len(places) - 1 and all(len(cells) <= len(places) for _, cells in rows):
+        return
+    kept = set(places)
+    for _, cells in rows:
+        stray = [cell for place, cell in enumerate(cells) if cell and place not in kept]
+        cells[:] = [cells[place] for place in places if place < len(cells)] + stray
+
+
+def _fraction_places(table: Table) -> list[int]:
+    """The cells that are the second halves of numbers, in a CSV that has decimal commas.
+
+    A whole number is never written as 050. If such cells account for all that the header lacks,
+    there is only one way to read the rows.
+    """
+    width, names = table.width, len(table.header.cells) if table.header else 0
+    if table.separator != "," or not 0 < names < width <= 2 * names:
+        return []
+    columns = [table.cells(place) for place in range(width)]
+    possible = [
+        place
+        for place in range(1, width)
+        if all(map(str.isdecimal, columns[place]))
+        and all(re.fullmatch(r"[-+]?\d+", cell) for cell in columns[place - 1])
+    ]
+    sure = {at for at in possible if any(cell[0] == "0" != cell for cell in columns[at])}
+    all_odd = set(range(1, width, 2))
+    found = all_odd if width == 2 * names and sure and sure <= all_odd <= set(possible) else sure
+    is_whole = len(found) == width - names and not any(at + 1 in found for at in found)
+    return sorted(found, reverse=True) if is_whole else []
+
+
+def _join_fractions(table: Table, fractions: list[int]) -> None:
+    for place in fractions:
+        for _, cells in table.rows:
+            cells[place - 1 : place + 1] = [".".join(cells[place - 1 : place + 1])]
 
 
 def _commented_header(table: Table, comments: list[Row], vocabulary: Vocabulary) -> Row | None:
     """A comment above the data that names every column, as NumPy and gnuplot write headers."""
-    width = usual_width(table)
+    width = table.width
     for line, cells in reversed([row for row in comments if row.line < table.rows[0].line]):
         for names in (cells, re.findall(r"[^\s,;]+", " ".join(cells).rpartition(":")[2])):
             if len(names) == width and vocabulary.count_known(names) == sum(map(bool, names)) > 1:

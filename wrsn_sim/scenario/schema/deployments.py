@@ -84,6 +84,7 @@ class File(Section):
     path: Annotated[str, Text()]
     columns: Annotated[list[str], Words()] | None = None
     station: StrictBool | None = None
+    encoding: Annotated[str, Text()] | None = None
 
 
 Placed = Uniform | Grid | Clustered | Points

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import BeforeValidator, Field
 
+from wrsn_sim.files.series.dates import Order
 from wrsn_sim.model import drain
 from wrsn_sim.model.drain import DrainStep
 from wrsn_sim.model.radio import Radio as RadioModel
@@ -29,6 +30,8 @@ from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.units import DAY, YEAR
 
 GROUP = "wrsn_sim.drains"
+FULL_SUN = 1000.0  # W/m², at which a cell gives its peak
+SOLAR_STEP = 3600.0
 
 Shares = Annotated[Any, PerSensor(Quantity("ratio", most=1))]
 Hour = Annotated[float, Quantity("time", most=DAY)]
@@ -110,17 +113,25 @@ class Events(Section):
         return drain.burst_steps(site.positions, site.random, *timing, power, traffic)
 
 
-class Profile(Section):
-    """Loading reads `path`, and leaves `times` and `powers` in its place."""
+class Measured(Section):
+    """Loading turns `path` and `step` into `times` and values."""
 
-    kind: Literal["profile"]
+    kind: str
     path: Annotated[str, Text()] | None = None
     columns: Annotated[list[str], Words()] | None = None
+    encoding: Annotated[str, Text()] | None = None
+    date_order: Order | None = None
     times: Annotated[list[float], ListOf(Quantity("time"))] | None = None
+    step: Annotated[float, Quantity("time", positive=True, most=YEAR)] | None = None
+    period: Duration | None = None
+
+
+class Profile(Measured):
+    kind: Literal["profile"]
+    voltage: Annotated[float, Quantity("voltage", positive=True)] | None = None
     powers: Annotated[list[float], ListOf(Quantity("power"))] | None = None
     scale: Annotated[Any, PerSensor(Quantity("ratio"))] = 1.0
     repeat: Annotated[bool, Field(strict=True)] = False
-    period: Duration | None = None
 
     @property
     def cycle(self) -> float | None:
@@ -135,18 +146,23 @@ class Profile(Section):
         return drain.profile_steps(times, powers, site.draw(self.scale), self.cycle)
 
 
-class Solar(Section):
+class Solar(Measured):
     kind: Literal["solar"]
     peak: Powers
-    step: Annotated[float, Quantity("time", positive=True, most=YEAR)] = 3600.0
+    start: Annotated[str, Text()] | None = None
+    irradiance: Annotated[list[float], ListOf(Quantity("irradiance"))] | None = None
     sunrise: Hour = 6 * 3600.0
     sunset: Hour = 18 * 3600.0
     weather: Annotated[list[float], ListOf(Quantity("ratio", most=1), 2, "[low, high]")] = [1, 1]  # noqa: RUF012
 
     def steps(self, site: Site) -> Steps:
+        peak = site.draw_apart("peak", self.peak)
+        if self.irradiance:
+            times, shares = np.array(self.times), np.array(self.irradiance) / FULL_SUN
+            return drain.measured_sun_steps(times, shares, peak, self.period)
         low, high = self.weather
-        day = self.step, self.sunrise, self.sunset
-        return drain.solar_steps(site.random, site.draw_apart("peak", self.peak), *day, (low, high))
+        day = self.step or SOLAR_STEP, self.sunrise, self.sunset
+        return drain.solar_steps(site.random, peak, *day, (low, high))
 
 
 class Custom(Section):

@@ -1,0 +1,67 @@
+"""Any file as a table. Its content decides how it is read, never its extension."""
+
+import contextlib
+import re
+import zipfile
+from collections.abc import Iterator
+from io import BytesIO
+from pathlib import Path
+
+from wrsn_sim.files.formats.benchmarks import read_benchmark
+from wrsn_sim.files.formats.delimited import read_delimited
+from wrsn_sim.files.formats.foreign import foreign_format
+from wrsn_sim.files.formats.maps import read_map
+from wrsn_sim.files.formats.point_lists import read_point_list
+from wrsn_sim.files.formats.workbook import is_workbook, read_workbook
+from wrsn_sim.files.tables.names import Vocabulary
+from wrsn_sim.files.tables.rows import Table
+from wrsn_sim.files.tables.table import tidied
+from wrsn_sim.files.text import decode, encoding_of, read_bytes
+from wrsn_sim.support import limits
+from wrsn_sim.support.errors import InputError
+
+
+@contextlib.contextmanager
+def opened_table(path: Path, vocabulary: Vocabulary, encoding: str | None) -> Iterator[Table]:
+    """Within this, the fault of a file in a foreign format names that format."""
+    is_log = "time" in vocabulary.roles
+    data = read_bytes(path, limits.LOG_BYTES if is_log else limits.FILE_BYTES)
+    try:
+        yield _table(_unpacked_map(data, path) or data, path, vocabulary, encoding, is_log)
+    except InputError:
+        if foreign := foreign_format(data):
+            raise InputError(f"{path}: {foreign}") from None
+        raise
+
+
+def _table(
+    data: bytes, path: Path, vocabulary: Vocabulary, stated: str | None, is_log: bool
+) -> Table:
+    if is_workbook(data):
+        return tidied(read_workbook(data, path), vocabulary)
+    text = decode(data, path, encoding := stated or encoding_of(data))
+    table = None
+    if not is_log:
+        table = read_map(text, path, vocabulary) or read_benchmark(text, path)
+        table = table or read_point_list(text, path)
+    table = table or tidied(read_delimited(text, path, in_blocks=is_log), vocabulary)
+    if not (stated or encoding.startswith("utf")):
+        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+        table.notices.append(
+            f"its encoding is taken to be {encoding}, which gives {word and word[0]!r}; if that is "
+            f"wrong, state another, as in {vocabulary.option('encoding', 'euc-kr')}"
+        )
+    return table
+
+
+def _unpacked_map(data: bytes, path: Path) -> bytes | None:
+    """The KML in a KMZ."""
+    with contextlib.suppress(zipfile.BadZipFile), zipfile.ZipFile(BytesIO(data)) as archive:
+        for member in archive.infolist():
+            if member.filename.lower().endswith(".kml"):
+                limits.FILE_BYTES.check(member.file_size, f"{path}, unpacked")
+                try:
+                    return archive.read(member)
+                except Exception as error:  # each method of packing has errors of its own
+                    raise InputError(f"{path} is damaged or locked. Export it again.") from error
+    return None

@@ -1,0 +1,71 @@
+"""Formats that we do not read, each with one way to convert it."""
+
+import re
+from typing import NamedTuple
+
+_NUMBER = r"(-?[0-9.]+(?:[eE][-+]?[0-9]+)?)"
+_TO_POINTS = "ogr2ogr -f GeoJSON -t_srs EPSG:4326 nodes.geojson FILE"
+
+
+class Format(NamedTuple):
+    name: str
+    signature: bytes
+    way: str = "Save its table as CSV, with a header."
+    coordinate: str = ""  # finds each x in the text, with `{0}` as x or X; and each y likewise
+
+
+_PRINT = "Let it print each node's position as x,y on a line, and give that file."
+_FORMATS = (
+    Format(
+        "an ns-2 script", rb"set [XY]_ |\[new Simulator\]", _PRINT, rf"\) +set +{{0}}_ +{_NUMBER}"
+    ),
+    Format("a Cooja simulation", rb"<simconf", _PRINT, rf"(?:<{{0}}>|<pos[^>]* {{0}}=.){_NUMBER}"),
+    Format(
+        "an OMNeT++ configuration",
+        rb"(?m)^\[General\]|^\*+\..*=|^network \w+|@display\(",
+        _PRINT,
+        rf"(?m)^[^#\n]*\]\.(?:mobility\.)?(?:initial)?{{0}}(?:Coor)? *= *{_NUMBER}",
+    ),
+    Format(
+        "a MATLAB file",
+        rb"(?m)\AMATLAB \d|^\s*[\w.()]+\s*=\s*\[[^\]]*\]\s*;|^\s*(clc|clear all|close all)\b",
+        "Load or run it in MATLAB or Octave, and save the two columns that you need: "
+        "dlmwrite('table.csv', [a(:) b(:)], 'precision', 12)",
+    ),
+    Format("a shapefile", rb"\A\x00\x00\x27\x0a", f"Convert it with GDAL: {_TO_POINTS}"),
+    Format("a GeoPackage", rb"(?s)\ASQLite format 3.{53}GP", f"Convert it with GDAL: {_TO_POINTS}"),
+    Format("an HDF5 or NetCDF file", rb"\A(\x89HDF|CDF[\x01\x02])"),
+    Format(
+        "a NumPy array",
+        rb"\A\x93NUMPY",
+        "Convert it in Python: numpy.savetxt('table.txt', numpy.load(FILE))",
+    ),
+    Format("a compressed file", rb"\A(\x1f\x8b|BZh\d|7z\xbc\xaf|Rar!)", "Unpack it first."),
+    Format("JSON of a kind that is no GeoJSON", rb'\A[\s\[]*\{\s*"(?!type|features|inputs)'),
+    Format("XML of a kind that is no KML or GPX", rb"(?s)\A\s*<[?\w](?!.*<(\w+:)?(kml|gpx))"),
+)
+
+
+def foreign_format(data: bytes) -> str | None:
+    """What the file is and what to do about it. Ask only after it has proved unreadable."""
+    start = data[:100_000].removeprefix(b"\xef\xbb\xbf")
+    for name, signature, way, coordinate in _FORMATS:
+        if re.search(signature, start):
+            command = coordinate and _command(coordinate, data.decode("latin-1"))
+            return f"it is {name}, which wrsn-sim does not read. {command or way}"
+    return None
+
+
+def _command(coordinate: str, text: str) -> str:
+    """It is offered only if it finds positions. It runs in any shell."""
+    patterns = [coordinate.format(axis) for axis in ("[xX]", "[yY]")]
+    xs, ys = (re.findall(pattern, text) for pattern in patterns)
+    if not 1 < len(xs) == len(ys):
+        return ""
+    columns = ",".join(f"re.findall(r'{pattern}',t)" for pattern in patterns)
+    return (
+        f"This command writes its {len(xs):,} positions to nodes.csv; put its name for FILE:\n"
+        "  python -c \"import re,sys; t=open(sys.argv[1],encoding='latin-1').read(); "
+        f"print('x,y',*map(','.join,zip({columns})),sep=chr(10))\" FILE > nodes.csv\n"
+        "Then give nodes.csv."
+    )

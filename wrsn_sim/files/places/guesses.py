@@ -1,0 +1,115 @@
+"""Lists of roles that may suit a table of positions. They are tried, and only ever offered."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from wrsn_sim.files.formats.point_lists import PAIR
+from wrsn_sim.files.places.angles import to_degrees
+from wrsn_sim.files.places.projection import could_be_degrees, look_like_degrees
+from wrsn_sim.files.places.side_by_side import likely_groups
+from wrsn_sim.files.places.vocabulary import VOCABULARY
+from wrsn_sim.files.tables.columns import from_header
+from wrsn_sim.files.tables.rows import SAMPLE, Table
+from wrsn_sim.support.arrays import Floats
+
+Pair = tuple[int, int]
+
+# Parts of the names that many languages give to the first and the second of a pair.
+_DEGREE_HINTS = (
+    r"(?<![a-z])lat|breit|szer|enlem|шир|[纬緯위]",
+    r"(?<![a-z])l(on|ng|äng|aeng)|dług|boylam|долг|[经經経경]",
+)
+_PLANE_HINTS = (r"(?<![a-z])x(?![a-z])|east", r"(?<![a-z])y(?![a-z])|north")
+_BARE_PAIR = re.compile(r"-?\d+\.\d+[,;\s]+-?\d+\.\d+")
+
+
+def likely_lists(table: Table) -> Iterator[list[str]]:
+    _refuse_other_shapes(table)
+    yield from likely_groups(table)
+    numbers = _numeric_columns(table)
+    pairs = list(pairwise(place for place in numbers if not _counts_rows(table, place, numbers)))
+
+    def points(pair: Pair) -> Floats:
+        both = np.column_stack([numbers[place] for place in pair])
+        return np.asarray(both[np.isfinite(both).all(axis=1)])
+
+    if named := _hinted(table, numbers, _DEGREE_HINTS):
+        yield _roles(table, numbers, named, ("lat", "lon"))
+        return
+    plane = _hinted(table, numbers, _PLANE_HINTS)
+    in_degrees = [pair for pair in pairs if look_like_degrees(points(pair))]
+    in_degrees += [pair for pair in pairs if {table.kind(place) for place in pair} == {"angle"}]
+    # Any two of many columns would give some field, but hardly the right one.
+    is_narrow = table.width <= 4 or (table.width <= 8 and 2 * len(table.rows) > table.width)
+    orders = [("lat", "lon"), ("lon", "lat")][:: -1 if plane else 1]
+    for pair in [plane] if plane else in_degrees[:1] or pairs[: 2 * is_narrow]:
+        if pair in in_degrees or could_be_degrees(points(pair)):
+            yield from (_roles(table, numbers, pair, order) for order in orders)
+        yield _roles(table, numbers, pair, ("x", "y"))
+
+
+def _refuse_other_shapes(table: Table) -> None:
+    for place in range(table.width):
+        cells = table.cells(place)[:SAMPLE]
+        counts = [len(PAIR.findall(cell)) or bool(_BARE_PAIR.fullmatch(cell)) for cell in cells]
+        if all(counts) and max(counts) > 1:
+            sizes = " and ".join(map(str, counts)) if len(counts) < 4 else f"up to {max(counts)}"
+            raise table.fault(
+                f"each row holds a whole layout here: {len(table.rows):,} layouts, of {sizes} "
+                "points. Copy the cell that you mean, as it is, into a file of its own.",
+                column=place,
+            )
+        if all(counts):
+            mend = f"Split them into two columns. {VOCABULARY.plain_form}"
+            raise table.fault(f"each cell holds both coordinates. {mend}", column=place)
+    count, shift = len(table.rows), table.width - len(table.rows)
+    if count > 2 and shift in (0, 1):
+        diagonal = (cells[at + shift : at + shift + 1] for at, (_, cells) in enumerate(table.rows))
+        if all(cell and _loose_number(cell[0]) == 0 for cell in diagonal):
+            raise table.fault(f"it is a matrix of distances or links. {VOCABULARY.plain_form}")
+
+
+def _numeric_columns(table: Table) -> dict[int, Floats]:
+    rows = [cells for _, cells in table.rows[:SAMPLE] if len(cells) >= table.width]
+    places = range(min(table.width, 200))
+    columns = {at: np.array([_loose_number(cells[at]) for cells in rows]) for at in places}
+    return {at: column for at, column in columns.items() if np.isfinite(column).mean() > 0.6}
+
+
+def _loose_number(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return to_degrees(cell) if re.search(r"[-.,°º*:\s]", cell) else math.nan
+
+
+def _counts_rows(table: Table, place: int, numbers: dict[int, Floats]) -> bool:
+    """Whether it rises by one, or is the first column and has whole numbers that rise."""
+    steps = np.diff(numbers[place])
+    is_whole = all(map(str.isdecimal, table.cells(place)[:SAMPLE]))
+    rises = (steps == 1).all() and (len(steps) > 1 or not place)
+    rises |= not place and len(steps) > 5 and (steps > 0).all()
+    return bool(len(numbers) > 2 and is_whole and rises)
+
+
+def _hinted(table: Table, numbers: dict[int, Floats], hints: tuple[str, str]) -> Pair | None:
+    names = {place: table.name(place).lower() for place in numbers if table.header_fits}
+    first, second = ([at for at in names if re.search(hint, names[at])] for hint in hints)
+    return (first[0], second[0]) if first and second and first[0] != second[0] else None
+
+
+def _roles(
+    table: Table, numbers: dict[int, Floats], pair: Pair, order: tuple[str, str]
+) -> list[str]:
+    """What the header says of the other columns stays."""
+    roles = [column.role for column in from_header(table, VOCABULARY)] or ["skip"] * table.width
+    roles = ["skip" if role in ("x", "y", "lat", "lon") else role for role in roles]
+    if "id" not in roles and roles[0] == "skip" and (0 not in numbers or min(pair) > 0):
+        roles[0] = "id"
+    for place, role in zip(pair, order, strict=True):
+        roles[place] = role
+    return roles

@@ -1,0 +1,71 @@
+"""A table as values at rising times."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wrsn_sim.files.series.dates import Moments, Order
+from wrsn_sim.files.series.roles import TIME_ROLES, series_roles
+from wrsn_sim.files.series.times import read_times, stamps, text_roles
+from wrsn_sim.files.tables.columns import Column
+from wrsn_sim.files.tables.names import Vocabulary
+from wrsn_sim.files.tables.numbers import check_widths, decimal_mark, read_numbers
+from wrsn_sim.files.tables.rows import Row, Table
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.errors import InputError
+
+
+@dataclass(frozen=True)
+class Series:
+    table: Table
+    columns: list[Column]
+    lines: Indices
+    moments: Moments
+    values: dict[str, Floats]  # by role, in SI units
+
+    def fault(self, at: int, role: str, message: str) -> InputError:
+        return _fault(self.table, self.columns, int(self.lines[at]), role, message)
+
+
+def read_series(
+    table: Table,
+    vocabulary: Vocabulary,
+    words: Sequence[str] | None,
+    order: Order | None,
+    allows_repeats: bool,
+) -> Series:
+    columns = series_roles(table, vocabulary, words)
+    places = {one.role: place for place, one in enumerate(columns) if one.role != "skip"}
+    check_widths(table, columns)
+    as_text = [places.pop(role) for role in text_roles(table, columns)]
+    table.decimal_mark = decimal_mark(table, list(places.values()))
+    texts, blocks = [], []
+    for block in table.blocks():
+        check_widths(block, columns)
+        texts += stamps(block, as_text) if as_text else []
+        read = read_numbers(block, columns, list(places.values()))
+        blocks.append([np.array([row.line for row in block.rows]), *read])
+    lines, *read = map(np.concatenate, zip(*blocks, strict=True))
+    if table.count and float(table.count.cells[0]) != len(lines):
+        problem = f"the count is {table.count.cells[0]}, but {len(lines)} rows follow"
+        raise table.fault(f"{problem}. Correct or remove this line.", table.count)
+    role = next(one.role for one in columns if one.role in TIME_ROLES)
+    numbers = dict(zip(places, read, strict=True))
+
+    def fault(at: int, message: str) -> InputError:
+        return _fault(table, columns, int(lines[at]), role, message)
+
+    moments = read_times(table, columns, texts, numbers, order, fault)
+    steps = np.diff(moments.seconds)
+    for at in np.flatnonzero(steps < 0)[:1]:
+        raise fault(at + 1, "this is earlier than the row above. Sort the rows by time.")
+    for at in np.flatnonzero(steps == 0)[: 0 if allows_repeats else 1]:
+        mend = "Drop the repeats, or average them by giving a `step`, such as `step: 1 s`."
+        raise fault(at + 1, f"this is not later than the row above. {mend}")
+    values = {role: numbers[role] for role in numbers if role not in TIME_ROLES}
+    return Series(table, columns, lines, moments, values)
+
+
+def _fault(table: Table, columns: list[Column], line: int, role: str, message: str) -> InputError:
+    return table.fault(message, Row(line, []), [one.role for one in columns].index(role))

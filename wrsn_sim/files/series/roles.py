@@ -1,0 +1,94 @@
+"""Which columns of a series give the time, and which the value."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from wrsn_sim.files.tables.advice import Unclear
+from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking, skipping
+from wrsn_sim.files.tables.names import Role, Vocabulary
+from wrsn_sim.files.tables.rows import Table
+
+CLOCK_PARTS = {"day": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
+TIME_ROLES = {
+    "time": Role("time", ["time", "t", "timestamp", "datetime", "elapsed", "elapsedtime"]),
+    "date": Role("time", ["date"]),
+    "year": Role("", ["year"]),
+    "month": Role("", ["month", "mo"]),
+    "day": Role("", ["day", "days", "dy"]),
+    "hour": Role("", ["hour", "hours", "hr"]),
+    "minute": Role("", ["minute", "minutes"]),
+    "second": Role("", ["second", "seconds"]),
+}
+SPELLING = "`{key}: {yaml}` beside the path"
+
+
+def series_roles(table: Table, vocabulary: Vocabulary, words: Sequence[str] | None) -> list[Column]:
+    """Of several ways to give the time or the value, only the best is kept."""
+    columns = find_roles(table, vocabulary, words)
+    values = [value for _, value in vocabulary.pairs]
+    if not any(column.role in values for column in columns):
+        columns = _with_long_names(table, vocabulary, columns, values)
+    columns = _with_long_names(table, vocabulary, columns, ["voltage"])
+    places = {column.role: place for place, column in enumerate(columns)}
+    value = next((role for role in values if role in places), None)
+    if not (value and (time := _time_roles(table, columns, places))):
+        raise lacking(table, f"time and {' or '.join(values)}")
+    used = {*time, value, "skip", *["voltage"] * (value == "current")}
+    return checked(table, vocabulary, [one if one.role in used else Column() for one in columns])
+
+
+def likely_lists(table: Table, vocabulary: Vocabulary) -> Iterator[list[str]]:
+    """Each likely column of values, with the likeliest columns of time."""
+    places = range(min(table.width, 200))
+    names = [table.name(place) if table.header_fits else "" for place in places]
+    known = [
+        (vocabulary.recognise(name) or vocabulary.by_unit(name) or ("", ""))[0] for name in names
+    ]
+    times = {at: role for at, role in enumerate(known) if role in TIME_ROLES}
+    stamps = [at for at in places if table.kind(at) == "date"][:2]
+    if len(stamps) > sum(at in stamps for at in times):
+        times = dict(zip(stamps, ("date", "time")[-len(stamps) :], strict=True))
+    numbers = [at for at in places if table.kind(at) == "number" and at not in times]
+    if not times and numbers:
+        times = {numbers.pop(0): "time"}
+    values = [value for _, value in vocabulary.pairs]
+    choices = [(at, known[at]) for at in numbers if known[at] in values]
+    unnamed = [(at, values[0]) for at in numbers if not known[at]]
+    volts = {at: "voltage" for at in numbers if known[at] == "voltage"}
+    for place, role in choices or unnamed * (len(unnamed) < 4):
+        roles = times | {place: role} | (volts if role == "current" else {})
+        yield [roles.get(at, "skip") for at in range(table.width)]
+
+
+def _with_long_names(
+    table: Table, vocabulary: Vocabulary, columns: list[Column], roles: list[str]
+) -> list[Column]:
+    """`Main Avg Power (mW)` has both the word and the unit of a role, if no other column has it."""
+    missing = set(roles) - {column.role for column in columns}
+
+    def named(place: int) -> Column:
+        role, unit = vocabulary.by_unit(name := table.name(place)) or ("", "")
+        words = {word.lower() for word in re.findall("[A-Z]?[a-z]{2,}|[A-Z]{3,}", name)}
+        is_named = role in missing and words & set(vocabulary.roles[role].names)
+        return Column(role, unit) if is_named else Column()
+
+    return [named(place) if one == Column() else one for place, one in enumerate(columns)]
+
+
+def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> set[str]:
+    if "time" in places and "date" in places:
+        time, date = places["time"], places["date"]
+        if re.match(r"\d\d?:", table.cells(time)[0]):
+            return {"time", "date"}
+        if table.kind(time) != "date" and not (columns[time].stated or columns[time].unit):
+            fault = table.fault("beside a date, write the time of day as 14:05.", column=time)
+            raise Unclear(fault, [skipping(columns, date), skipping(columns, time)])
+    if "time" in places:
+        return {"time"}
+    clock = set(CLOCK_PARTS) & set(places)
+    if "date" in places:
+        dates = table.cells(places["date"])
+        return {"date"} | (clock - {"day"} if len(set(dates)) < len(dates) else set())
+    if {"year", "month", "day"} <= set(places):
+        return {"year", "month"} | clock
+    return set() if "month" in places else clock

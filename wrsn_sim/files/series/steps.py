@@ -1,0 +1,41 @@
+"""Values that each hold until the next time. What is done to them here keeps their integral."""
+
+import numpy as np
+
+from wrsn_sim.support.arrays import Floats
+
+
+def end_of(times: Floats) -> float:
+    """The last row lasts as long as the one before it."""
+    return float(2 * times[-1] - times[-2] if len(times) > 1 else times[-1] + 1)
+
+
+def running_sums(times: Floats, values: Floats, end: float) -> Floats:
+    """The integral up to each time, and up to the end."""
+    return np.concatenate([[0.0], np.cumsum(values * np.diff(times, append=end))])
+
+
+def without_repeats(times: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Rows of one time share it equally."""
+    starts = np.flatnonzero(np.diff(times, prepend=-np.inf))
+    return times[starts], np.add.reduceat(values, starts) / np.diff(starts, append=len(times))
+
+
+def without_negatives(times: Floats, values: Floats, end: float) -> Floats:
+    """What is negative is taken off the rows that follow, or at the end off those before."""
+    sums = running_sums(times, values, end)
+    mended = np.minimum(np.maximum.accumulate(sums), sums[-1])
+    is_changed, seconds = mended != sums, np.diff(times, append=end)
+    rows = (is_changed[1:] | is_changed[:-1]) & (seconds > 0)
+    return np.asarray(np.divide(np.diff(mended), seconds, np.maximum(values, 0.0), where=rows))
+
+
+def averaged(times: Floats, values: Floats, end: float, step: float) -> tuple[Floats, Floats]:
+    """The mean over each `step` from the first time. The last step stops at `end`."""
+    # Only a step in which a row begins can differ from the one before it.
+    numbers = np.unique(np.floor((times - times[0]) / step))
+    edges = times[0] + np.union1d(numbers, numbers + 1) * step
+    edges = np.unique(edges[(edges < end - 1e-6 * min(step, end - times[0])) | (edges == times[0])])
+    cuts = np.union1d(times[times < end], edges)
+    pieces = values[np.searchsorted(times, cuts, "right") - 1] * np.diff(cuts, append=end)
+    return edges, np.add.reduceat(pieces, np.searchsorted(cuts, edges)) / np.diff(edges, append=end)
