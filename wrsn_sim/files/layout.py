@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from wrsn_sim.files.formats.any_format import opened_table
-from wrsn_sim.files.places.angles import read_degrees
+from wrsn_sim.files.places.angles import further_parts, read_degrees
 from wrsn_sim.files.places.guesses import likely_lists
 from wrsn_sim.files.places.projection import (
     Degrees,
@@ -97,7 +97,11 @@ def _interpret(
 
 def _columns(table: Table, words: Sequence[str] | None) -> list[Column]:
     try:
-        columns = checked(table, VOCABULARY, find_roles(table, VOCABULARY, words))
+        columns = find_roles(table, VOCABULARY, words)
+        angles = [place for place, one in enumerate(columns) if one.role in ("lat", "lon")]
+        parts = {at for place in angles for at in further_parts(table, place)}
+        columns = [Column(stated=True) if at in parts else one for at, one in enumerate(columns)]
+        columns = checked(table, VOCABULARY, columns)
     except Unclear as unclear:
         # A header that repeats is no reason to skip half of the sensors.
         raise Unclear(unclear, list(likely_groups(table)) or unclear.lists) from None

@@ -111,4 +111,6 @@ def _describe(series: Series) -> str | None:
     if not 0 < mean < 1e6:
         return None
     level = readable(mean, "W").replace("W", "W" if role == "power" else "A")
-    return f"{len(times):,} rows over {readable(times[-1] - times[0], 's')}, with a mean of {level}"
+    has_unit = any(column.unit for column in series.columns if column.role == role)
+    proviso = "" if has_unit else f", if it is in {'watts' if role == 'power' else 'amperes'}"
+    return f"{series.summary(role)}, with a mean of {level}{proviso}"

@@ -78,10 +78,11 @@ def read_weather(
             raise InputError(f"{path}, row {at + 1} of its data: {_complaint(rows.irradiance[at])}")
     else:
         rows = _read_table(path, columns, encoding, date_order, bool(start), allows_repeats)
-    period = len(rows.days) * DAY
-    times = (rows.times - (_day_number(start, rows.days, path) * DAY if start else 0)) % period
+    times, irradiance, count = _whole_days(rows.times, rows.irradiance, path)
+    period = count * DAY
+    times = (times - (_day_number(start, rows.days[:count], path) * DAY if start else 0)) % period
     order = np.argsort(times)
-    times, irradiance = times[order], np.maximum(rows.irradiance[order], 0.0)
+    times, irradiance = times[order], np.maximum(irradiance[order], 0.0)
     if times[0]:
         times, irradiance = np.append(0.0, times), np.append(irradiance[-1], irradiance)
     changes = np.flatnonzero(np.diff(irradiance, prepend=np.nan))
@@ -117,10 +118,9 @@ def _read_table(
         one.unit for one in series.columns if one.role in series.values
     ):
         notices.append("it is very dark as W/m²; if it has another unit, name that in the header")
-    times, irradiance, count = _whole_days(times, irradiance, notices)
     for notice in notices:
         warn(f"{path}: {notice}.")
-    first = moments.first_day or date(_USUAL_YEAR, 1, 1)
+    first, count = moments.first_day or date(_USUAL_YEAR, 1, 1), int(steps.end_of(times) // DAY) + 1
     return Rows(times, irradiance, [first + timedelta(day) for day in range(count)])
 
 
@@ -131,9 +131,7 @@ def _irradiance(series: Series) -> Floats:
     return np.asarray(series.values["irradiation"] / (np.median(seconds) if seconds.any() else DAY))
 
 
-def _whole_days(
-    times: Floats, irradiance: Floats, notices: list[str]
-) -> tuple[Floats, Floats, int]:
+def _whole_days(times: Floats, irradiance: Floats, path: Path) -> tuple[Floats, Floats, int]:
     """So that the sun keeps its hours when the table repeats. Also the number of days."""
     gaps = np.diff(times) if len(times) > 1 else np.array([DAY])
     usual, end = float(np.median(gaps)), times[-1] + min(gaps[-1], 2 * np.median(gaps))
@@ -142,9 +140,9 @@ def _whole_days(
     is_lit = (gaps > 10 * usual) & (irradiance[: len(gaps)] > 0)
     if is_lit.any():
         longest = readable(gaps[is_lit].max(), "s")
-        notices.append(f"rows are missing, for up to {longest}; the irradiance before a gap holds")
+        warn(f"{path}: rows are missing, for up to {longest}. The irradiance before a gap holds.")
     if (dark := times[0] + count * DAY - end) > 1 and irradiance[-1] > 0:
-        notices.append(f"to fill whole days, {readable(dark, 's')} of darkness follow its last row")
+        warn(f"{path}: to fill whole days, {readable(dark, 's')} of darkness follow its last row.")
         times, irradiance = np.append(times, end), np.append(irradiance, 0.0)
     kept = times < times[0] + count * DAY - 1e-3
     return times[kept], irradiance[kept], count
@@ -186,6 +184,5 @@ def _describe(series: Series) -> str | None:
     if times[-1] == times[0] or irradiance.max() <= 0:
         return None
     return (
-        f"{len(times):,} rows over {readable(times[-1] - times[0], 's')}, with a mean of "
-        f"{irradiance.mean():.3g} W/m² and up to {irradiance.max():.4g} W/m²"
+        f"{series.summary(next(iter(series.values)))}, with a mean of {irradiance.mean():.3g} W/m²"
     )

@@ -26,32 +26,38 @@ def opened_table(path: Path, vocabulary: Vocabulary, encoding: str | None) -> It
     """Within this, the fault of a file in a foreign format names that format."""
     is_log = "time" in vocabulary.roles
     data = read_bytes(path, limits.LOG_BYTES if is_log else limits.FILE_BYTES)
+    guess = ""
     try:
-        yield _table(_unpacked_map(data, path) or data, path, vocabulary, encoding, is_log)
-    except InputError:
+        if is_workbook(data := _unpacked_map(data, path) or data):
+            table = tidied(read_workbook(data, path), vocabulary)
+        else:
+            text = decode(data, path, taken := encoding or encoding_of(data))
+            guess = "" if encoding or taken.startswith("utf") else _guess(taken, text, vocabulary)
+            table = None if is_log else _places(text, path, vocabulary)
+            table = table or tidied(read_delimited(text, path, in_blocks=is_log), vocabulary)
+        table.notices += [guess] * bool(guess)
+        yield table
+    except InputError as error:
         if foreign := foreign_format(data):
             raise InputError(f"{path}: {foreign}") from None
-        raise
+        raise InputError(f"{error} Note that {guess}.") if guess else error from None
 
 
-def _table(
-    data: bytes, path: Path, vocabulary: Vocabulary, stated: str | None, is_log: bool
-) -> Table:
-    if is_workbook(data):
-        return tidied(read_workbook(data, path), vocabulary)
-    text = decode(data, path, encoding := stated or encoding_of(data))
-    table = None
-    if not is_log:
-        table = read_map(text, path, vocabulary) or read_benchmark(text, path)
-        table = table or read_point_list(text, path)
-    table = table or tidied(read_delimited(text, path, in_blocks=is_log), vocabulary)
-    if not (stated or encoding.startswith("utf")):
-        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        table.notices.append(
-            f"its encoding is taken to be {encoding}, which gives {word and word[0]!r}; if that is "
-            f"wrong, state another, as in {vocabulary.option('encoding', 'euc-kr')}"
-        )
-    return table
+def _places(text: str, path: Path, vocabulary: Vocabulary) -> Table | None:
+    return (
+        read_map(text, path, vocabulary)
+        or read_benchmark(text, path)
+        or read_point_list(text, path)
+    )
+
+
+def _guess(encoding: str, text: str, vocabulary: Vocabulary) -> str:
+    word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:100_000])
+    example = f", which gives {word[0]!r}" if word else ""
+    return (
+        f"its encoding is taken to be {encoding}{example}; if that is wrong, state another, as in "
+        f"{vocabulary.option('encoding', 'euc-kr')}"
+    )
 
 
 def _unpacked_map(data: bytes, path: Path) -> bytes | None:

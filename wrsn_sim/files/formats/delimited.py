@@ -15,11 +15,12 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^"])"?', re.IGNORECASE)
 _RULE = re.compile(r"(?=.*(?:---|===))[-=+|:\s]+")
 _END_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//) [^\"]*$")
+_ANGLE = r"[-\d.,]+[°º] [\d.,]+['′](?: [\d.,]+[\"″])?"
 _UNIT = r"(?: [(\[][^\s\d]+\d?[)\]]| %)?"
 # Between spaces, a quoted phrase, a date with its time, or a name with its unit is one cell.
 _SPACED_CELL = re.compile(
     rf'"([^"]*)"|((?:{DAY}) +\d\d?:\S+(?: [AP]M\b)?|(?i:date +time)\b'
-    rf"|\S+[°º] \S+['′](?: \S+[\"″])?(?: [NSEW]\b)?|\S+{_UNIT})"
+    rf"|[NSEW] ?{_ANGLE}|{_ANGLE}(?: [NSEW]\b|[NSEW]\b)?|\S+{_UNIT})"
 )
 _NUMBERS_RUN_TOGETHER = re.compile(r"(?=.*[,;|\s])[-+\d.eE,;|\s]+")
 _SPECIAL = ('"', "#", "%", "`", "//", "---", "===")

@@ -22,7 +22,7 @@ _FORMATS = (
     Format("a Cooja simulation", rb"<simconf", _PRINT, rf"(?:<{{0}}>|<pos[^>]* {{0}}=.){_NUMBER}"),
     Format(
         "an OMNeT++ configuration",
-        rb"(?m)^\[General\]|^\*+\..*=|^network \w+|@display\(",
+        rb"(?m)^\*+\.[a-z].*=|^network \w+\s*\{|@display\(",
         _PRINT,
         rf"(?m)^[^#\n]*\]\.(?:mobility\.)?(?:initial)?{{0}}(?:Coor)? *= *{_NUMBER}",
     ),
@@ -39,6 +39,12 @@ _FORMATS = (
         "a NumPy array",
         rb"\A\x93NUMPY",
         "Convert it in Python: numpy.savetxt('table.txt', numpy.load(FILE))",
+    ),
+    Format(
+        "TMY2 weather",
+        rb"\A \d{5} .{22} \w\w +-?\d+ [NS] ",
+        "Convert it in Python: pvlib.iotools.read_tmy2(FILE)[0].GHI.to_csv('sun.csv', "
+        "index_label='time')",
     ),
     Format("a compressed file", rb"\A(\x1f\x8b|BZh\d|7z\xbc\xaf|Rar!)", "Unpack it first."),
     Format("JSON of a kind that is no GeoJSON", rb'\A[\s\[]*\{\s*"(?!type|features|inputs)'),

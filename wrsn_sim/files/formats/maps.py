@@ -11,7 +11,7 @@ from wrsn_sim.files.tables.names import Vocabulary
 from wrsn_sim.files.tables.rows import Row, Table
 from wrsn_sim.support.errors import InputError
 
-_GEOJSON = re.compile(r'\s*[{\[].*?"coordinates"\s*:', re.S)
+_GEOJSON = re.compile(r'\s*[{\[].*?"(coordinates"\s*:|FeatureCollection")', re.S)
 _KML_OR_GPX = re.compile(r"\s*(?=<).*?<(?:\w+:)?(kml|gpx)\b", re.S)
 _POSITION = ("x", "y", "z", "lat", "lon")
 

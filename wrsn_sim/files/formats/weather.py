@@ -52,7 +52,7 @@ _FORMATS = (
         lambda tools, text: tools.read_nsrdb_psm4(io.StringIO(text)),
         0.5,
     ),
-    _Format("PVGIS", r'Latitude \(decimal degrees\)|\s*\{\s*"inputs"', _pvgis, None),
+    _Format("PVGIS", r'Latitude \(decimal degrees\)|\s*\{(?s:.*)"outputs"', _pvgis, None),
 )
 
 
@@ -97,11 +97,11 @@ def _rows(
     since_first = np.arange(len(clocks)) * step
     grain = 3600.0 if form.name == "EPW" else 1.0
     slips = (clocks - (clocks[0] + since_first) // grain * grain) % DAY
-    if slips.any() or len(clocks) * step % DAY:
+    if slips.any():
         raise InputError(
-            f"{path}: its rows do not fill whole days at one pace, so some are missing. Download "
+            f"{path}: its rows are not evenly spaced, so some are missing. Download "
             "it again, or save its times and its irradiance under the header time,irradiance."
         )
     first = clocks[0] // step * step if form.stamp_at is None else clocks[0] - form.stamp_at * step
-    at_noon = np.arange((DAY / 2 - first) % DAY // step, len(clocks), DAY // step).astype(int)
-    return Rows(first + since_first, irradiance, list(stamps[at_noon].date))
+    _, first_of_day = np.unique((first + since_first + step / 2) // DAY, return_index=True)
+    return Rows(first + since_first, irradiance, list(stamps[first_of_day].date))

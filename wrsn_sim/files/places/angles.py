@@ -44,14 +44,17 @@ def to_degrees(cell: str, sides: str = "NSEW") -> float:
     return -size if sign in ("-", "−") or side in ("S", "W") else size
 
 
-def _texts(table: Table, place: int) -> list[str]:
-    """With the minutes, the seconds and the side, if those follow in columns of their own."""
+def further_parts(table: Table, place: int) -> range:
+    """The columns of an angle's minutes, seconds and side, if it has such."""
     end = place + 1
     for name in _FURTHER_PARTS if not re.search("[.,]", "".join(table.cells(place))) else ():
         if not re.search(name, table.name(end).replace("_", " ")):
             break
         end += 1
-    if end > place + 1:
-        end += set(table.cells(end)) <= set("NSEW")
-        table.notices.append(f"{table.label(place + 1)} is read as minutes after all")
+    has_side = end > place + 1 and set(table.cells(end)) <= set("NSEW")
+    return range(place + 1, end + has_side)
+
+
+def _texts(table: Table, place: int) -> list[str]:
+    end = further_parts(table, place).stop
     return [" ".join(cells[place:end]) for _, cells in table.rows]

@@ -46,7 +46,12 @@ def likely_lists(table: Table) -> Iterator[list[str]]:
     # Any two of many columns would give some field, but hardly the right one.
     is_narrow = table.width <= 4 or (table.width <= 8 and 2 * len(table.rows) > table.width)
     orders = [("lat", "lon"), ("lon", "lat")][:: -1 if plane else 1]
-    for pair in [plane] if plane else in_degrees[:1] or pairs[: 2 * is_narrow]:
+    # The second pair is likely only if the first begins with what may be ids.
+    may_be_ids = 0 in numbers and all(map(str.isdecimal, table.cells(0))) and pairs[:1] == [(0, 1)]
+    pairs = pairs[:1] + [
+        pair for pair in pairs[1:2] if may_be_ids and np.ptp(points(pair), axis=0).all()
+    ]
+    for pair in [plane] if plane else in_degrees[:1] or pairs * is_narrow:
         if pair in in_degrees or could_be_degrees(points(pair)):
             yield from (_roles(table, numbers, pair, order) for order in orders)
         yield _roles(table, numbers, pair, ("x", "y"))

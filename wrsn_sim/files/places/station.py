@@ -19,7 +19,7 @@ def take_station(
     if forced is not None:
         station = table.rows[0] if forced else None
     elif station := _named(table, columns):
-        table.notices.append(_notice(station, "its name says so"))
+        table.notices.append(_notice(station, "the file calls it so"))
     elif counted_out:
         station = table.rows[0]
         table.notices.append(_notice(station, "the count leaves out one row"))

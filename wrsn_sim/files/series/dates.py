@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from wrsn_sim.files.tables.cells import DAY
+from wrsn_sim.files.tables.cells import DAY, YEAR_LAST
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.units import readable
 
@@ -43,7 +43,7 @@ def read_moments(cells: list[str], order: Order | None, fault: Fault) -> Moments
     zones: dict[str, int] = {}
     parts = np.empty((len(cells), 3), np.int64)
     for at, cell in enumerate(cells):
-        match = _STAMP.fullmatch(cell)
+        match = _STAMP.fullmatch(cell) or _STAMP.fullmatch(re.sub(YEAR_LAST, r"\2 \1 \4 \3", cell))
         if not cell or not match or (clock := _clock(*match.groups()[:-1])) is None:
             raise fault(at, f"{cell!r:.60} is no date or time. Write it as 2024-03-31 14:05:00.")
         day, zone = match[1] or "", match[7] or ""

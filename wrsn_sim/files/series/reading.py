@@ -14,6 +14,7 @@ from wrsn_sim.files.tables.numbers import check_widths, decimal_mark, read_numbe
 from wrsn_sim.files.tables.rows import Row, Table
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.units import readable
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Series:
 
     def fault(self, at: int, role: str, message: str) -> InputError:
         return _fault(self.table, self.columns, int(self.lines[at]), role, message)
+
+    def summary(self, role: str) -> str:
+        seconds = self.moments.seconds[-1] - self.moments.seconds[0]
+        label = self.table.label([one.role for one in self.columns].index(role))
+        return f"{len(self.lines):,} rows of {label} over {readable(seconds, 's')}"
 
 
 def read_series(

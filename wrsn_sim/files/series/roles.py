@@ -19,6 +19,8 @@ TIME_ROLES = {
     "minute": Role("", ["minute", "minutes"]),
     "second": Role("", ["second", "seconds"]),
 }
+# Words for a value that is not the whole of what a sensor uses or gets.
+_PARTIAL = re.compile(r"(?i)direct|diffuse|normal|clear|d[nh]i|reactive|apparent|\b(min|max|peak)")
 SPELLING = "`{key}: {yaml}` beside the path"
 
 
@@ -45,7 +47,10 @@ def likely_lists(table: Table, vocabulary: Vocabulary) -> Iterator[list[str]]:
         (vocabulary.recognise(name) or vocabulary.by_unit(name) or ("", ""))[0] for name in names
     ]
     times = {at: role for at, role in enumerate(known) if role in TIME_ROLES}
-    stamps = [at for at in places if table.kind(at) == "date"][:2]
+    stamps = [at for at in places if table.kind(at) == "date"]
+    clocks = [at for at in stamps if _holds_clocks(table, at)][:1]
+    stamps = [at for at in stamps if not _holds_clocks(table, at)][:1]
+    stamps += clocks * (not stamps or ":" not in table.cells(stamps[0])[0].replace("00:00:00", ""))
     if len(stamps) > sum(at in stamps for at in times):
         times = dict(zip(stamps, ("date", "time")[-len(stamps) :], strict=True))
     numbers = [at for at in places if table.kind(at) == "number" and at not in times]
@@ -53,7 +58,10 @@ def likely_lists(table: Table, vocabulary: Vocabulary) -> Iterator[list[str]]:
         times = {numbers.pop(0): "time"}
     values = [value for _, value in vocabulary.pairs]
     choices = [(at, known[at]) for at in numbers if known[at] in values]
+    choices.sort(key=lambda choice: bool(_PARTIAL.search(names[choice[0]])))
     unnamed = [(at, values[0]) for at in numbers if not known[at]]
+    if len(unnamed) == 1 and "current" in values:
+        unnamed.append((unnamed[0][0], "current"))
     volts = {at: "voltage" for at in numbers if known[at] == "voltage"}
     for place, role in choices or unnamed * (len(unnamed) < 4):
         roles = times | {place: role} | (volts if role == "current" else {})
@@ -70,7 +78,7 @@ def _with_long_names(
         role, unit = vocabulary.by_unit(name := table.name(place)) or ("", "")
         words = {word.lower() for word in re.findall("[A-Z]?[a-z]{2,}|[A-Z]{3,}", name)}
         is_named = role in missing and words & set(vocabulary.roles[role].names)
-        return Column(role, unit) if is_named else Column()
+        return Column(role, unit) if is_named and not _PARTIAL.search(name) else Column()
 
     return [named(place) if one == Column() else one for place, one in enumerate(columns)]
 
@@ -78,11 +86,15 @@ def _with_long_names(
 def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> set[str]:
     if "time" in places and "date" in places:
         time, date = places["time"], places["date"]
-        if re.match(r"\d\d?:", table.cells(time)[0]):
+        are_fractions = all(re.fullmatch(r"0([.,]\d*)?", cell) for cell in table.cells(time))
+        if _holds_clocks(table, time) or (are_fractions and table.kind(date) == "number"):
             return {"time", "date"}
         if table.kind(time) != "date" and not (columns[time].stated or columns[time].unit):
-            fault = table.fault("beside a date, write the time of day as 14:05.", column=time)
-            raise Unclear(fault, [skipping(columns, date), skipping(columns, time)])
+            problem = "beside a date, write the time of day as 14:05, or name its unit, as time_s."
+            fault = table.fault(problem, column=time)
+            raise Unclear(fault, [skipping(columns, time)])
+    if (place := places.get("time", places.get("date"))) is not None:
+        _refuse_dates_without_their_clock(table, columns, place)
     if "time" in places:
         return {"time"}
     clock = set(CLOCK_PARTS) & set(places)
@@ -92,3 +104,15 @@ def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> 
     if {"year", "month", "day"} <= set(places):
         return {"year", "month"} | clock
     return set() if "month" in places else clock
+
+
+def _refuse_dates_without_their_clock(table: Table, columns: list[Column], place: int) -> None:
+    cells = table.cells(place)
+    unused = [at for at, one in enumerate(columns) if one == Column() and _holds_clocks(table, at)]
+    if unused and len(set(cells)) < len(cells):
+        problem = f"its cells repeat, and {table.label(unused[0])} may give the time of day."
+        raise Unclear(table.fault(problem, column=place))
+
+
+def _holds_clocks(table: Table, place: int) -> bool:
+    return bool(re.match(r"\d\d?:\d\d", "".join(table.cells(place)[:1])))

@@ -31,16 +31,21 @@ def text_roles(table: Table, columns: list[Column]) -> list[str]:
     place = places[roles[0]]
     digits = _RUN_TOGETHER + r"(\d{4}(\d\d)?)" + "?" * (roles[0] == "date")
     is_text = table.kind(place) == "date" or re.fullmatch(digits, table.cells(place)[0])
-    return roles if len(roles) > 1 or (is_text and columns[place].scale == 1) else []
+    is_text = is_text or table.kind(places[roles[-1]]) == "date"
+    return roles if is_text and columns[place].scale == 1 else []
 
 
 def stamps(block: Table, places: list[int]) -> list[str]:
     first, *others = map(block.cells, places)
     if len(others) == 1:
-        return [
-            f"{_MIDNIGHT.sub('', day)} {time}" for day, time in zip(first, *others, strict=True)
-        ]
+        return [f"{_day(day)} {time}" for day, time in zip(first, *others, strict=True)]
     return list(map("-".join, zip(first, *others, strict=True))) if others else first
+
+
+def _day(cell: str) -> str:
+    if len(cell) == 5 and cell.isdecimal():
+        return str(_SPREADSHEET_EPOCH + timedelta(int(cell)))
+    return _MIDNIGHT.sub("", cell)
 
 
 def read_times(
@@ -56,8 +61,9 @@ def read_times(
     if texts:
         names = (table.name(at) for at, one in enumerate(columns) if one.role in ("date", "time"))
         moments = read_moments(texts, order or stated_order(" ".join(names)), fault)
-    elif role := next((role for role in ("time", "date") if role in numbers), None):
-        moments = _from_numbers(table, columns, role, numbers[role])
+    elif role := next((role for role in ("date", "time") if role in numbers), None):
+        times = numbers[role] + numbers.get("time", 0.0) * (role == "date")  # a part of a day
+        moments = _from_numbers(table, columns, role, times)
     else:
         return Moments(sum(parts[1:], parts[0]), None, 0.0)
     clock = sum(parts, np.zeros(len(moments.seconds)))

@@ -41,7 +41,9 @@ class Reader(Generic[Result]):
             raise InputError(f"{unclear} {self._advice(table, unclear)}".rstrip()) from None
 
     def _advice(self, table: Table, unclear: Unclear) -> str:
-        lists = self._guesses(table) if unclear.lists is None else unclear.lists
+        if unclear.lists is None and (doubt := _doubt_of_header(table, self.vocabulary)):
+            return doubt
+        lists = self.guess(table) if unclear.lists is None else unclear.lists
         offers = [
             f"\n  as {','.join(words)}: {gives}. For that, give "
             f"{self.vocabulary.option('columns', words)}"
@@ -59,21 +61,6 @@ class Reader(Generic[Result]):
         if self._faults:
             return f"The likeliest way to read it fails: {self._faults[0]}"
         return f"No choice of its columns gives a sensible result. {self.vocabulary.plain_form}"
-
-    def _guesses(self, table: Table) -> Iterable[list[str]]:
-        if table.header and not table.header_fits:
-            # Its units would be lost, or the cells may be the halves of numbers.
-            words = " ".join(table.header.cells)
-            if re.search(r"(?<![a-zA-Z])([kcm]m|[kmuµμn][WJAs]|ft|min|h)\b|%", words):
-                return []
-            if _may_have_decimal_commas(table):
-                self._faults.append(
-                    "if its numbers have decimal commas, they cannot be told from the commas "
-                    "between cells. Save it with semicolons between the cells, or else give the "
-                    "header a name for each cell."
-                )
-                return []
-        return self.guess(table)
 
     def _sensible(
         self, table: Table, lists: Iterable[list[str]]
@@ -94,11 +81,21 @@ class Reader(Generic[Result]):
                     yield _shortened(table, words, self.vocabulary), gives
 
 
-def _may_have_decimal_commas(table: Table) -> bool:
-    whole = [all(map(str.isdecimal, table.cells(place))) for place in range(1, table.width)]
-    lacking = table.width - len(table.header.cells) if table.header else 0
-    has_points = any("." in cell for cell in table.rows[-1].cells)
-    return table.separator == "," and 0 < lacking <= sum(whole) and not has_points
+def _doubt_of_header(table: Table, vocabulary: Vocabulary) -> str | None:
+    """Where a header does not fit, the cells alone may mislead."""
+    if not table.header or table.header_fits:
+        return None
+    has_points = any("." in cell for _, cells in table.rows for cell in cells)
+    if table.separator == "," and table.width > len(table.header.cells) and not has_points:
+        return (
+            "If its numbers have decimal commas, save it with semicolons between the cells. "
+            "Otherwise give the header a name for each cell."
+        )
+    if re.search(
+        r"(?<![a-zA-Z])([kcm]m|[kmuµμn][WJAs]|ft|min|h)\b|%", " ".join(table.header.cells)
+    ):
+        return f"Give each column a name of one word, with its unit, as in {vocabulary.examples}."
+    return None
 
 
 def _shortened(table: Table, words: list[str], vocabulary: Vocabulary) -> list[str]:

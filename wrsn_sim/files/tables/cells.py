@@ -15,7 +15,10 @@ DAY = (
     r"\d{1,4}[-/]\d\d?[-/]\d{1,4}|\d{1,4}\.\d\d?\.\d{2,4}|\d{4}[年년] ?\d\d?[月월] ?\d\d?[日일]"
     rf"|(?:[A-Z][a-z]+,? )?(?:\d{{1,4}}[-/ ]{_MONTH}[-/ ]\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})"
 )
-_DATE = re.compile(rf"(?:{DAY})(?:[T ,_:-]+\d.*)?|(?:\d{{8}}[T :_]|\d+:)\d\d.*")
+YEAR_LAST = (
+    rf"\w{{3}} ({_MONTH}) +(\d\d?) (\d\S+(?: [A-Z]{{3,4}})?) (\d{{4}})"  # as `date` prints it
+)
+_DATE = re.compile(rf"(?:{DAY})(?:[T ,_:-]+\d.*)?|(?:\d{{8}}[T :_]|-?\d+:)\d\d.*|{YEAR_LAST}")
 
 _PART = r"(\d+(?:[.,]\d*)?)"
 ANGLE = re.compile(  # hemisphere, sign, degrees, minutes, seconds, hemisphere

@@ -56,7 +56,7 @@ def _take_head(table: Table, vocabulary: Vocabulary) -> None:
     """Take the header, the count and any titles off the top of the rows."""
     above = table.rows[: _first_typical_row(table)]
     width = len(table.rows[len(above)].cells)
-    table.header = _find_header(above, width, vocabulary)
+    table.header = _find_header(above, width, vocabulary, table.separator != " ")
     taken = 0
     for row in above:
         if row is table.header:
@@ -90,18 +90,19 @@ def _first_typical_row(table: Table) -> int:
     return shapes.index(usual.most_common(1)[0][0])
 
 
-def _find_header(above: list[Row], width: int, vocabulary: Vocabulary) -> Row | None:
+def _find_header(
+    above: list[Row], width: int, vocabulary: Vocabulary, is_split_by_marks: bool
+) -> Row | None:
     """The last row with known names; failing that, the last row of words as wide as the data."""
     known = [row for row in above if vocabulary.count_known(row.cells) > 1]
     worded = [
         row
         for row in above
-        if len(row.cells) >= width
-        and not any(row.cells[width:])
-        and sum(map(bool, row.cells)) > 1
-        and not count_numbers(row.cells)
+        if len(row.cells) >= width and not any(row.cells[width:]) and _is_words(row)
     ]
     headers = known or [row for row in worded if not _is_units(row)] or worded
+    if not headers and is_split_by_marks:  # too short to fit, and so too doubtful to skip
+        headers = [row for row in above[-1:] if 1 < len(row.cells) < width and _is_words(row)]
     if not headers:
         return None
     earlier = above[: above.index(headers[-1])]
@@ -114,6 +115,10 @@ def _is_data(row: Row, width: int) -> bool:
     if sum(map(bool, row.cells)) > 1 and len(row.cells) == width and count_numbers(row.cells):
         return True
     return 2 * count_numbers(words) >= len(words) > 0
+
+
+def _is_words(row: Row) -> bool:
+    return sum(map(bool, row.cells)) > 1 and not count_numbers(row.cells)
 
 
 def _is_units(row: Row) -> bool:
