@@ -59,7 +59,8 @@ def decode(data: bytes, path: Path, encoding: str) -> str:
     if _CONTROL.search(text):
         raise InputError(f"{path} is not text: it holds binary data. {mend}")
     # Files joined end to end keep a mark at each seam.
-    return _LINE_END.sub("\n", text.replace("\N{BYTE ORDER MARK}", ""))
+    text = text.replace("\N{BYTE ORDER MARK}", "")
+    return _LINE_END.sub("\n", text) if "\r" in text or not text.isascii() else text
 
 
 def encoding_of(data: bytes) -> str:

@@ -41,9 +41,10 @@ def profile_steps(
     starts: Iterable[float] = [0.0]
     if period and len(changes) > 1:
         starts = (cycle * period for cycle in count(-math.ceil(times[0] / period)))
+    rows = list(zip(times[changes].tolist(), watts[changes].tolist(), strict=True))
     for start in starts:
-        for row in changes:
-            yield DrainStep(max(start + times[row], 0.0), watts[row] * scale)
+        for time, power in rows:
+            yield DrainStep(max(start + time, 0.0), power * scale)
 
 
 def measured_sun_steps(
@@ -98,20 +99,26 @@ def solar_steps(
 
     Each step has the curve's exact mean, so a day's energy does not depend on the step.
     """
-    daylight, clearness = sunset - sunrise, list[float]()
+    daylight, clearness = sunset - sunrise, np.empty(0)
+    size, last = math.ceil(min(100 * DAY / step, 4096)), math.nan  # steps are worked out in blocks
 
-    def sunshine(day: int, time: float) -> float:
-        """The integral of the day's curve up to `time`."""
-        while len(clearness) <= day:
-            clearness.append(random.uniform(*weather))
-        phase = min(max((time - day * DAY - sunrise) / daylight, 0.0), 1.0)
-        return clearness[day] * daylight / math.pi * (1 - math.cos(math.pi * phase))
+    def sunshine(days: Indices, times: Floats) -> Floats:
+        """The integral of each day's curve up to each time."""
+        phases = np.clip((times - days * DAY - sunrise) / daylight, 0.0, 1.0)
+        cosines = np.array(list(map(math.cos, (math.pi * phases).tolist())))  # NumPy's vary by CPU
+        return np.asarray(clearness[days] * daylight / math.pi * (1 - cosines))
 
-    last = math.nan
-    for index in count() if weather[1] else ():
-        start, end = index * step, (index + 1) * step
-        days = range(int(start // DAY), int(end // DAY) + 1)
-        mean = sum(sunshine(day, end) - sunshine(day, start) for day in days) / step
-        if mean or last or len(days) > 1:  # the dark steps of a night need no event
-            yield DrainStep(start, income=mean * peak)
-        last = mean
+    for first in count(0, size) if weather[1] else ():
+        edges = np.arange(first, first + size + 1) * step
+        days, sums = (edges // DAY).astype(np.int64), np.zeros(size)
+        clearness = np.append(clearness, random.uniform(*weather, days[-1] + 1 - len(clearness)))
+        for later in range((midnights := np.diff(days)).max() + 1):
+            rows = np.flatnonzero(midnights >= later)
+            day = days[rows] + later
+            sums[rows] += sunshine(day, edges[rows + 1]) - sunshine(day, edges[rows])
+        means = sums / step
+        # The dark steps of a night need no event.
+        rows = np.flatnonzero((means != 0) | (np.append(last, means[:-1]) != 0) | (midnights > 0))
+        for start, mean in zip(edges[rows].tolist(), means[rows].tolist(), strict=True):
+            yield DrainStep(start, 0.0, mean * peak)
+        last = means[-1]

@@ -17,6 +17,7 @@ from wrsn_sim.simulation.pace import check_events
 from wrsn_sim.simulation.surroundings import GlobalGenerators
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.errors import InputError, WrsnError
+from wrsn_sim.support.jit import compiled, direct
 
 DRAIN, INCOME, TRAFFIC = range(3)
 MOST_STEPS_AT_ONCE = 1_000_000
@@ -37,6 +38,7 @@ class Load:
         components = world.scenario.drain
         self._parts = np.zeros((len(components), 3, world.count))
         self._sums = np.zeros((3, world.count))
+        self._rows, self._income = [list(part) for part in self._parts], self._sums[INCOME]
         self._drain, self._routed_at = np.zeros(world.count), 0.0
         self._on_routes, self._so_far = np.zeros((2, 2, world.count))  # rates, and their sums
         self._radio, self._traffic = self._on_routes
@@ -54,7 +56,8 @@ class Load:
             self._so_far += self._on_routes * (now - self._routed_at)
             self._traffic[:], self._routed_at = self._sums[TRAFFIC], now
             self._radio[:] = self.network.routes.drain(self._traffic)
-        self._pass_on(now, self.batteries.everyone)
+        np.add(self._sums[DRAIN], self._radio, out=self._drain)
+        self.batteries.set_load(now, self.batteries.everyone, self._drain, self._income)
 
     def usual_drain(self, now: float, ledger: Ledger) -> Floats:
         """Each component's mean watts so far, but with the traffic on today's routes."""
@@ -80,21 +83,30 @@ class Load:
 
     def _take(self, part: int, step: DrainStep) -> None:
         self.steps += 1
-        sensors = self.batteries.everyone if step.sensors is None else np.asarray(step.sensors)
-        where = slice(None) if step.sensors is None else sensors
-        own = self._parts[part]
-        traffic_changes = self._has_radio and (own[TRAFFIC, where] != step.traffic).any()
-        own[DRAIN, where], own[INCOME, where], own[TRAFFIC, where] = step[1:4]
-        # Summed anew, since adding differences would leave rounding behind for ever.
-        self._sums[:, where] = self._parts[:, :, where].sum(axis=0)
+        own, everyone = self._rows[part], step.sensors is None
+        sensors = self.batteries.everyone if everyone else np.asarray(step.sensors)
+        where = slice(None) if everyone else sensors
+        traffic_changes = self._has_radio and (own[TRAFFIC][where] != step.traffic).any()
+        own[DRAIN][where], own[INCOME][where], own[TRAFFIC][where] = step[1:4]
+        _add_up(self._parts, sensors, self._radio, self._sums, self._drain)
         if traffic_changes:
             self.follow_routes(self.env.now)
         else:
-            self._pass_on(self.env.now, sensors)
+            self.batteries.set_load(self.env.now, sensors, self._drain, self._income)
 
-    def _pass_on(self, now: float, sensors: Indices) -> None:
-        np.add(self._sums[DRAIN], self._radio, out=self._drain)
-        self.batteries.set_load(now, sensors, self._drain, self._sums[INCOME])
+
+@direct
+@compiled
+def _add_up(parts: Floats, sensors: Indices, radio: Floats, sums: Floats, drain: Floats) -> None:
+    """Summed anew, since adding differences would leave rounding behind for ever."""
+    for sensor in sensors:
+        watts = income = traffic = 0.0
+        for part in range(len(parts)):
+            watts += parts[part, DRAIN, sensor]
+            income += parts[part, INCOME, sensor]
+            traffic += parts[part, TRAFFIC, sensor]
+        sums[DRAIN, sensor], sums[INCOME, sensor], sums[TRAFFIC, sensor] = watts, income, traffic
+        drain[sensor] = watts + radio[sensor]
 
 
 def _apart(steps: Iterator[DrainStep], generators: GlobalGenerators) -> Iterator[DrainStep]:

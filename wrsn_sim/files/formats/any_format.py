@@ -33,8 +33,8 @@ def opened_table(path: Path, vocabulary: Vocabulary, encoding: str | None) -> It
         else:
             text = decode(data, path, taken := encoding or encoding_of(data))
             guess = "" if encoding or taken.startswith("utf") else _guess(taken, text, vocabulary)
-            table = None if is_log else _places(text, path, vocabulary)
-            table = table or tidied(read_delimited(text, path, in_blocks=is_log), vocabulary)
+            special = None if is_log else _places(text, path, vocabulary)
+            table = special or tidied(read_delimited(text, path, in_blocks=is_log), vocabulary)
         table.notices += [guess] * bool(guess)
         yield table
     except InputError as error:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from wrsn_sim.files.tables.advice import Unclear
-from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking, skipping
+from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking
 from wrsn_sim.files.tables.names import Role, Vocabulary
 from wrsn_sim.files.tables.rows import Table
 
@@ -90,9 +90,8 @@ def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> 
         if _holds_clocks(table, time) or (are_fractions and table.kind(date) == "number"):
             return {"time", "date"}
         if table.kind(time) != "date" and not (columns[time].stated or columns[time].unit):
-            problem = "beside a date, write the time of day as 14:05, or name its unit, as time_s."
-            fault = table.fault(problem, column=time)
-            raise Unclear(fault, [skipping(columns, time)])
+            problem = "beside a date, write the time of day as 14:05, or name the column hour."
+            raise table.fault(problem, column=time)
     if (place := places.get("time", places.get("date"))) is not None:
         _refuse_dates_without_their_clock(table, columns, place)
     if "time" in places:

@@ -30,8 +30,8 @@ def text_roles(table: Table, columns: list[Column]) -> list[str]:
         return []
     place = places[roles[0]]
     digits = _RUN_TOGETHER + r"(\d{4}(\d\d)?)" + "?" * (roles[0] == "date")
-    is_text = table.kind(place) == "date" or re.fullmatch(digits, table.cells(place)[0])
-    is_text = is_text or table.kind(places[roles[-1]]) == "date"
+    has_dates = any(table.kind(places[role]) == "date" for role in roles)
+    is_text = has_dates or re.fullmatch(digits, table.cells(place)[0])
     return roles if is_text and columns[place].scale == 1 else []
 
 

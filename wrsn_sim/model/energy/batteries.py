@@ -30,6 +30,7 @@ FULL = 1 - 1e-12  # of the capacity
 # These are called for every stop. Compiled code calls them too, so they cannot be `direct` there.
 _advance, _switch_beam = direct(crossings.advance), direct(crossings.switch_beam)
 _claim, _off_seconds = direct(crossings.claim), direct(readings.off_seconds)
+_set_load = direct(crossings.set_load)
 
 
 class Ledger(NamedTuple):
@@ -88,7 +89,7 @@ class Batteries:
         return reached, False
 
     def set_load(self, now: float, sensors: Indices, drain: Floats, solar: Floats) -> None:
-        crossings.set_load(self._arrays, now, sensors, drain, solar)
+        _set_load(self._arrays, now, sensors, drain, solar)
 
     def begin_stop(self, now: float, beam: Beam, power: float, members: Indices) -> float:
         """Returns the watts that arrive at all the antennas."""

@@ -96,12 +96,17 @@ def set_load(
     arrays: SensorArrays, now: float, sensors: Indices, drain: Floats, solar: Floats
 ) -> None:
     """The rates are given for every sensor, and read for `sensors`."""
+    reaches_most = 4 * len(sensors) > len(arrays.records)
     for sensor in sensors:
         record = arrays.records[sensor]
         if record.drain != drain[sensor] or record.solar != solar[sensor]:
             settle(record, now)
             record.drain, record.solar = drain[sensor], solar[sensor]
-            _schedule(arrays, sensor)
+            arrays.due[sensor] = due = predict(record)
+            if not reaches_most:
+                set_key(arrays.due, arrays.winners, sensor, due)
+    if reaches_most:
+        replay_all(arrays.due, arrays.winners)
 
 
 @compiled

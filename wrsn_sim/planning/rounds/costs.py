@@ -1,10 +1,12 @@
 """The objective that planners minimise, and the charging law in a form for compiled code."""
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from wrsn_sim.model.charging import Friis, Gain
 from wrsn_sim.model.rounding import largest, widened
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.support.arrays import Floats
@@ -40,10 +42,18 @@ class Slowness(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Slowness":
-        extent = math.hypot(*np.ptp(np.vstack([problem.positions, problem.depot]), axis=0))
-        farthest = min(problem.law.range, extent) or 1.0
-        watts = problem.power * problem.law.gain(np.linspace(0, farthest, KNOTS))
-        return cls(np.maximum(watts, 1e-200) ** -0.5, (KNOTS - 1) / farthest, safe_reach(problem))
+        places = np.concatenate([problem.positions, [problem.depot]])
+        farthest = min(problem.law.range, math.hypot(*(places.max(0) - places.min(0)))) or 1.0
+        tabulate = _remembered if type(problem.law.gain) is Friis else _tabulated
+        values = tabulate(problem.law.gain, problem.power, farthest)
+        return cls(values, (KNOTS - 1) / farthest, safe_reach(problem))
+
+
+def _tabulated(gain: Gain, power: float, farthest: float) -> Floats:
+    return np.asarray(np.maximum(power * gain(np.linspace(0, farthest, KNOTS)), 1e-200) ** -0.5)
+
+
+_remembered = functools.lru_cache(4)(_tabulated)  # with a range, most rounds need the same one
 
 
 @inlined
