@@ -41,10 +41,18 @@ def profile_steps(
     starts: Iterable[float] = [0.0]
     if period and len(changes) > 1:
         starts = (cycle * period for cycle in count(-math.ceil(times[0] / period)))
-    rows = list(zip(times[changes].tolist(), watts[changes].tolist(), strict=True))
+    times, watts = times[changes], watts[changes]
     for start in starts:
-        for time, power in rows:
-            yield DrainStep(max(start + time, 0.0), power * scale)
+        for time, powers in _scaled(times, watts, scale):
+            yield DrainStep(max(start + time, 0.0), powers)
+
+
+def _scaled(times: Floats, values: Floats, scale: Floats) -> Iterator[tuple[float, Floats]]:
+    """Each time, with its value for each sensor. Many are multiplied at once, which is quicker."""
+    size = 20_000 // len(scale) + 1
+    for first in range(0, len(times), size):
+        rows = slice(first, first + size)
+        yield from zip(times[rows].tolist(), values[rows, None] * scale, strict=True)
 
 
 def measured_sun_steps(
@@ -100,16 +108,20 @@ def solar_steps(
     Each step has the curve's exact mean, so a day's energy does not depend on the step.
     """
     daylight, clearness = sunset - sunrise, np.empty(0)
-    size, last = math.ceil(min(100 * DAY / step, 4096)), math.nan  # steps are worked out in blocks
+    size, last = (
+        math.ceil(min(366 * DAY / step, 10_000)),
+        math.nan,
+    )  # steps are worked out in blocks
 
     def sunshine(days: Indices, times: Floats) -> Floats:
         """The integral of each day's curve up to each time."""
         phases = np.clip((times - days * DAY - sunrise) / daylight, 0.0, 1.0)
-        cosines = np.array(list(map(math.cos, (math.pi * phases).tolist())))  # NumPy's vary by CPU
-        return np.asarray(clearness[days] * daylight / math.pi * (1 - cosines))
+        angles, which = np.unique(math.pi * phases, return_inverse=True)
+        cosines = np.array([math.cos(angle) for angle in angles])  # NumPy's vary with the CPU
+        return np.asarray(clearness[days] * daylight / math.pi * (1 - cosines[which]))
 
     for first in count(0, size) if weather[1] else ():
-        edges = np.arange(first, first + size + 1) * step
+        edges: Floats = np.arange(first, first + size + 1, dtype=float) * step
         days, sums = (edges // DAY).astype(np.int64), np.zeros(size)
         clearness = np.append(clearness, random.uniform(*weather, days[-1] + 1 - len(clearness)))
         for later in range((midnights := np.diff(days)).max() + 1):
@@ -119,6 +131,6 @@ def solar_steps(
         means = sums / step
         # The dark steps of a night need no event.
         rows = np.flatnonzero((means != 0) | (np.append(last, means[:-1]) != 0) | (midnights > 0))
-        for start, mean in zip(edges[rows].tolist(), means[rows].tolist(), strict=True):
-            yield DrainStep(start, 0.0, mean * peak)
+        for start, income in _scaled(edges[rows], means[rows], peak):
+            yield DrainStep(start, 0.0, income)
         last = means[-1]

@@ -29,14 +29,26 @@ def build_tree(points: Floats) -> Tree:
     while count > leaves * LEAF_SIZE:
         order = order[np.lexsort((points[order, axis], places * leaves // count))]
         leaves, axis = 2 * leaves, 1 - axis
-    starts = -(-np.arange(leaves + 1) * count // leaves)
-    boxes = np.full((2 * leaves, 4), np.inf)
-    if count:
-        boxes[leaves:] = np.minimum.reduceat(np.hstack([points, -points])[order], starts[:-1])
-    while leaves := leaves // 2:
-        children = boxes[2 * leaves : 4 * leaves]
-        boxes[leaves : 2 * leaves] = np.minimum(children[::2], children[1::2])
-    return Tree(points, order, starts, boxes)
+    tree = Tree(points, order, np.empty(leaves + 1, np.int64), np.empty((2 * leaves, 4)))
+    _bound(tree)
+    return tree
+
+
+@compiled
+def _bound(tree: Tree) -> None:
+    points, order, starts, boxes = tree
+    leaves = len(starts) - 1
+    for leaf in range(leaves + 1):
+        starts[leaf] = -(-leaf * len(order) // leaves)
+    for node in range(2 * leaves - 1, 0, -1):
+        for side in range(4):
+            least = np.inf
+            if node < leaves:
+                least = min(boxes[2 * node, side], boxes[2 * node + 1, side])
+            else:
+                for row in order[starts[node - leaves] : starts[node - leaves + 1]]:
+                    least = min(least, points[row, side] if side < 2 else -points[row, side - 2])
+            boxes[node, side] = least
 
 
 @compiled

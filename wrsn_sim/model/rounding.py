@@ -18,7 +18,7 @@ def widened(reach: float, coordinate: float) -> float:
 
 
 def largest(*points: Floats) -> float:
-    return float(max(np.abs(some).max(initial=0.0) for some in points))
+    return float(max([np.maximum.reduce(np.abs(some), None, initial=0.0) for some in points]))
 
 
 def for_ties(metres: Floats) -> Floats:

@@ -1,7 +1,5 @@
 """Bundle charging: a tour through the centres of the bundles."""
 
-import numpy as np
-
 from wrsn_sim.planning.bundles import NODE_LIMIT, Generator, make_bundles
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.planning.rounds.costs import safe_reach
@@ -28,4 +26,4 @@ def bundle_route(problem: Problem, radius: float, bundles: Generator, node_limit
     bundle_of = make_bundles(problem.positions, radius, bundles, node_limit)
     centres = Route.through_centres(problem, bundle_of).anchors
     order = visiting_order(problem.depot, centres, problem.seed)
-    return Route.through_centres(problem, np.argsort(order)[bundle_of])
+    return Route.through_centres(problem, order.argsort()[bundle_of])

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +32,7 @@ class Plan:
 
     def length(self, depot: Point) -> float:
         path = [depot, *(stop.position for stop in self.stops), depot]
-        return sum(math.dist(start, end) for start, end in pairwise(path))
+        return sum(map(math.dist, path, path[1:]))
 
     @property
     def dwell(self) -> float:
@@ -56,7 +55,7 @@ def planned_joules(members: Sequence[int], sensor: int) -> float:
 def renumbered(stops: Sequence[Stop], sensors: Indices) -> list[Stop]:
     """With the sensors' own numbers in place of the problem's rows."""
     numbers = sensors.tolist()
-    return [Stop(*stop[:2], [numbers[row] for row in stop.members]) for stop in stops]
+    return [Stop(place, dwell, [numbers[row] for row in rows]) for place, dwell, rows in stops]
 
 
 def _none() -> Floats:
@@ -90,8 +89,9 @@ class Problem:
         object.__setattr__(self, "positions", positions)
         object.__setattr__(self, "depot", (float(self.depot[0]), float(self.depot[1])))
         for name in ("demands", "levels", "drain_rates", "cutoff_levels"):
-            given = getattr(self, name)
-            column = np.full(len(positions), given if np.size(given) else 0.0, dtype=float)
+            given, column = np.asarray(getattr(self, name)), np.zeros(len(positions))
+            if given.size:
+                column[:] = given
             object.__setattr__(self, name, column)
 
     def __len__(self) -> int:

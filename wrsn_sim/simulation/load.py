@@ -83,11 +83,12 @@ class Load:
 
     def _take(self, part: int, step: DrainStep) -> None:
         self.steps += 1
-        own, everyone = self._rows[part], step.sensors is None
-        sensors = self.batteries.everyone if everyone else np.asarray(step.sensors)
-        where = slice(None) if everyone else sensors
-        traffic_changes = self._has_radio and (own[TRAFFIC][where] != step.traffic).any()
-        own[DRAIN][where], own[INCOME][where], own[TRAFFIC][where] = step[1:4]
+        _, drain, income, traffic, chosen = step
+        sensors = self.batteries.everyone if chosen is None else np.asarray(chosen)
+        where = ... if chosen is None else sensors
+        own_drain, own_income, own_traffic = self._rows[part]
+        traffic_changes = self._has_radio and (own_traffic[where] != traffic).any()
+        own_drain[where], own_income[where], own_traffic[where] = drain, income, traffic
         _add_up(self._parts, sensors, self._radio, self._sums, self._drain)
         if traffic_changes:
             self.follow_routes(self.env.now)

@@ -70,7 +70,8 @@ class Sensors:
         """Run to the end of the simulation."""
         env, batteries = self.env, self.batteries
         now, next_event, halt = env.now, env.peek(), self._next_halt()
-        while not self.has_ended():
+        may_end = self._until != "horizon"
+        while not (may_end and self.has_ended()):
             time, waiting, requests = self._soonest
             until = next_event if next_event < time else time if time > now else now
             now, caught_up = batteries.advance(now, until, halt, waiting, requests, self._switches)
@@ -80,9 +81,9 @@ class Sensors:
                 continue
             yield at(env, now)
             now = env.now
-            if caught_up and batteries.switches >= self._switches:
+            if caught_up and self._switches < NEVER and batteries.switches >= self._switches:
                 self._note_switches(now)
-            if caught_up and (now >= self._horizon or self.has_ended()):
+            if caught_up and (now >= self._horizon or (may_end and self.has_ended())):
                 break
             if (next_event := env.peek()) > now and caught_up and self._ring_one(now):
                 next_event = now

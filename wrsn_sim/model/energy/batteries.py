@@ -1,6 +1,5 @@
 """The one owner of the sensors' records: their batteries and their requests."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -223,7 +222,7 @@ class Batteries:
 
     def oldest_request(self) -> float:
         """When the one that has waited longest was made."""
-        return float(self._records["requested_at"][self.waiting()].min(initial=math.inf))
+        return readings.oldest_request(self._records)
 
     def is_requesting(self, sensor: int) -> bool:
         return bool(self._records["requesting"][sensor])

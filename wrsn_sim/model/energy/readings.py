@@ -90,6 +90,16 @@ def find_waiting(records: Records, or_due: bool, found: Indices) -> int:
 
 @direct
 @compiled
+def oldest_request(records: Records) -> float:
+    oldest = math.inf
+    for sensor in range(len(records)):
+        if records[sensor].requesting and not records[sensor].claims:
+            oldest = min(oldest, records[sensor].requested_at)
+    return oldest
+
+
+@direct
+@compiled
 def dwell_at(
     records: Records, now: float, sensor: int, watts: float, joules: float, rule: int
 ) -> float:

@@ -1,6 +1,5 @@
 """BC-OPT: the tour of BC, with its anchors moved by Algorithm 3."""
 
-from dataclasses import replace
 from functools import partial
 
 from wrsn_sim.planners.bc import bundle_route
@@ -9,6 +8,7 @@ from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.planning.rounds.costs import Prices, Slowness
 from wrsn_sim.planning.rounds.radius import Radius, with_radius
+from wrsn_sim.planning.rounds.route import Route
 
 
 def plan_bc_opt(
@@ -34,7 +34,7 @@ def plan_at_radius(
     node_limit: int = NODE_LIMIT,
 ) -> Plan:
     centred = bundle_route(problem, radius, bundles, node_limit)
-    moved = replace(centred, path=optimise_anchors(problem, centred, prices, table))
+    moved = Route(centred.rows, centred.starts, optimise_anchors(problem, centred, prices, table))
     # The search reads the law from a table, so the law itself has the last word.
     plans = (route.plan(problem, radius) for route in (centred, moved))
     return min(plans, key=lambda plan: prices.total(problem, plan))

@@ -20,7 +20,7 @@ MOST_PASSES = 200
 
 def optimise_anchors(problem: Problem, route: Route, prices: Prices, table: Slowness) -> Floats:
     """The path of `route`, whose anchors must be at the centres, after the shifts."""
-    members = np.column_stack([problem.positions, problem.demands])[route.rows]
+    members = np.concatenate([problem.positions, problem.demands[:, None]], axis=1)[route.rows]
     path = route.path.copy()
     _optimise(path, route.path, members, route.starts, prices, table, np.ones(len(path), bool))
     return path

@@ -42,8 +42,8 @@ class Slowness(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Slowness":
-        places = np.concatenate([problem.positions, [problem.depot]])
-        farthest = min(problem.law.range, math.hypot(*(places.max(0) - places.min(0)))) or 1.0
+        xs, ys = zip(problem.depot, *problem.positions.tolist(), strict=True)
+        farthest = min(problem.law.range, math.hypot(max(xs) - min(xs), max(ys) - min(ys))) or 1.0
         tabulate = _remembered if type(problem.law.gain) is Friis else _tabulated
         values = tabulate(problem.law.gain, problem.power, farthest)
         return cls(values, (KNOTS - 1) / farthest, safe_reach(problem))

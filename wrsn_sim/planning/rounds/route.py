@@ -25,9 +25,11 @@ class Route:
     @classmethod
     def through_centres(cls, problem: Problem, bundle_of: Indices) -> "Route":
         """Anchors at the centres of the smallest disks; bundles are numbered from 0, in order."""
-        rows = np.argsort(bundle_of, kind="stable")
-        starts = np.searchsorted(bundle_of[rows], np.arange(bundle_of.max(initial=-1) + 2))
-        path = np.full((len(starts) + 1, 2), problem.depot)
+        rows = bundle_of.argsort(kind="stable")
+        rising = bundle_of[rows]
+        starts = rising.searchsorted(np.arange(rising[-1] + 2 if len(rows) else 1))
+        path = np.empty((len(starts) + 1, 2))
+        path[0] = path[-1] = problem.depot
         _place_at_centres(problem.positions, rows.copy(), starts, path)
         return cls(rows, starts, path)
 
@@ -37,8 +39,9 @@ class Route:
 
     def plan(self, problem: Problem, radius: float | None) -> Plan:
         """Each stop lasts until the member that needs longest has its demand."""
-        offsets = problem.positions[self.rows] - self.anchors.repeat(np.diff(self.starts), axis=0)
-        seconds = problem.demands[self.rows] / (problem.power * problem.law(np.hypot(*offsets.T)))
+        metres = np.empty(len(self.rows))
+        _measure(problem.positions, self.rows, self.starts, self.path, metres)
+        seconds = problem.demands[self.rows] / (problem.power * problem.law(metres))
         dwells = np.maximum.reduceat(seconds, self.starts[:-1]).tolist()
         rows = tuple(self.rows.tolist())
         bundles = (rows[start:end] for start, end in pairwise(self.starts.tolist()))
@@ -50,3 +53,12 @@ def _place_at_centres(points: Floats, rows: Indices, starts: Indices, path: Floa
     for bundle in range(len(starts) - 1):
         x, y, _ = enclose(points, rows[starts[bundle] : starts[bundle + 1]])
         path[bundle + 1, 0], path[bundle + 1, 1] = x, y
+
+
+@compiled
+def _measure(points: Floats, rows: Indices, starts: Indices, path: Floats, metres: Floats) -> None:
+    """From each member to its anchor."""
+    for bundle in range(len(starts) - 1):
+        x, y = path[bundle + 1, 0], path[bundle + 1, 1]
+        for place in range(starts[bundle], starts[bundle + 1]):
+            metres[place] = np.hypot(points[rows[place], 0] - x, points[rows[place], 1] - y)

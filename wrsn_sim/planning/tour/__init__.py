@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wrsn_sim.model.rounding import for_ties, largest
 from wrsn_sim.planning.tour.exact import exact_tour
 from wrsn_sim.planning.tour.neighbours import find_neighbours, nearest_neighbour_tour
+from wrsn_sim.planning.tour.places import distinct_places
 from wrsn_sim.planning.tour.search import Tour, search
 from wrsn_sim.support.arrays import Floats, Indices, Point
 
@@ -15,26 +15,14 @@ KICKS = {0: 0, 200: 110, 1000: 1000, 1_000_000: 330_000}
 
 def shortest_tour(points: Floats, seed: int = 0, effort: float = 1.0) -> Indices:
     """The order of a short closed tour through `points`, starting with the first."""
-    points = _from_first(points)
-    # Equal points would fill each other's neighbour lists. This also sorts along the longer axis.
-    wide = np.ptp(points[:, 0]) >= np.ptp(points[:, 1])
-    along, across = points.T if wide else points.T[::-1]
-    places, place_of = np.unique(along + 1j * across, return_inverse=True)
-    order = _tour_of_sorted(places.view(float).reshape(-1, 2), seed, effort)
-    rank = np.argsort(order)[place_of]
-    return np.argsort((rank - rank[0]) % len(places), kind="stable")
+    places, place_of = distinct_places(points)
+    rank = _tour_of_sorted(places, seed, effort).argsort()[place_of]
+    return np.asarray(((rank - rank[0]) % len(places)).argsort(kind="stable"))
 
 
 def visiting_order(depot: Point, points: Floats, seed: int, effort: float = 1.0) -> Indices:
     """The order in which to visit `points`, out from the depot and back."""
-    return shortest_tour(np.vstack([depot, points]), seed, effort)[1:] - 1
-
-
-def _from_first(points: Floats) -> Floats:
-    """The same numbers wherever the field lies, so that rounding picks no other equal tour."""
-    offsets = points - points[0]
-    scale = min(10 ** np.ceil(np.log10(largest(offsets) or 1.0) - 1e-3), 1.0)
-    return np.asarray(for_ties(offsets / scale) * scale)
+    return shortest_tour(np.concatenate([[depot], points]), seed, effort)[1:] - 1
 
 
 def _tour_of_sorted(points: Floats, seed: int, effort: float) -> Indices:
