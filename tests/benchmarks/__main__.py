@@ -17,6 +17,7 @@ NAMES = (
     "learning",
     "network",
     "scale",
+    "measured",
     "planners",
     "tours",
     "joint",
