@@ -208,3 +208,18 @@ def test_import_refuses_other_files_and_keeps_an_existing_one():
     assert cli("import", "theirs.yaml", "--out", "s.yaml").status == 0
     assert simulate("s.yaml").sensors.initial_drain_w[0] == approx(400 * (5e-5 + 1e-8 * 2500))
     assert "--force" in cli("import", "theirs.yaml", "--out", "s.yaml").err
+    Path("theirs.yaml").write_text(Path("theirs.yaml").read_text().replace("max_time: 50", ""))
+    assert cli("import", "theirs.yaml", "--out", "week.yaml").status == 0
+    assert load_scenario("week.yaml").horizon == 7 * 86_400
+    assert "# The file has no max_time" in Path("week.yaml").read_text()
+
+
+def test_a_scenario_that_was_pasted_from_a_page():
+    text = (
+        "horizon: 2 d # two\ndeployment:\n  kind: points\n  points: [ [1, 2] ]\n"
+        "  ids: ['a, b']\ndrain:\n  - {kind: constant, power: 3 mW } \n"
+    )
+    Path("s.yaml").write_text(text.replace(" ", "\xa0"), "utf-8")
+    scenario = load_scenario("s.yaml")
+    assert (scenario.horizon, scenario.drain[0].power) == (172_800, 0.003)
+    assert (scenario.deployment.points, scenario.deployment.ids) == ([[1, 2]], ["a,\xa0b"])

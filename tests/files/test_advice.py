@@ -1,0 +1,140 @@
+"""Following the advice of a refusal gives the right layout."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+from pytest import approx
+
+from tests.files.helpers import FILES, apart, layout, write
+from tests.support import one_sensor
+from wrsn_sim import InputError
+
+POINTS = [[10, 70], [55, 20], [90, 35]]
+
+
+def offers(content):
+    result = layout(content)
+    assert result.status == 2
+    return re.findall(r"--columns (\S+)", result.err)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        FILES / "one_line.txt",
+        "10 70 55 20 90 35\n",
+        "id,x,y,id,x,y\n1,10,70,3,90,35\n2,55,20,,,\n",
+        "1 10 70 5\n2 55 20 6\n3 90 35 2\n",
+        "CUST NO. X Y DEMAND\n1 10 70 5\n2 55 20 6\n3 90 35 2\n",
+        "id,x,y,energy\n10,70,5\n55,20,6\n90,35,7\n",
+        "x,y\n1,10.0,70\n2,55,20\n3,90,35\n",
+        "load,Y pos of it,X pos of it\n5,70,10\n9,20,55\n7,35,90\n",
+        "id,x,y\n1,10,70\n1,55,20\n1,90,35\n",
+        "x,y,x\n10,70,1\n55,20,2\n90,35,9\n",
+        "x,y,capacity (mAh)\n10,70,1\n55,20,2\n90,35,9\n",
+    ],
+)
+def test_the_first_offer_is_right(content):
+    assert layout(content, "--columns", offers(content)[0]).json["points"] == POINTS
+
+
+@pytest.mark.parametrize(
+    ("content", "metres"),
+    [
+        (FILES / "degrees_unknown_header.csv", 1695.6),
+        (FILES / "degrees_no_header.csv", 1606.1),
+        ("x,y\n-4.512345,39.812345\n-4.498761,39.801234\n", 1695.6),
+        ("4°30'20\"W;39°48'10\"N\n4°31'25\"W;39°49'15\"N\n", 2531.6),
+        ("号,经度,纬度\n1,-4.51,39.81\n2,-4.52,39.82\n".encode("gbk"), 1402.1),
+        (
+            f"{'a,' * 11}Breite,Länge\n{'1,' * 11}39.81,-4.51\n{'1,' * 11}39.82,-4.52",
+            1402.1,
+        ),
+    ],
+)
+def test_degrees_are_offered_first_and_a_tiny_field_never(content, metres):
+    first, *others = offers(content)
+    assert apart(layout(content, "--columns", first).json) == approx(metres, abs=0.06)
+    assert not [one for one in others if "x,y" in one]
+
+
+def test_an_offer_shows_what_it_gives():
+    assert "as id,x,y: 3 sensors over 80 × 50 m" in layout(FILES / "one_line.txt").err
+
+
+def test_stated_metres_are_obeyed_with_a_warning():
+    result = layout(FILES / "degrees_no_header.csv", "--columns", "id,skip,x,y")
+    assert result.json["points"][0] == [-33.5012, -60.2034]
+    assert "the field is only 0.019 × 0.019 m" in result.err
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("10 55 90 40 15 60\n70 20 35 41 5 6\n", "one sensor a line"),
+        (
+            "\n".join(" ".join(map(str, row)) for row in np.arange(600).reshape(30, 20) ** 2 % 97),
+            "a line",
+        ),
+        ("0 3 4\n3 0 5\n4 5 0\n", "matrix"),
+        ("x,y\n1,5,20,25\n30,5,40,75\n", "decimal commas"),
+        ("Node ID x (km) y (km)\n1 10 70\n2 55 20\n", "with its unit"),
+        ('id,pos,e,r\n1,"(10, 20)",5,6\n2,"(1, 2)",7,8\n', "both coordinates"),
+        ("1,10,20\n2,30,\n3,5,6\n4,50,60\n", "line 2, column 3: the cell is empty"),
+        (FILES / "scenario_per_row.csv", "2 layouts, of 3 and 4 points"),
+    ],
+)
+def test_nothing_is_offered_that_is_not_sensible(content, cause):
+    assert (offers(content), cause in layout(content).err) == ([], True)
+
+
+def test_a_cell_that_holds_a_layout_is_read_from_a_file_of_its_own():
+    assert layout('"(10,20),(30,40),(50,15)"').json["points"] == [[10, 20], [30, 40], [50, 15]]
+    assert "several lists" in layout("(1,2),(3,4)\n(5,6),(7,8)\n").err
+
+
+def test_a_header_that_does_not_fit_picks_no_column():
+    assert layout("n o x y\n1 10 70\n2 55 20\n", "--columns", "x=x,y=y").status == 2
+    assert layout("1,10,70,5\n2,55,20,6\n", "--columns", "x,y").status == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("ns-2", FILES / "ns2.tcl"),
+        ("Cooja", "<simconf><mote><x>10</x><y>20.0</y></mote><pos x='35' y='45'/></simconf>"),
+        (
+            "OMNeT++",
+            "[General]\n*.host[0].mobility.initialX = 10m\n*.host[0].mobility.initialY = 20m\n"
+            "#SN.node[2].xCoor = 1\nSN.node[1].xCoor = 35\nSN.node[1].yCoor = 45\n",
+        ),
+    ],
+)
+def test_another_simulators_file_is_named_and_its_command_converts_it(name, content):
+    message = layout(content).err
+    assert (name in message, "--columns" in message) == (True, False)
+    arguments = shlex.split(re.search(r"python (-c .*) FILE > nodes.csv", message)[1])
+    converted = subprocess.check_output([sys.executable, *arguments, "p.csv"])
+    assert layout(converted).json["points"] == [[10, 20], [35, 45]]
+
+
+def test_matlab_is_named():
+    scipy.io.savemat("nodes.mat", {"nodes": POINTS})
+    assert "MATLAB" in layout(Path("nodes.mat")).err
+    assert "MATLAB" in layout("nodes = [10 70\n55 20\n90 35];\n").err
+
+
+def test_advice_for_targets_names_their_key_and_no_flag():
+    write(FILES / "one_line.txt")
+    network = {"sensing_range": 5, "targets": {"kind": "file", "path": "p.csv"}}
+    with pytest.raises(InputError, match=r"give network\.targets\.columns: \[id,x,y\]") as refusal:
+        one_sensor(network=network)
+    assert "--columns" not in str(refusal.value)
+    scenario = one_sensor(network=network, network__targets__columns=["id", "x", "y"])
+    assert scenario.network.targets.points == POINTS
