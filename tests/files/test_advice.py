@@ -37,6 +37,10 @@ def offers(content):
         "load,Y pos of it,X pos of it\n5,70,10\n9,20,55\n7,35,90\n",
         "id,x,y\n1,10,70\n1,55,20\n1,90,35\n",
         "x,y,x\n10,70,1\n55,20,2\n90,35,9\n",
+        "0 0.0 10 70\n1 0.0 55 20\n2 0.0 90 35\n",
+        "1.0,0,10,70\n2.0,1,55,20\n3.0,0,90,35\n",
+        ",0,1\n0,10.0,70.0\n1,55.0,20.0\n2,90.0,35.0\n",
+        '"y" "x"\n"1" 70 10\n"2" 20 55\n"3" 35 90\n',
         "x,y,capacity (mAh)\n10,70,1\n55,20,2\n90,35,9\n",
     ],
 )
@@ -122,6 +126,13 @@ def test_another_simulators_file_is_named_and_its_command_converts_it(name, cont
     arguments = shlex.split(re.search(r"python (-c .*) FILE > nodes.csv", message)[1])
     converted = subprocess.check_output([sys.executable, *arguments, "p.csv"])
     assert layout(converted).json["points"] == [[10, 20], [35, 45]]
+
+
+@pytest.mark.parametrize(("order", "unit"), [("0X 1X 1Y 0Y", "m"), ("0X 0Y 1X 1Y", "km")])
+def test_no_command_is_given_that_would_convert_wrongly(order, unit):
+    lines = [f"*.host[{node}].mobility.initial{axis} = 5{unit}" for node, axis in order.split()]
+    message = layout("\n".join(lines)).err
+    assert ("OMNeT++" in message, "python -c" in message) == (True, False)
 
 
 def test_matlab_is_named():

@@ -183,6 +183,8 @@ def test_places_on_the_earth(name, metres):
         "lat lon\nN 39° 48' 10\" W 4° 30' 20\"\nN 39° 49.25' W 4° 31' 25\"\n",
         "lat;lon\n39:48:10;-4:30:20\n39:49:15,0;-4:31:25\n",
         "lat (DMS),lon (DMS)\n39 48 10 N,4 30 20 W\n39d49m15s,-4d31m25s\n",
+        "lat,lon,lat_min,lon_min,lat_s,lon_s\n39,-4,48,30,10,20\n39,-4,49,31,15,25\n",
+        "lat,NS,lon,EW\n39.80277778,N,4.50555556,W\n39.82083333,N,4.52361111,W\n",
         "lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\n39,48,10,-4,30,20\n39,49,15,-4,31,25\n",
     ],
 )
@@ -190,6 +192,10 @@ def test_spellings_of_degrees_minutes_and_seconds(content):
     read = layout(content).json
     assert apart(read) == approx(2531.6, abs=0.06)
     assert read["origin"] == approx([39 + 48 / 60 + 42.5 / 3600, -4 - 30 / 60 - 52.5 / 3600])
+
+
+def test_a_column_is_not_minutes_for_a_word_in_its_name():
+    assert layout("lat,lon,min_temp\n48,2,5\n").json["origin"] == [48, 2]
 
 
 def test_an_angle_under_one_degree_keeps_its_sign():

@@ -62,6 +62,7 @@ def test_day_numbers_get_a_notice_and_a_unit_decides():
         loaded(FILES / "serial_dates.csv")
     assert loaded(FILES / "serial_dates.csv", columns="time_s,power").times[1] == 45_365.25
     assert loaded("time,power\n36000,1\n43200,2\n").times == [36_000, 43_200]
+    assert loaded("time,power\n36000,1\n36001,2\n").times == [36_000, 36_001]
     assert loaded("time,power\n40000.01,1\n40000.02,2\n").times == [40_000.01, 40_000.02]
 
 
@@ -82,6 +83,10 @@ def test_day_numbers_get_a_notice_and_a_unit_decides():
         ("Date (DD/MM/YYYY);Time", "01/02/2024;23:30", "02/02/2024;01:00"),
         ("time;date", "22:30;2024-02-28", "24:00;2024-02-28"),
         ("date;time", "45364;23:30", "45365;01:00"),
+        ("date;hour", "2024-02-28;2330", "2024-02-29;0100"),
+        ("date;hour", "2024-02-28;23,5", "2024-02-29;1"),
+        ("Time (mm:ss)", "00:00", "1:30:00"),
+        ("time_d", "739324,25", "739324,3125"),
         ("year;month;day;hour;minute", "2023;12;31;23;30", "2024;1;1;1;0"),
     ],
 )
@@ -113,6 +118,8 @@ def test_day_and_month_that_cannot_be_told_apart():
     [
         "time,current_mA,voltage\n0,1,3\n2,2,2.5\n",
         "Time (ms),Arc Main Current (A),Arc Main Voltage (mV)\n0,1e-3,3000\n2000,2e-3,2500\n",
+        "time,Shunt Voltage (mV),Bus Voltage (V),Current (mA)\n0,9,3,1\n2,9,2.5,2\n",
+        "time,Solar Power (mW),Load Current (mA),Battery Voltage (V)\n0,9,1,3\n2,9,2,2.5\n",
         "t,load (mA),V\n0,1,3\n2,2,2.5\n",
         "time,Current (mA),Power (mW),Voltage (V)\n0,7,3,7\n2,7,5,7\n",
     ],
@@ -130,6 +137,8 @@ def test_columns_of_power_monitors(content):
         "timestamp,power_mW\n1710372600000,3\n1710372602000,5\n",
         "date,MST,power_mW\n2024-03-13,10:00:00,3\n2024-03-13,10:00:02,5\n",
         "time,power_mW\n0,2\n0,4\n2,5\n",
+        "millis,mW\n0,3\n2000,5\n",
+        "No,Reading,Relative Time\n1,0.003,0\n2,0.005,2\n",
         "0,0.003,7\n2,0.005,7\n",
     ],
 )
@@ -146,6 +155,8 @@ def test_the_first_advice_is_right(content):
         ("time,power\n0,1\n5,2\n4,3\n", "line 4.*Sort"),
         ("time,power\n0,-1\n1,-2\n", "line 3.*reversed"),
         ("time,power\n0,5\n1,-4\n2,5\n", "line 3.*too large for noise"),
+        ("time,power\n" + "".join(f"{at},{1 - 3 * (at == 50)}\n" for at in range(99)), "line 52"),
+        ("state,duration (ms),current (mA)\ntx,2,17\nrx,5,19\n", "No choice"),
         ("time,power (dBm)\n0,1\n1,2\n", "as in time_ms, power_mW"),
         ("time,power\n2024-02-30,1\n2024-03-01,2\n", "line 2.*no date"),
         ("time,power\n2024-03-01 01:00,1\n2024-03-01 02:00Z,2\n", "line 3.*zone"),
@@ -212,3 +223,13 @@ def test_a_long_log_is_the_same_in_blocks(monkeypatch, form):
     lines[350] = form.format(348, "x")
     with pytest.raises(InputError, match="line 351"):
         loaded("\n".join(lines))
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "last"),
+    [("t\tp", "{}\t1", "99\t1,5"), ("t,p,note", "{},1", "99,1.5,a"), ("t,p,", "{},1,", "99,1.5,a")],
+)
+def test_what_only_a_late_block_shows(monkeypatch, header, usual, last):
+    monkeypatch.setattr(delimited, "BLOCK", 50)
+    profile = loaded("\n".join([header, *map(usual.format, range(99)), last]))
+    assert profile.powers == [1] * 99 + [1.5]

@@ -115,6 +115,9 @@ def test_a_table_of_part_of_a_day_keeps_its_hours():
         ("time,lux\n0,1\n60,5\n", {}, r"columns: \[time,irradiance\]"),
         (lambda: tmy3().replace("01/01/2005,05:00,0,0\n", ""), {}, "some are missing"),
         (lambda: epw().replace(",101,", ",9999,"), {}, "row 12 of its data"),
+        ("time,ghi\n0,0\n6,100\n18,0\n", {}, r"need a unit. It can be read\n  as time_h,"),
+        ("time,Net Radiation (W/m2)\n0,0\n3600,100\n", {}, "No choice"),
+        ("time,ghi\n10:00,500\n11:00,600\n", {"period": "3 h"}, "counts from midnight"),
         ("LOCATION,x\n", {}, "looks like EPW"),
     ],
 )
@@ -122,6 +125,20 @@ def test_refusals_name_their_cause(content, keys, cause):
     write(content() if callable(content) else content)
     with pytest.raises(InputError, match=cause):
         sunshine(**keys)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("time,ghi", "2020-06-{day} {hour}:00,300"),
+        ("time,ghi", "202006{day}{hour:02},300"),
+        ("year,doy,hour,ghi (MJ/m2)", "2020,1{day},{hour:02}00,1.08"),
+    ],
+)
+def test_nights_that_are_left_out_are_dark(header, row):
+    rows = [row.format(day=day, hour=hour) for day in (13, 14) for hour in range(5, 20)]
+    write("\n".join([header, *rows]))
+    assert [joules("solar", f"{hours} h", peak=1) for hours in (6, 96)] == approx([1080, 64_800])
 
 
 def test_without_pvlib_a_table_is_read_and_a_format_names_the_extra(monkeypatch):

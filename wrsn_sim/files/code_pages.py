@@ -34,14 +34,14 @@ def likely_code_page(data: bytes) -> str:
 
 
 def _reads_well(words: bytes, page: str) -> bool:
-    """As everyday characters, with two of them in a row or with the μ of a unit."""
+    """As everyday characters, with two of them in a row or with the sign of a unit."""
     try:
         text = words.decode(page)
         wide = [one.encode(page) for one in text if not one.isascii()]
     except UnicodeError:
         return False
     everyday = sum(bool(re.fullmatch(_EVERYDAY[page], one)) for one in wide)
-    return everyday >= 0.85 * len(wide) and bool(re.search("[^ -~]{2}|μ[WAJs]", text))
+    return everyday >= 0.85 * len(wide) and bool(re.search("[^ -~]{2}|μ[WAJs]|[°′℃]", text))
 
 
 def _is_korean(text: str) -> bool:

@@ -28,6 +28,7 @@ from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Point
 
+_AS_METRES = "If they are metres after all, name the columns x_m and y_m."
 _FLAT_EARTH_M = 500e3  # this far from its origin, the projection stretches lengths by 0.1%
 
 
@@ -98,8 +99,8 @@ def _interpret(
 def _columns(table: Table, words: Sequence[str] | None) -> list[Column]:
     try:
         columns = find_roles(table, VOCABULARY, words)
-        angles = [place for place, one in enumerate(columns) if one.role in ("lat", "lon")]
-        parts = {at for place in angles for at in further_parts(table, place)}
+        angles = {one.role: at for at, one in enumerate(columns) if one.role in ("lat", "lon")}
+        parts = {at for more in further_parts(table, angles).values() for at in more}
         columns = [Column(stated=True) if at in parts else one for at, one in enumerate(columns)]
         columns = checked(table, VOCABULARY, columns)
     except Unclear as unclear:
@@ -129,7 +130,9 @@ def _describe(layout: Layout) -> str | None:
 
 def _extent(sides: Floats) -> str:
     size, unit = (1000, "km") if sides.max() >= 1000 else (1, "m")
-    width, height = (f"{side:,.0f}" if side >= 10 else f"{side:.2g}" for side in sides / size)
+    width, height = (
+        f"{side:,.0f}" if side >= 10 else f"{side:.2g}" for side in sides.round(6) / size
+    )
     return f"{width} × {height} {unit}"
 
 
@@ -158,7 +161,7 @@ def _metres(table: Table, roles: list[Column], position: list[int], count: int) 
     points = np.column_stack(read_numbers(table, roles, position))
     is_stated = any(roles[place].stated or roles[place].unit for place in position)
     if not is_stated and look_like_degrees(points[:count]):
-        problem = f"{points[0, 0]}, {points[0, 1]} and the rest look like degrees."
+        problem = f"{points[0, 0]}, {points[0, 1]} and the rest look like degrees. {_AS_METRES}"
         orders = [{"x": "lat", "y": "lon"}, {"x": "lon", "y": "lat"}][:: -1 if table.header else 1]
         lists = [respelt(roles, order) for order in (*orders, {})]
         raise Unclear(table.fault(problem, table.rows[0]), lists)

@@ -9,8 +9,9 @@ import numpy as np
 from wrsn_sim.files.formats.any_format import opened_table
 from wrsn_sim.files.series import steps
 from wrsn_sim.files.series.dates import Order
+from wrsn_sim.files.series.guesses import likely_lists
 from wrsn_sim.files.series.reading import Series, read_series
-from wrsn_sim.files.series.roles import SPELLING, TIME_ROLES, likely_lists
+from wrsn_sim.files.series.roles import SPELLING, TIME_ROLES
 from wrsn_sim.files.tables.advice import Reader, Words
 from wrsn_sim.files.tables.names import Role, Vocabulary
 from wrsn_sim.files.tables.rows import Table
@@ -61,7 +62,8 @@ def read_profile(
         series = reader.read(table, columns)
     times, watts = steps.without_repeats(series.moments.seconds, _watts(series, voltage))
     if watts.min() < 0:
-        end = max(times[0] + period, times[-1]) if period else steps.end_of(times)
+        lasts = watts[-1] >= 0  # one noisy sample must not stand for a long pause
+        end = max(times[0] + period, times[-1]) if period and lasts else steps.end_of(times)
         watts = _without_noise(series, times, watts, end)
     for notice in series.table.notices:
         warn(f"{path}: {notice}.")
@@ -88,13 +90,13 @@ def _without_noise(series: Series, times: Floats, watts: Floats, end: float) -> 
     sums = steps.running_sums(times, watts, end)
     given_back = (np.maximum.accumulate(sums) - sums).max()
     is_small = -watts.min() <= NOISE * watts.max() or given_back <= NOISE * sums.max()
-    if sums[-1] <= 0 or not is_small:
+    if sums[-1] <= 0 or -watts.min() > watts.max() or not is_small:
         role, samples = next((role, one) for role, one in series.values.items() if one.min() < 0)
         raise series.fault(
             int(samples.argmin()),
             role,
             "this is negative, and too large for noise. A profile is what a sensor uses. If the "
-            "probe was reversed, change the sign of the column.",
+            "probe was reversed, change the column's sign. If this marks a gap, remove the row.",
         )
     series.table.notices.append(
         f"negative samples ({np.count_nonzero(watts < 0):,}) are taken as noise, and off their "
@@ -111,6 +113,7 @@ def _describe(series: Series) -> str | None:
     if not 0 < mean < 1e6:
         return None
     level = readable(mean, "W").replace("W", "W" if role == "power" else "A")
-    has_unit = any(column.unit for column in series.columns if column.role == role)
-    proviso = "" if has_unit else f", if it is in {'watts' if role == 'power' else 'amperes'}"
+    proviso = (
+        "" if series.unit(role) else f", if it is in {'watts' if role == 'power' else 'amperes'}"
+    )
     return f"{series.summary(role)}, with a mean of {level}{proviso}"

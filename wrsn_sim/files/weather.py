@@ -15,9 +15,11 @@ from wrsn_sim.files.formats.any_format import opened_table
 from wrsn_sim.files.formats.weather import Rows, read_weather_format
 from wrsn_sim.files.series import steps
 from wrsn_sim.files.series.dates import Order
+from wrsn_sim.files.series.guesses import likely_lists
 from wrsn_sim.files.series.reading import Series, read_series
-from wrsn_sim.files.series.roles import SPELLING, TIME_ROLES, likely_lists
-from wrsn_sim.files.tables.advice import Reader, Words
+from wrsn_sim.files.series.roles import SPELLING, TIME_ROLES
+from wrsn_sim.files.tables.advice import Reader, Unclear, Words
+from wrsn_sim.files.tables.columns import respelt
 from wrsn_sim.files.tables.names import Role, Vocabulary
 from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.files.text import read_bytes
@@ -80,7 +82,14 @@ def read_weather(
         rows = _read_table(path, columns, encoding, date_order, bool(start), allows_repeats)
     times, irradiance, count = _whole_days(rows.times, rows.irradiance, path)
     period = count * DAY
-    times = (times - (_day_number(start, rows.days[:count], path) * DAY if start else 0)) % period
+    times = (
+        times
+        - (
+            _day_number(start, rows.days[: max(count, int(times[-1] // DAY) + 1)], path) * DAY
+            if start
+            else 0
+        )
+    ) % period
     order = np.argsort(times)
     times, irradiance = times[order], np.maximum(irradiance[order], 0.0)
     if times[0]:
@@ -99,6 +108,7 @@ def _read_table(
 ) -> Rows:
     def interpret(table: Table, words: Sequence[str] | None) -> Series:
         series = read_series(table, _VOCABULARY, words, order, allows_repeats)
+        _check_unit_of_time(series)
         for at in _impossible(irradiance := _irradiance(series)):
             raise series.fault(at, next(iter(series.values)), _complaint(irradiance[at]))
         return series
@@ -114,36 +124,51 @@ def _read_table(
     times, irradiance = steps.without_repeats(
         moments.seconds + moments.first_clock, _irradiance(series)
     )
-    if 0 < irradiance.max() < 15 and not any(
-        one.unit for one in series.columns if one.role in series.values
-    ):
+    if 0 < irradiance.max() < 15 and not series.unit(next(iter(series.values))):
         notices.append("it is very dark as W/m²; if it has another unit, name that in the header")
     for notice in notices:
         warn(f"{path}: {notice}.")
-    first, count = moments.first_day or date(_USUAL_YEAR, 1, 1), int(steps.end_of(times) // DAY) + 1
+    empty_days = int(times[0] // DAY)
+    times = times - empty_days * DAY
+    first = (moments.first_day or date(_USUAL_YEAR, 1, 1)) + timedelta(empty_days)
+    count = min(int(steps.end_of(times) // DAY) + 2, (date.max - first).days)
     return Rows(times, irradiance, [first + timedelta(day) for day in range(count)])
+
+
+def _check_unit_of_time(series: Series) -> None:
+    """Bare numbers are seconds elsewhere, but few record the sun every few seconds."""
+    places = [at for at, one in enumerate(series.columns) if one.role == "time" and not one.unit]
+    is_bare = places and not series.moments.first_day and series.table.kind(places[0]) == "number"
+    if is_bare and len(series.lines) > 1 and np.median(np.diff(series.moments.seconds)) <= 24:
+        lists = [respelt(series.columns, {"time": f"time_{unit}"}) for unit in ("h", "min", "s")]
+        raise Unclear(series.fault(0, "time", "the times need a unit."), lists)
+
+
+def _lengths(times: Floats) -> Floats:
+    """Of the rows. One before a long gap, such as a night that is left out, has the usual one."""
+    gaps = np.diff(times) if times[-1] > times[0] else np.array([DAY])
+    usual = np.quantile(gaps[gaps > 0], 0.5, method="lower")
+    last = 31 * DAY if 28 * DAY <= usual <= 31 * DAY else min(gaps[-1], 2 * usual)
+    lengths = np.append(gaps, last)[-len(times) :] if times[-1] > times[0] else gaps
+    return np.where((lengths > max(4 * usual, 3 * 3600)) | (lengths == 0), usual, lengths)
 
 
 def _irradiance(series: Series) -> Floats:
     if "irradiance" in series.values:
         return series.values["irradiance"]
-    seconds = np.diff(series.moments.seconds)
-    return np.asarray(series.values["irradiation"] / (np.median(seconds) if seconds.any() else DAY))
+    return np.asarray(series.values["irradiation"] / _lengths(series.moments.seconds))
 
 
 def _whole_days(times: Floats, irradiance: Floats, path: Path) -> tuple[Floats, Floats, int]:
     """So that the sun keeps its hours when the table repeats. Also the number of days."""
-    gaps = np.diff(times) if len(times) > 1 else np.array([DAY])
-    usual, end = float(np.median(gaps)), times[-1] + min(gaps[-1], 2 * np.median(gaps))
-    span = round((end if usual >= DAY else times[-1]) - times[0], 3)
-    count = max(math.ceil(span / DAY), 1)
-    is_lit = (gaps > 10 * usual) & (irradiance[: len(gaps)] > 0)
-    if is_lit.any():
-        longest = readable(gaps[is_lit].max(), "s")
-        warn(f"{path}: rows are missing, for up to {longest}. The irradiance before a gap holds.")
-    if (dark := times[0] + count * DAY - end) > 1 and irradiance[-1] > 0:
-        warn(f"{path}: to fill whole days, {readable(dark, 's')} of darkness follow its last row.")
-        times, irradiance = np.append(times, end), np.append(irradiance, 0.0)
+    ends = times + (lengths := _lengths(times))
+    last = ends[-1] if np.median(lengths) >= DAY else times[-1]
+    count = max(math.ceil(round(last - times[0], 3) / DAY), 1)
+    gaps = np.append(times[1:], times[0] + count * DAY) - ends
+    if len(rows := np.flatnonzero((gaps > 1) & (irradiance > 0))):
+        dark = readable(gaps[rows].sum(), "s")
+        warn(f"{path}: for {dark} of its {count:,} d it has no rows. That is taken as darkness.")
+    times, irradiance = np.insert(times, rows + 1, ends[rows]), np.insert(irradiance, rows + 1, 0)
     kept = times < times[0] + count * DAY - 1e-3
     return times[kept], irradiance[kept], count
 
@@ -173,9 +198,10 @@ def _day_number(start: str, days: list[date], path: Path) -> int:
         at for at, day in enumerate(days) if (day.month, day.day) == (wanted.month, wanted.day)
     ]
     if len(found) > 1 and wanted.year != 1904:
-        found = [at for at in found if days[at] == wanted]
+        found = [at for at in found if days[at] == wanted] or found * (len(days) <= 367)
     if not found:
-        raise InputError(f"{path} has no {start}. Give a `start` from {days[0]} to {days[-1]}.")
+        span = f"{days[0]:%d %B} to {days[-1]:%d %B}"
+        raise InputError(f"{path} has no {start}. Give a `start` that it has, from {span}.")
     return found[0]
 
 
@@ -183,6 +209,6 @@ def _describe(series: Series) -> str | None:
     times, irradiance = series.moments.seconds, _irradiance(series)
     if times[-1] == times[0] or irradiance.max() <= 0:
         return None
-    return (
-        f"{series.summary(next(iter(series.values)))}, with a mean of {irradiance.mean():.3g} W/m²"
-    )
+    role = next(iter(series.values))
+    proviso = "" if series.unit(role) else ", if that is its unit"
+    return f"{series.summary(role)}, with a mean of {irradiance.mean():.3g} W/m²{proviso}"

@@ -108,10 +108,8 @@ def solar_steps(
     Each step has the curve's exact mean, so a day's energy does not depend on the step.
     """
     daylight, clearness = sunset - sunrise, np.empty(0)
-    size, last = (
-        math.ceil(min(366 * DAY / step, 10_000)),
-        math.nan,
-    )  # steps are worked out in blocks
+    size = math.ceil(min(366 * DAY / step, 10_000))  # so many steps are worked out at once
+    last = math.nan
 
     def sunshine(days: Indices, times: Floats) -> Floats:
         """The integral of each day's curve up to each time."""

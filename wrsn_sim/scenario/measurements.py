@@ -8,7 +8,7 @@ from wrsn_sim.files.profile import read_profile
 from wrsn_sim.files.series.steps import averaged
 from wrsn_sim.files.weather import read_weather
 from wrsn_sim.scenario.schema.drains import SOLAR_STEP, Measured, Profile, Solar
-from wrsn_sim.support.errors import warn
+from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.support.units import DAY, readable
 
 # The keys that say how to read a file.
@@ -23,7 +23,11 @@ def with_file_read(one: Profile | Solar, path: Path, horizon: float) -> Profile 
         times, watts = read_profile(
             path, one.columns, one.voltage, *reading, one.period, bool(one.step)
         )
-        if len(times) > 100 and times[-1] < horizon / 100 and not (one.repeat or one.period):
+        if (
+            (len(times) > 100 or one.step)
+            and times[-1] < horizon / 100
+            and not (one.repeat or one.period)
+        ):
             warn(
                 f"{path} ends after {readable(times[-1], 's')}, and its last row then holds for "
                 "the rest of the run. To repeat the log, give `repeat: true`."
@@ -37,6 +41,8 @@ def with_file_read(one: Profile | Solar, path: Path, horizon: float) -> Profile 
         warn(f"{path} covers only {readable(period, 's')}, which repeat for the whole run.")
     period = one.period or period
     kept = times < period
+    if irradiance[~kept].any():
+        raise InputError(f"{path} has sun after `period`, which counts from midnight. Raise it.")
     read = {
         "times": times[kept].tolist(),
         "irradiance": irradiance[kept].tolist(),
@@ -69,7 +75,7 @@ def fault_of(one: Profile | Solar) -> tuple[tuple[str, ...], str] | None:
         return (), f"a {one.kind} needs a path, or times and {key} of equal length. Give them"
     if (np.diff(times) <= 0).any():
         return ("times",), "they must rise. Sort them, and drop repeats"
-    if one.period and one.period < times[-1] - times[0]:
+    if one.period and one.period < (times[-1] - times[0]) * (1 - 1e-12):
         return ("period",), "it is shorter than the profile. Raise it, or cut rows"
     return None
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from wrsn_sim.files.tables.rows import Row, Table
 
 _TSPLIB = re.compile(r"^[ \t]*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)\b", re.M | re.I)
-_SOLOMON = re.compile(r"^[ \t]*CUST\.?[ \t]*NO\.?[ \t]+XCOORD.*", re.M | re.I)
+_SOLOMON = re.compile(r"^[ \t]*CUST\.?[ \t]*NO\.?[ \t]+XCOORD.*READY.*", re.M | re.I)
 _SOLOMON_NAMES = ["id", "x_m", "y_m", "demand", "ready time", "due date", "service time"]
 _KEYWORD = re.compile(r"\s*(?:(\w+_SECTION|EOF)\s*:?|([A-Z_]+)\s*:(.*?))\s*", re.I)
 
@@ -23,6 +23,8 @@ def read_benchmark(text: str, path: Path) -> Table | None:
     table = Table(path, rows, " ", Row(first, list(_SOLOMON_NAMES)))
     if not rows:
         raise table.fault("it has no customers. List them under the line CUST NO.")
+    if rows[1:] and rows[-1].cells[0] == "999" and not "".join(rows[-1].cells[1:]).strip("0."):
+        table.notices.append(f"line {rows.pop().line} is taken as the mark of the end")
     table.depot = rows[0].cells[0]
     return table
 

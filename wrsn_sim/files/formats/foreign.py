@@ -1,6 +1,7 @@
 """Formats that we do not read, each with one way to convert it."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 _NUMBER = r"(-?[0-9.]+(?:[eE][-+]?[0-9]+)?)"
@@ -22,13 +23,13 @@ _FORMATS = (
     Format("a Cooja simulation", rb"<simconf", _PRINT, rf"(?:<{{0}}>|<pos[^>]* {{0}}=.){_NUMBER}"),
     Format(
         "an OMNeT++ configuration",
-        rb"(?m)^\*+\.[a-z].*=|^network \w+\s*\{|@display\(",
+        rb"(?m)^\*+\.[a-z].*=|\]\.xCoor|^network \w+\s*\{|@display\(",
         _PRINT,
         rf"(?m)^[^#\n]*\]\.(?:mobility\.)?(?:initial)?{{0}}(?:Coor)? *= *{_NUMBER}",
     ),
     Format(
         "a MATLAB file",
-        rb"(?m)\AMATLAB \d|^\s*[\w.()]+\s*=\s*\[[^\]]*\]\s*;|^\s*(clc|clear all|close all)\b",
+        rb"(?m)\AMATLAB \d|^[ \t]*[\w.()]+\s*=\s*\[[^\]]*\]\s*;|^[ \t]*(clc|clear all|close all)\b",
         "Load or run it in MATLAB or Octave, and save the two columns that you need: "
         "dlmwrite('table.csv', [a(:) b(:)], 'precision', 12)",
     ),
@@ -63,10 +64,11 @@ def foreign_format(data: bytes) -> str | None:
 
 
 def _command(coordinate: str, text: str) -> str:
-    """It is offered only if it finds positions. It runs in any shell."""
+    """It is offered only if it finds each x beside its y, in metres. It runs in any shell."""
     patterns = [coordinate.format(axis) for axis in ("[xX]", "[yY]")]
-    xs, ys = (re.findall(pattern, text) for pattern in patterns)
-    if not 1 < len(xs) == len(ys):
+    xs, ys = ([match.start() for match in re.finditer(pattern, text)] for pattern in patterns)
+    in_turn = all(max(one) < min(after) for one, after in pairwise(zip(xs, ys, strict=False)))
+    if not (1 < len(xs) == len(ys) and in_turn) or re.search(r"[XY] *= *[\d.]+ *[kcm]m", text):
         return ""
     columns = ",".join(f"re.findall(r'{pattern}',t)" for pattern in patterns)
     return (

@@ -40,7 +40,10 @@ def read_map(text: str, path: Path, vocabulary: Vocabulary) -> Table | None:
     if others := sum(not one.points for one in features):
         table.notices.append(f"ignored: {others:,} lines, areas or other things that are no points")
     keys = _usable_keys([one.properties for *_, one in points], vocabulary, table)
-    table.header = Row(0, [*keys, "lat", "lon"])
+    table.header = Row(0, [*keys.values(), "lat", "lon"])
+    if all(type(north) in (int, float) and abs(north) > 360 for north, *_ in points):
+        table.header.cells[-2:] = "y_m", "x_m"
+        table.notices.append("its coordinates are no degrees, and are taken as metres")
     for number, (north, east, one) in enumerate(points, 1):
         cells = [*map(one.properties.get, keys), north, east]
         table.rows.append(
@@ -49,15 +52,18 @@ def read_map(text: str, path: Path, vocabulary: Vocabulary) -> Table | None:
     return table
 
 
-def _usable_keys(rows: list[dict[str, Any]], vocabulary: Vocabulary, table: Table) -> list[str]:
-    """The geometry gives the position, and names on a map often repeat."""
-    keys = []
+def _usable_keys(
+    rows: list[dict[str, Any]], vocabulary: Vocabulary, table: Table
+) -> dict[str, str]:
+    """Each with its column's name. The geometry gives the position, and names often repeat."""
+    keys = {}
     for key in dict.fromkeys(key for row in rows for key in row):
         role, _ = vocabulary.recognise(key) or ("", "")
         if role == "id" and len({str(row.get(key, "")) for row in rows} - {"", "None"}) < len(rows):
             table.notices.append(f"{key!r} gives no ids, since some are missing or repeat")
+            keys[key] = "kind"  # which may still name the station
         elif role not in _POSITION:
-            keys.append(key)
+            keys[key] = key
     return keys
 
 

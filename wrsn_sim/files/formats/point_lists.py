@@ -12,7 +12,7 @@ PAIR = re.compile(rf"[(\[]\s*{_NUMBER}(?:\s*,\s*|\s+){_NUMBER}\s*[)\]]")
 def read_point_list(text: str, path: Path) -> Table | None:
     if not re.match(r'[\s"]*[(\[]', text) or PAIR.sub("", text).strip('()[],;" \t\n'):
         return None
-    table = Table(path, [], header=Row(0, ["x", "y"]), line_word="point")
+    table = Table(path, [], line_word="point")
     table.rows = [Row(at, list(pair)) for at, pair in enumerate(PAIR.findall(text), 1)]
     lists = [line for line in text.split("\n") if len(PAIR.findall(line)) > 1]
     is_one = len(re.findall(r"[(\[]\s*[(\[]", text)) <= 1

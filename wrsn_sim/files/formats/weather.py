@@ -48,7 +48,7 @@ _FORMATS = (
     ),
     _Format(
         "NSRDB",
-        "Source,Location ID,",
+        "Source,Location ID,.*Local Time Zone",
         lambda tools, text: tools.read_nsrdb_psm4(io.StringIO(text)),
         0.5,
     ),

@@ -12,12 +12,16 @@ from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.support.arrays import Floats
 
 _SIDES = {"lat": "NS", "lon": "EW"}
-_FURTHER_PARTS = (r"(?i:min(utes?)?)\b", r"(?i:sec(onds?)?)\b")
+_FURTHER_PARTS = ("min(utes?)?", "sec(onds?)?")
 
 
 def read_degrees(table: Table, columns: list[Column], position: list[int]) -> Floats:
     """A row of latitude and longitude for each row."""
-    texts = [_texts(table, place) for place in position]
+    parts = further_parts(table, dict(zip(_SIDES, position, strict=True)))
+    texts = [
+        [" ".join(cells[at] for at in (place, *more) if at < len(cells)) for _, cells in table.rows]
+        for place, more in zip(position, parts.values(), strict=True)
+    ]
     if all(cell_kind(cell) == "number" for column in texts for cell in column):
         degrees = read_numbers(table, columns, position)
     else:
@@ -44,17 +48,27 @@ def to_degrees(cell: str, sides: str = "NSEW") -> float:
     return -size if sign in ("-", "−") or side in ("S", "W") else size
 
 
-def further_parts(table: Table, place: int) -> range:
-    """The columns of an angle's minutes, seconds and side, if it has such."""
-    end = place + 1
-    for name in _FURTHER_PARTS if not re.search("[.,]", "".join(table.cells(place))) else ():
-        if not re.search(name, table.name(end).replace("_", " ")):
+def further_parts(table: Table, places: dict[str, int]) -> dict[str, list[int]]:
+    """For `lat` and `lon`, the columns of the minutes, the seconds and the side, if it has such."""
+    parts = {role: _minutes_and_seconds(table, role, place) for role, place in places.items()}
+    sides = {role: max([place, *parts[role]]) + 1 for role, place in places.items()}
+    letters = {role: set(table.cells(place)) for role, place in sides.items()}
+    has_sides = all(letters[role] and letters[role] <= set(_SIDES[role]) for role in places)
+    return {role: parts[role] + [sides[role]] * has_sides for role in places}
+
+
+def _minutes_and_seconds(table: Table, role: str, place: int) -> list[int]:
+    found = [place]
+    names = [table.name(at).lower() for at in range(table.width if table.header else 0)]
+    for part in _FURTHER_PARTS if not re.search("[.,]", "".join(table.cells(place))) else ():
+        own = [
+            at
+            for at, name in enumerate(names)
+            if re.fullmatch(rf"{role}\w*\W*({part}|_{part[0]})\W?", name)
+        ]
+        if re.fullmatch(part, table.name(found[-1] + 1).lower()):
+            own.append(found[-1] + 1)
+        if not own:
             break
-        end += 1
-    has_side = end > place + 1 and set(table.cells(end)) <= set("NSEW")
-    return range(place + 1, end + has_side)
-
-
-def _texts(table: Table, place: int) -> list[str]:
-    end = further_parts(table, place).stop
-    return [" ".join(cells[place:end]) for _, cells in table.rows]
+        found.append(own[0])
+    return found[1:]

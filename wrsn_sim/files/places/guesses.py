@@ -31,7 +31,7 @@ def likely_lists(table: Table) -> Iterator[list[str]]:
     _refuse_other_shapes(table)
     yield from likely_groups(table)
     numbers = _numeric_columns(table)
-    pairs = list(pairwise(place for place in numbers if not _counts_rows(table, place, numbers)))
+    pairs = list(pairwise(place for place in numbers if not _counts_rows(place, numbers)))
 
     def points(pair: Pair) -> Floats:
         both = np.column_stack([numbers[place] for place in pair])
@@ -46,11 +46,17 @@ def likely_lists(table: Table) -> Iterator[list[str]]:
     # Any two of many columns would give some field, but hardly the right one.
     is_narrow = table.width <= 4 or (table.width <= 8 and 2 * len(table.rows) > table.width)
     orders = [("lat", "lon"), ("lon", "lat")][:: -1 if plane else 1]
-    # The second pair is likely only if the first begins with what may be ids.
-    may_be_ids = 0 in numbers and all(map(str.isdecimal, table.cells(0))) and pairs[:1] == [(0, 1)]
-    pairs = pairs[:1] + [
-        pair for pair in pairs[1:2] if may_be_ids and np.ptp(points(pair), axis=0).all()
-    ]
+    # Kinds and heights vary much less than positions do. But so does the width of a corridor.
+    broad = [pair for pair in pairs if _is_broad(points(pair))]
+    may_be_ids = pairs[:1] == [(0, 1)] and all(map(str.isdecimal, table.cells(0)))
+    if (
+        broad
+        and np.ptp(points(pairs[0]), axis=0).max() > 20 * np.ptp(points(broad[0]), axis=0).max()
+    ):
+        pairs = [pairs[0], broad[0]]
+    else:
+        pairs = (broad or pairs)[: 1 + bool(broad and may_be_ids)]
+    is_narrow &= not table.rows[0].cells[0].startswith(("[", "("))
     for pair in [plane] if plane else in_degrees[:1] or pairs * is_narrow:
         if pair in in_degrees or could_be_degrees(points(pair)):
             yield from (_roles(table, numbers, pair, order) for order in orders)
@@ -87,22 +93,29 @@ def _numeric_columns(table: Table) -> dict[int, Floats]:
 
 def _loose_number(cell: str) -> float:
     try:
-        return float(cell.replace(",", "."))
+        return number if math.isfinite(number := float(cell.replace(",", "."))) else math.nan
     except ValueError:
         return to_degrees(cell) if re.search(r"[-.,°º*:\s]", cell) else math.nan
 
 
-def _counts_rows(table: Table, place: int, numbers: dict[int, Floats]) -> bool:
+def _counts_rows(place: int, numbers: dict[int, Floats]) -> bool:
     """Whether it rises by one, or is the first column and has whole numbers that rise."""
     steps = np.diff(numbers[place])
-    is_whole = all(map(str.isdecimal, table.cells(place)[:SAMPLE]))
     rises = (steps == 1).all() and (len(steps) > 1 or not place)
     rises |= not place and len(steps) > 5 and (steps > 0).all()
-    return bool(len(numbers) > 2 and is_whole and rises)
+    return bool(len(numbers) > 2 and rises and not np.any(numbers[place] % 1))
+
+
+def _is_broad(points: Floats) -> bool:
+    sides = np.ptp(points, axis=0)
+    return bool(0 < sides.max() < 20 * sides.min())
 
 
 def _hinted(table: Table, numbers: dict[int, Floats], hints: tuple[str, str]) -> Pair | None:
-    names = {place: table.name(place).lower() for place in numbers if table.header_fits}
+    # R writes no name above the numbers of the rows.
+    shift = table.width - len(table.header.cells) if table.header else -1
+    is_usable = shift == 0 or (shift == 1 and 0 in numbers and _counts_rows(0, numbers))
+    names = {at: table.name(at - shift).lower() for at in numbers if is_usable and at >= shift}
     first, second = ([at for at in names if re.search(hint, names[at])] for hint in hints)
     return (first[0], second[0]) if first and second and first[0] != second[0] else None
 

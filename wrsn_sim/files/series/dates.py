@@ -16,9 +16,9 @@ Order = Literal["day-first", "month-first", "year-first"]
 Fault = Callable[[int, str], Exception]  # from the number of a cell and what is wrong with it
 
 _STAMP = re.compile(
-    rf"(?:({DAY}|\d{{8}})(?:[T ,_:-]+|$|(?=\d{{4}})))?"
+    rf"(?:({DAY}|\d{{8}})(?:[T ,_:-]+|$|(?=\d\d)))?"
     r"(?:(\d+(?=:)|\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d))?((?:[.,]|:(?=\d{3}))\d+)?)?)?"
-    r" ?([AaPp][Mm])? ?(Z|[A-Z]{3,4}|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)?"
+    r" ?([AaPp][Mm])? ?(Z|[A-Z]{3,4}|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)?(?::00)?"
 )
 # After each separator has become a space.
 _CLEAR_FORMS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y")

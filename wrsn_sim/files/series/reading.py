@@ -16,6 +16,11 @@ from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable
 
+_FALLING = (
+    "Sort the rows if they are out of order. But if the clock was set back or started again, "
+    "write times that go on counting, or add the date, AM and PM, or the zone."
+)
+
 
 @dataclass(frozen=True)
 class Series:
@@ -27,6 +32,9 @@ class Series:
 
     def fault(self, at: int, role: str, message: str) -> InputError:
         return _fault(self.table, self.columns, int(self.lines[at]), role, message)
+
+    def unit(self, role: str) -> str:
+        return next(one.unit for one in self.columns if one.role == role)
 
     def summary(self, role: str) -> str:
         seconds = self.moments.seconds[-1] - self.moments.seconds[0]
@@ -45,7 +53,8 @@ def read_series(
     places = {one.role: place for place, one in enumerate(columns) if one.role != "skip"}
     check_widths(table, columns)
     as_text = [places.pop(role) for role in text_roles(table, columns)]
-    table.decimal_mark = decimal_mark(table, list(places.values()))
+    mark = decimal_mark(table, list(places.values()))
+    table.decimal_mark = mark * any(mark in "".join(table.cells(at)) for at in places.values())
     texts, blocks = [], []
     for block in table.blocks():
         check_widths(block, columns)
@@ -65,7 +74,7 @@ def read_series(
     moments = read_times(table, columns, texts, numbers, order, fault)
     steps = np.diff(moments.seconds)
     for at in np.flatnonzero(steps < 0)[:1]:
-        raise fault(at + 1, "this is earlier than the row above. Sort the rows by time.")
+        raise fault(at + 1, f"this is earlier than the row above. {_FALLING}")
     for at in np.flatnonzero(steps == 0)[: 0 if allows_repeats else 1]:
         mend = "Drop the repeats, or average them by giving a `step`, such as `step: 1 s`."
         raise fault(at + 1, f"this is not later than the row above. {mend}")

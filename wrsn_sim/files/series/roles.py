@@ -1,26 +1,30 @@
 """Which columns of a series give the time, and which the value."""
 
+import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 from wrsn_sim.files.tables.advice import Unclear
 from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking
-from wrsn_sim.files.tables.names import Role, Vocabulary
+from wrsn_sim.files.tables.names import Role, Vocabulary, scale, stated_unit
 from wrsn_sim.files.tables.rows import Table
 
-CLOCK_PARTS = {"day": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
+CLOCK_PARTS = {"day": 86_400.0, "doy": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
 TIME_ROLES = {
     "time": Role("time", ["time", "t", "timestamp", "datetime", "elapsed", "elapsedtime"]),
     "date": Role("time", ["date"]),
     "year": Role("", ["year"]),
     "month": Role("", ["month", "mo"]),
     "day": Role("", ["day", "days", "dy"]),
+    "doy": Role("", ["doy", "dayofyear"]),
     "hour": Role("", ["hour", "hours", "hr"]),
     "minute": Role("", ["minute", "minutes"]),
     "second": Role("", ["second", "seconds"]),
 }
-# Words for a value that is not the whole of what a sensor uses or gets.
-_PARTIAL = re.compile(r"(?i)direct|diffuse|normal|clear|d[nh]i|reactive|apparent|\b(min|max|peak)")
+# Words for a value that is not what a sensor uses, or not the sunshine that it gets.
+_OTHER_LIGHT = r"direct|diffuse|normal|clear|d[nh]i|long.?wave|lw|net|refl|upw|infra|uv"
+_OTHER_POWER = r"shunt|solar|panel|pv|harvest|charg|reactive|apparent"
 SPELLING = "`{key}: {yaml}` beside the path"
 
 
@@ -30,7 +34,9 @@ def series_roles(table: Table, vocabulary: Vocabulary, words: Sequence[str] | No
     values = [value for _, value in vocabulary.pairs]
     if not any(column.role in values for column in columns):
         columns = _with_long_names(table, vocabulary, columns, values)
-    columns = _with_long_names(table, vocabulary, columns, ["voltage"])
+    if {column.role for column in columns} & set(values) == {"current"}:
+        columns = _with_long_names(table, vocabulary, columns, ["voltage"])
+    columns = [_as_its_cells_show(table, at, one) for at, one in enumerate(columns)]
     places = {column.role: place for place, column in enumerate(columns)}
     value = next((role for role in values if role in places), None)
     if not (value and (time := _time_roles(table, columns, places))):
@@ -39,33 +45,21 @@ def series_roles(table: Table, vocabulary: Vocabulary, words: Sequence[str] | No
     return checked(table, vocabulary, [one if one.role in used else Column() for one in columns])
 
 
-def likely_lists(table: Table, vocabulary: Vocabulary) -> Iterator[list[str]]:
-    """Each likely column of values, with the likeliest columns of time."""
-    places = range(min(table.width, 200))
-    names = [table.name(place) if table.header_fits else "" for place in places]
-    known = [
-        (vocabulary.recognise(name) or vocabulary.by_unit(name) or ("", ""))[0] for name in names
-    ]
-    times = {at: role for at, role in enumerate(known) if role in TIME_ROLES}
-    stamps = [at for at in places if table.kind(at) == "date"]
-    clocks = [at for at in stamps if _holds_clocks(table, at)][:1]
-    stamps = [at for at in stamps if not _holds_clocks(table, at)][:1]
-    stamps += clocks * (not stamps or ":" not in table.cells(stamps[0])[0].replace("00:00:00", ""))
-    if len(stamps) > sum(at in stamps for at in times):
-        times = dict(zip(stamps, ("date", "time")[-len(stamps) :], strict=True))
-    numbers = [at for at in places if table.kind(at) == "number" and at not in times]
-    if not times and numbers:
-        times = {numbers.pop(0): "time"}
-    values = [value for _, value in vocabulary.pairs]
-    choices = [(at, known[at]) for at in numbers if known[at] in values]
-    choices.sort(key=lambda choice: bool(_PARTIAL.search(names[choice[0]])))
-    unnamed = [(at, values[0]) for at in numbers if not known[at]]
-    if len(unnamed) == 1 and "current" in values:
-        unnamed.append((unnamed[0][0], "current"))
-    volts = {at: "voltage" for at in numbers if known[at] == "voltage"}
-    for place, role in choices or unnamed * (len(unnamed) < 4):
-        roles = times | {place: role} | (volts if role == "current" else {})
-        yield [roles.get(at, "skip") for at in range(table.width)]
+def is_something_else(name: str, role: str) -> bool:
+    """As `Shunt Voltage` is for the voltage of the supply."""
+    words = _OTHER_LIGHT if role.startswith("irradia") else _OTHER_POWER
+    return bool(re.search(rf"(?i)(?<![a-z])({words}|min|max|peak)|terrestrial", name))
+
+
+def _as_its_cells_show(table: Table, place: int, column: Column) -> Column:
+    if column.role == "hour" and holds_clocks(table, place):
+        return replace(column, role="time")
+    if column.role == "irradiance" and not column.unit:  # the two roles share their names
+        with contextlib.suppress(ValueError):
+            if unit := stated_unit(table.name(place), "irradiation"):
+                scale(unit, "irradiation")
+                return replace(column, role="irradiation")
+    return column
 
 
 def _with_long_names(
@@ -78,7 +72,10 @@ def _with_long_names(
         role, unit = vocabulary.by_unit(name := table.name(place)) or ("", "")
         words = {word.lower() for word in re.findall("[A-Z]?[a-z]{2,}|[A-Z]{3,}", name)}
         is_named = role in missing and words & set(vocabulary.roles[role].names)
-        return Column(role, unit) if is_named and not _PARTIAL.search(name) else Column()
+        if not is_named or is_something_else(name, role):
+            return Column()
+        table.notices.append(f"{table.label(place)} is taken as the {role}")
+        return Column(role, unit)
 
     return [named(place) if one == Column() else one for place, one in enumerate(columns)]
 
@@ -87,10 +84,13 @@ def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> 
     if "time" in places and "date" in places:
         time, date = places["time"], places["date"]
         are_fractions = all(re.fullmatch(r"0([.,]\d*)?", cell) for cell in table.cells(time))
-        if _holds_clocks(table, time) or (are_fractions and table.kind(date) == "number"):
+        if holds_clocks(table, time) or (are_fractions and table.kind(date) == "number"):
             return {"time", "date"}
         if table.kind(time) != "date" and not (columns[time].stated or columns[time].unit):
-            problem = "beside a date, write the time of day as 14:05, or name the column hour."
+            problem = (
+                "beside a date, write the time of day as 14:05. If this is the time since the "
+                "start, name its unit, as in time_s."
+            )
             raise table.fault(problem, column=time)
     if (place := places.get("time", places.get("date"))) is not None:
         _refuse_dates_without_their_clock(table, columns, place)
@@ -99,19 +99,23 @@ def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> 
     clock = set(CLOCK_PARTS) & set(places)
     if "date" in places:
         dates = table.cells(places["date"])
-        return {"date"} | (clock - {"day"} if len(set(dates)) < len(dates) else set())
+        # `hours` may as well be those of sunshine on that day.
+        has_hour = "hour" in places and not table.name(places["hour"]).lower().endswith("s")
+        needs_clock = ":" not in dates[0].replace("T00:00:00", "")
+        is_part = needs_clock and (has_hour or len(set(dates)) < len(dates))
+        return {"date"} | (clock - {"day", "doy"} if is_part else set())
     if {"year", "month", "day"} <= set(places):
-        return {"year", "month"} | clock
-    return set() if "month" in places else clock
+        return {"year", "month"} | clock - {"doy"}
+    return clock - {"day"} if "doy" in places else set() if "month" in places else clock
 
 
 def _refuse_dates_without_their_clock(table: Table, columns: list[Column], place: int) -> None:
     cells = table.cells(place)
-    unused = [at for at, one in enumerate(columns) if one == Column() and _holds_clocks(table, at)]
+    unused = [at for at, one in enumerate(columns) if one == Column() and holds_clocks(table, at)]
     if unused and len(set(cells)) < len(cells):
         problem = f"its cells repeat, and {table.label(unused[0])} may give the time of day."
         raise Unclear(table.fault(problem, column=place))
 
 
-def _holds_clocks(table: Table, place: int) -> bool:
+def holds_clocks(table: Table, place: int) -> bool:
     return bool(re.match(r"\d\d?:\d\d", "".join(table.cells(place)[:1])))

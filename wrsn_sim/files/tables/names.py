@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from wrsn_sim.support import units
 
-_BRACKETED = re.compile(r"(.*?)[\s_]*(?:[(\[](.*)[)\]]|\sin\s+(\S+))")
+_BRACKETED = re.compile(r"(.*?)[\s_]*(?:[(\[]([^(\[]*)[)\]]|\sin\s+(\S+))")
 _WORD_BREAK = re.compile(r"[\s_./-]+|(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z])")
 _DEGREES = re.compile(r"(decimal[\s_]?)?(°|deg|degrees?|dd|wgs[\s_]?84|(?=[ne]))[\s_]?[ne]?", re.I)
+_OTHER_SPELLINGS = {"feet": "ft", "millis": "ms", "milliseconds": "ms", "micros": "us"}
 
 
 class Role(NamedTuple):
@@ -61,12 +62,18 @@ def stated_unit(name: str, kind: str) -> str:
     """The unit in a name of any role, such as `east_km`; empty if it has none."""
     readings = _readings(name)
     stated = (unit for _, unit, certain in readings if unit and (certain or _measures(unit, kind)))
-    return next(stated, "")
+    return next(stated, name if _measures(name, kind) else "")
 
 
 def is_unit(cell: str) -> bool:
     kinds = ("length", "angle", "time", "power", "energy", "bit rate", "current", "irradiance")
     return any(_measures(cell.strip("()[] "), kind) for kind in kinds)
+
+
+def names_a_unit(name: str) -> bool:
+    return any(
+        is_unit(part) or part == "dBm" for reading in _readings(name) for part in reading[:2]
+    )
 
 
 def is_percent(unit: str) -> bool:
@@ -91,7 +98,7 @@ def scale(unit: str, kind: str) -> float:
         spelt = re.sub("watts?|w", "W", re.sub("joules?|j", "J", spelt.lower()))
         spelt = re.sub("(amp(ere)?s?|a)$", "A", re.sub("(volts?|v)$", "V", spelt))
     try:
-        return units.factor(spelt.replace("feet", "ft"), kind)
+        return units.factor(_OTHER_SPELLINGS.get(spelt, spelt), kind)
     except ValueError:
         raise ValueError(f"{unit!r} is not a known unit of {kind}") from None
 

@@ -50,7 +50,8 @@ class Table:
     def header_fits(self) -> bool:
         """Whether it has a name for each cell. Remarks at the end may be left off some rows."""
         names = len(self.header.cells) if self.header else 0
-        return names >= self.width and any(len(row.cells) >= names for row in self.rows)
+        rows = (row for block in self.blocks() for row in block.rows)
+        return names >= self.width and any(len(row.cells) >= names for row in rows)
 
     def cells(self, column: int) -> list[str]:
         return [cells[column] for _, cells in self.rows if column < len(cells)]

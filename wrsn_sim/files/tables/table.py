@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from wrsn_sim.files.tables.cells import COMMENT, cell_kind, count_numbers
 from wrsn_sim.files.tables.names import Vocabulary, is_unit
@@ -12,9 +13,10 @@ from wrsn_sim.files.tables.rows import SAMPLE, Row, Table, quoted, some
 def tidied(table: Table, vocabulary: Vocabulary) -> Table:
     comments = _take_comments(table)
     _take_head(table, vocabulary)
+    named = len(table.header.cells) if table.header else 0
     rows = [*table.rows, table.header] if table.header else table.rows
     table.places = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
-    _drop_blank_columns(rows, table.places)
+    _drop_blank_columns(rows, table.places, named)
     table.header = table.header or _commented_header(table, comments, vocabulary)
     width, as_split = table.width, table.later_rows
     if hidden := [str(row.line) for row in comments if _is_data(row, width)]:
@@ -27,7 +29,7 @@ def tidied(table: Table, vocabulary: Vocabulary) -> Table:
     def later_rows() -> Iterator[list[Row]]:
         for rows in as_split():
             _take_comments(block := Table(table.path, rows, table.separator))
-            _drop_blank_columns(block.rows, places)
+            _drop_blank_columns(block.rows, places, named)
             _join_fractions(block, fractions)
             yield block.rows
 
@@ -54,6 +56,9 @@ def _take_comments(table: Table) -> list[Row]:
 
 def _take_head(table: Table, vocabulary: Vocabulary) -> None:
     """Take the header, the count and any titles off the top of the rows."""
+    if "x" in vocabulary.roles and len(table.rows) > 1 and _are_column_numbers(*table.rows[:2]):
+        table.header = table.rows.pop(0)
+        return
     above = table.rows[: _first_typical_row(table)]
     width = len(table.rows[len(above)].cells)
     table.header = _find_header(above, width, vocabulary, table.separator != " ")
@@ -74,6 +79,15 @@ def _take_head(table: Table, vocabulary: Vocabulary) -> None:
             table.notices.append(f"line {row.line} is skipped as a title: {quoted(row)}")
         taken += 1
     del table.rows[:taken]
+
+
+def _are_column_numbers(first: Row, second: Row) -> bool:
+    """As pandas writes the header of an array: `0,1`, here above numbers that have decimals."""
+    cells = first.cells[first.cells[0] == "" :]
+    has_decimals = all("." in cell for cell in second.cells[-len(cells) :]) and count_numbers(
+        second.cells
+    )
+    return bool(len(cells) > 1 and cells == list(map(str, range(len(cells)))) and has_decimals)
 
 
 def _first_typical_row(table: Table) -> int:
@@ -100,7 +114,8 @@ def _find_header(
         for row in above
         if len(row.cells) >= width and not any(row.cells[width:]) and _is_words(row)
     ]
-    headers = known or [row for row in worded if not _is_units(row)] or worded
+    with_units = [row for row, below in pairwise(worded) if _is_units(below) and not _is_units(row)]
+    headers = known or with_units or [row for row in worded if not _is_units(row)] or worded
     if not headers and is_split_by_marks:  # too short to fit, and so too doubtful to skip
         headers = [row for row in above[-1:] if 1 < len(row.cells) < width and _is_words(row)]
     if not headers:
@@ -133,13 +148,15 @@ def _with_units(header: Row, units: Row) -> Row:
     return Row(header.line, list(joined))
 
 
-def _drop_blank_columns(rows: list[Row], places: list[int]) -> None:
-    """A cell that is not blank after all goes to the end, where it is refused."""
+def _drop_blank_columns(rows: list[Row], places: list[int], named: int) -> None:
+    """A cell that is not blank after all, and lies beyond the header, goes to the end."""
     if places[-1] == len(places) - 1 and all(len(cells) <= len(places) for _, cells in rows):
         return
     kept = set(places)
     for _, cells in rows:
-        stray = [cell for place, cell in enumerate(cells) if cell and place not in kept]
+        stray = [
+            cell for place, cell in enumerate(cells[named:], named) if cell and place not in kept
+        ]
         cells[:] = [cells[place] for place in places if place < len(cells)] + stray
 
 
