@@ -20,7 +20,7 @@ def planner_seeds(seed: int) -> Iterator[int]:
     """One for each round."""
     random = stream(seed, "planner")
     while True:
-        yield int(random.integers(1 << 31))
+        yield from random.integers(1 << 31, size=64).tolist()
 
 
 def per_sensor(value: Any, count: int, random: Generator, whole: Floats | float = 1.0) -> Floats:

@@ -4,7 +4,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -99,6 +99,8 @@ def _rows(results: Any, formulas: Any, uncalculated: bool, path: Path) -> Iterat
 def _text(cell: Any) -> str:
     """As the sheet shows it, where the stored value alone would mislead."""
     value = cell.value
+    if isinstance(value, datetime) and value.year == 1900:  # a clock that shows 24:00 or more
+        value -= datetime(1899, 12, 31)
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, timedelta):

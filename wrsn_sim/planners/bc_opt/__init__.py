@@ -36,5 +36,8 @@ def plan_at_radius(
     centred = bundle_route(problem, radius, bundles, node_limit)
     moved = Route(centred.rows, centred.starts, optimise_anchors(problem, centred, prices, table))
     # The search reads the law from a table, so the law itself has the last word.
-    plans = (route.plan(problem, radius) for route in (centred, moved))
-    return min(plans, key=lambda plan: prices.total(problem, plan))
+    route, dwells = min(
+        ((route, route.dwells(problem)) for route in (centred, moved)),
+        key=lambda pair: prices.metre * pair[0].length() + prices.second * sum(pair[1]),
+    )
+    return route.plan(problem, radius, dwells)

@@ -1,5 +1,6 @@
 """A plan in the making: bundles in the order of the tour, and where the charger stands for each."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -37,15 +38,24 @@ class Route:
     def anchors(self) -> Floats:
         return self.path[1:-1]
 
-    def plan(self, problem: Problem, radius: float | None) -> Plan:
+    def dwells(self, problem: Problem) -> list[float]:
         """Each stop lasts until the member that needs longest has its demand."""
         metres = np.empty(len(self.rows))
         _measure(problem.positions, self.rows, self.starts, self.path, metres)
         seconds = problem.demands[self.rows] / (problem.power * problem.law(metres))
-        dwells = np.maximum.reduceat(seconds, self.starts[:-1]).tolist()
+        return list(np.maximum.reduceat(seconds, self.starts[:-1]).tolist())
+
+    def length(self) -> float:
+        path = self.path.tolist()
+        return sum(map(math.dist, path, path[1:]))
+
+    def plan(
+        self, problem: Problem, radius: float | None, dwells: list[float] | None = None
+    ) -> Plan:
         rows = tuple(self.rows.tolist())
-        bundles = (rows[start:end] for start, end in pairwise(self.starts.tolist()))
-        return Plan(tuple(map(Stop, map(tuple, self.anchors.tolist()), dwells, bundles)), radius)
+        bundles = [rows[start:end] for start, end in pairwise(self.starts.tolist())]
+        anchors = map(tuple, self.anchors.tolist())
+        return Plan(tuple(map(Stop, anchors, dwells or self.dwells(problem), bundles)), radius)
 
 
 @compiled

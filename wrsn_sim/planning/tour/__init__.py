@@ -1,5 +1,7 @@
 """Short closed tours: exact for a handful of points, else a seeded search of fixed length."""
 
+import functools
+
 import numpy as np
 
 from wrsn_sim.planning.tour.exact import exact_tour
@@ -32,7 +34,11 @@ def _tour_of_sorted(points: Floats, seed: int, effort: float) -> Indices:
     neighbours, distances = find_neighbours(points)
     order = nearest_neighbour_tour(points, neighbours)
     tour = Tour.of(points, order, neighbours, distances)
-    kick_count = effort * np.interp(count, list(KICKS), list(KICKS.values()))
-    kicks = np.random.default_rng(seed).random((int(kick_count), 4))
+    kicks = np.random.default_rng(seed).random((int(effort * _usual_kicks(count)), 4))
     search(tour, kicks, 1e-10 * distances.max())
     return order
+
+
+@functools.lru_cache(256)
+def _usual_kicks(count: int) -> float:
+    return float(np.interp(count, list(KICKS), list(KICKS.values())))
