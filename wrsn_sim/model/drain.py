@@ -109,7 +109,6 @@ def solar_steps(
     """
     daylight, clearness = sunset - sunrise, np.empty(0)
     size = math.ceil(min(366 * DAY / step, 10_000))  # so many steps are worked out at once
-    last = math.nan
 
     def sunshine(days: Indices, times: Floats) -> Floats:
         """The integral of each day's curve up to each time."""
@@ -127,8 +126,7 @@ def solar_steps(
             day = days[rows] + later
             sums[rows] += sunshine(day, edges[rows + 1]) - sunshine(day, edges[rows])
         means = sums / step
-        # The dark steps of a night need no event.
-        rows = np.flatnonzero((means != 0) | (np.append(last, means[:-1]) != 0) | (midnights > 0))
+        # The dark steps of a night need no event. Each block has one, so that the loop pauses.
+        rows = np.flatnonzero((means != 0) | np.append(True, means[:-1] != 0))
         for start, income in _scaled(edges[rows], means[rows], peak):
             yield DrainStep(start, 0.0, income)
-        last = means[-1]

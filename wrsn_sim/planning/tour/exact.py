@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from wrsn_sim.planning.geometry import at, distance
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.jit import compiled
 
@@ -15,14 +16,23 @@ def exact_tour(points: Floats) -> Indices:
     order = np.arange(count)
     if count > 3:
         shape = 1 << (count - 1), count - 1
-        _solve(points, np.full(shape, np.inf), np.zeros(shape, np.int64), order)
+        _solve(
+            points,
+            np.empty((count, count)),
+            np.full(shape, np.inf),
+            np.zeros(shape, np.int64),
+            order,
+        )
     return order
 
 
 @compiled
-def _solve(points: Floats, length: Floats, before: Indices, order: Indices) -> None:
+def _solve(points: Floats, metres: Floats, length: Floats, before: Indices, order: Indices) -> None:
     """length[visited, end] is the shortest path from the last point over a set of the others."""
     home = len(points) - 1
+    for end in range(home + 1):
+        for last in range(home + 1):
+            metres[end, last] = distance(at(points, end), at(points, last))
     for visited in range(1, 1 << home):
         for end in range(home):
             rest = visited & ~(1 << end)
@@ -30,14 +40,12 @@ def _solve(points: Floats, length: Floats, before: Indices, order: Indices) -> N
                 continue
             for last in range(home + 1):
                 if rest >> last & 1 or (last == home and not rest):
-                    dx, dy = points[end, 0] - points[last, 0], points[end, 1] - points[last, 1]
-                    total = math.sqrt(dx * dx + dy * dy) + (length[rest, last] if rest else 0.0)
+                    total = metres[end, last] + (length[rest, last] if rest else 0.0)
                     if total < length[visited, end] * TIE:
                         length[visited, end], before[visited, end] = total, last
     visited, best, end = (1 << home) - 1, math.inf, 0
     for last in range(home):
-        dx, dy = points[home, 0] - points[last, 0], points[home, 1] - points[last, 1]
-        total = length[visited, last] + math.sqrt(dx * dx + dy * dy)
+        total = length[visited, last] + metres[home, last]
         if total < best * TIE:
             best, end = total, last
     for place in range(home):
