@@ -157,6 +157,8 @@ def test_the_first_advice_is_right(content):
         ("time,power\n0,5\n1,-4\n2,5\n", "line 3.*too large for noise"),
         ("time,power\n" + "".join(f"{at},{1 - 3 * (at == 50)}\n" for at in range(99)), "line 52"),
         ("state,duration (ms),current (mA)\ntx,2,17\nrx,5,19\n", "No choice"),
+        ("time,power\n0,1\n1,9.9e37\n", "line 3.*too large"),
+        ("date,power\n20240130,1\n-1,3\n", "line 3.*earlier"),
         ("time,power (dBm)\n0,1\n1,2\n", "as in time_ms, power_mW"),
         ("time,power\n2024-02-30,1\n2024-03-01,2\n", "line 2.*no date"),
         ("time,power\n2024-03-01 01:00,1\n2024-03-01 02:00Z,2\n", "line 3.*zone"),

@@ -13,10 +13,13 @@ from wrsn_sim.files.places.projection import could_be_degrees, look_like_degrees
 from wrsn_sim.files.places.side_by_side import likely_groups
 from wrsn_sim.files.places.vocabulary import VOCABULARY
 from wrsn_sim.files.tables.columns import from_header
+from wrsn_sim.files.tables.numbers import LARGEST
 from wrsn_sim.files.tables.rows import SAMPLE, Table
 from wrsn_sim.support.arrays import Floats
 
 Pair = tuple[int, int]
+
+ASPECT = 20  # few fields are so many times longer than wide
 
 # Parts of the names that many languages give to the first and the second of a pair.
 _DEGREE_HINTS = (
@@ -43,24 +46,27 @@ def likely_lists(table: Table) -> Iterator[list[str]]:
     plane = _hinted(table, numbers, _PLANE_HINTS)
     in_degrees = [pair for pair in pairs if look_like_degrees(points(pair))]
     in_degrees += [pair for pair in pairs if {table.kind(place) for place in pair} == {"angle"}]
-    # Any two of many columns would give some field, but hardly the right one.
-    is_narrow = table.width <= 4 or (table.width <= 8 and 2 * len(table.rows) > table.width)
     orders = [("lat", "lon"), ("lon", "lat")][:: -1 if plane else 1]
-    # Kinds and heights vary much less than positions do. But so does the width of a corridor.
-    broad = [pair for pair in pairs if _is_broad(points(pair))]
-    may_be_ids = pairs[:1] == [(0, 1)] and all(map(str.isdecimal, table.cells(0)))
-    if (
-        broad
-        and np.ptp(points(pairs[0]), axis=0).max() > 20 * np.ptp(points(broad[0]), axis=0).max()
-    ):
-        pairs = [pairs[0], broad[0]]
-    else:
-        pairs = (broad or pairs)[: 1 + bool(broad and may_be_ids)]
-    is_narrow &= not table.rows[0].cells[0].startswith(("[", "("))
-    for pair in [plane] if plane else in_degrees[:1] or pairs * is_narrow:
+    sides = {pair: np.ptp(points(pair), axis=0) for pair in pairs}
+    for pair in [plane] if plane else in_degrees[:1] or _unnamed_pairs(table, sides):
         if pair in in_degrees or could_be_degrees(points(pair)):
             yield from (_roles(table, numbers, pair, order) for order in orders)
         yield _roles(table, numbers, pair, ("x", "y"))
+
+
+def _unnamed_pairs(table: Table, sides: dict[Pair, Floats]) -> list[Pair]:
+    """`sides` is the width and the height that each pair of columns would give."""
+    # Any two of many columns would give some field, but hardly the right one.
+    is_narrow = table.width <= 4 or (table.width <= 8 and 2 * len(table.rows) > table.width)
+    if not (sides and is_narrow) or table.rows[0].cells[0].startswith(("[", "(")):
+        return []
+    # Kinds and heights vary much less than positions do. But so does the width of a corridor.
+    first = next(iter(sides))
+    broad = [pair for pair, side in sides.items() if 0 < side.max() < ASPECT * side.min()]
+    if not broad or sides[first].max() > ASPECT * sides[broad[0]].max():
+        return [first, *broad[:1]]
+    may_be_ids = first == (0, 1) and all(map(str.isdecimal, table.cells(0)))
+    return broad[: 1 + may_be_ids]
 
 
 def _refuse_other_shapes(table: Table) -> None:
@@ -93,7 +99,7 @@ def _numeric_columns(table: Table) -> dict[int, Floats]:
 
 def _loose_number(cell: str) -> float:
     try:
-        return number if math.isfinite(number := float(cell.replace(",", "."))) else math.nan
+        return number if abs(number := float(cell.replace(",", "."))) < LARGEST else math.nan
     except ValueError:
         return to_degrees(cell) if re.search(r"[-.,°º*:\s]", cell) else math.nan
 
@@ -104,11 +110,6 @@ def _counts_rows(place: int, numbers: dict[int, Floats]) -> bool:
     rises = (steps == 1).all() and (len(steps) > 1 or not place)
     rises |= not place and len(steps) > 5 and (steps > 0).all()
     return bool(len(numbers) > 2 and rises and not np.any(numbers[place] % 1))
-
-
-def _is_broad(points: Floats) -> bool:
-    sides = np.ptp(points, axis=0)
-    return bool(0 < sides.max() < 20 * sides.min())
 
 
 def _hinted(table: Table, numbers: dict[int, Floats], hints: tuple[str, str]) -> Pair | None:

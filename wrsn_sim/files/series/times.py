@@ -97,7 +97,7 @@ def _from_numbers(table: Table, columns: list[Column], role: str, times: Floats)
     if times[0] >= _UNIX_TIMES[0]:
         table.notices.append("the times are taken as Unix times, and counted from the first")
         return _counted_from(_UNIX_EPOCH, times)
-    if not column.unit and _DAY_NUMBERS[0] <= times[0] and times[-1] <= _DAY_NUMBERS[1]:
+    if not column.unit and _DAY_NUMBERS[0] <= times[0] and times.max() <= _DAY_NUMBERS[1]:
         as_days = "date" in (role + table.name(place)).lower() or _look_like_days(times)
         taken, other = ("a spreadsheet's day numbers", "s") if as_days else ("seconds", "d")
         table.notices.append(

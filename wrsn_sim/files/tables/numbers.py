@@ -11,6 +11,7 @@ from wrsn_sim.files.tables.columns import Column
 from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.support.arrays import Floats
 
+LARGEST = 1e30  # instruments write 9.9e37 for a value out of range
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _PLAIN_SIGNS = str.maketrans("−", "-", "'\u2019\xa0\u2009\u202f")
@@ -90,6 +91,7 @@ def _column(table: Table, place: int, mark: str, scale: float) -> Floats:
     for index in np.flatnonzero(~np.isfinite(values))[:1]:
         row = table.rows[index]
         raise table.fault(_complaint(row.cells[place], mark), row, place)
+    require(table, place, np.abs(values) < LARGEST, "is too large. Correct it, or remove the row.")
     return values
 
 
