@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from wrsn_sim.files.series.roles import TIME_ROLES, holds_clocks, is_something_else
+from wrsn_sim.files.series.roles import TIME_ROLES, holds_clocks, is_something_else, lacks_clocks
 from wrsn_sim.files.tables.names import Vocabulary, names_a_unit
 from wrsn_sim.files.tables.rows import Table
 
@@ -44,7 +44,7 @@ def _stamps(table: Table, names: dict[int, str], known: dict[int, str]) -> dict[
     stamps.sort(key=lambda at: "end" in names[at].lower())
     clocks = [at for at in stamps if holds_clocks(table, at)][:1]
     stamps = [at for at in stamps if not holds_clocks(table, at)][:1]
-    stamps += clocks * (not stamps or ":" not in table.cells(stamps[0])[0].replace("00:00:00", ""))
+    stamps += clocks * (not stamps or lacks_clocks(table, stamps[0]))
     if all(known[at] in TIME_ROLES for at in stamps):
         return {}
     return dict(zip(stamps, ("date", "time")[-len(stamps) :], strict=True))

@@ -25,6 +25,7 @@ TIME_ROLES = {
 # Words for a value that is not what a sensor uses, or not the sunshine that it gets.
 _OTHER_LIGHT = r"direct|diffuse|normal|clear|d[nh]i|long.?wave|lw|net|refl|upw|infra|uv"
 _OTHER_POWER = r"shunt|solar|panel|pv|harvest|charg|reactive|apparent"
+MIDNIGHT = re.compile(r"[T ]00:00(:00)?$")  # which a spreadsheet adds to a date
 SPELLING = "`{key}: {yaml}` beside the path"
 
 
@@ -101,8 +102,7 @@ def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> 
         dates = table.cells(places["date"])
         # `hours` may as well be those of sunshine on that day.
         has_hour = "hour" in places and not table.name(places["hour"]).lower().endswith("s")
-        needs_clock = ":" not in dates[0].replace("T00:00:00", "")
-        is_part = needs_clock and (has_hour or len(set(dates)) < len(dates))
+        is_part = lacks_clocks(table, places["date"]) and (has_hour or len(set(dates)) < len(dates))
         return {"date"} | (clock - {"day", "doy"} if is_part else set())
     if {"year", "month", "day"} <= set(places):
         return {"year", "month"} | clock - {"doy"}
@@ -119,3 +119,8 @@ def _refuse_dates_without_their_clock(table: Table, columns: list[Column], place
 
 def holds_clocks(table: Table, place: int) -> bool:
     return bool(re.match(r"\d\d?:\d\d", "".join(table.cells(place)[:1])))
+
+
+def lacks_clocks(table: Table, place: int) -> bool:
+    """Every row counts, since a log of full timestamps may well start at midnight."""
+    return not any(":" in MIDNIGHT.sub("", cell) for cell in table.cells(place))

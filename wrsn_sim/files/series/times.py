@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from wrsn_sim.files.series.dates import Fault, Moments, Order, read_moments, stated_order
-from wrsn_sim.files.series.roles import CLOCK_PARTS
+from wrsn_sim.files.series.roles import CLOCK_PARTS, MIDNIGHT
 from wrsn_sim.files.tables.advice import Unclear
 from wrsn_sim.files.tables.columns import Column, respelt
 from wrsn_sim.files.tables.rows import Table
@@ -18,7 +18,6 @@ _DAY_NUMBERS = (32_874, 54_789)  # the years 1990 to 2050, in a spreadsheet
 _UNIX_EPOCH, _SPREADSHEET_EPOCH = date(1970, 1, 1), date(1899, 12, 30)
 _MATLAB_DAYS = 693_960  # which it counts before the first of a spreadsheet
 _RUN_TOGETHER = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
-_MIDNIGHT = re.compile(r"[T ]00:00(:00)?$")  # which a spreadsheet adds to a date
 
 
 def text_roles(table: Table, columns: list[Column]) -> list[str]:
@@ -46,7 +45,7 @@ def stamps(block: Table, places: list[int]) -> list[str]:
 def _day(cell: str) -> str:
     if len(cell) == 5 and cell.isdecimal():
         return str(_SPREADSHEET_EPOCH + timedelta(int(cell)))
-    return _MIDNIGHT.sub("", cell)
+    return MIDNIGHT.sub("", cell)
 
 
 def read_times(

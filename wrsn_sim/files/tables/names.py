@@ -10,6 +10,7 @@ from wrsn_sim.support import units
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:[(\[]([^(\[]*)[)\]]|\sin\s+(\S+))")
 _WORD_BREAK = re.compile(r"[\s_./-]+|(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z])")
 _DEGREES = re.compile(r"(decimal[\s_]?)?(°|deg|degrees?|dd|wgs[\s_]?84|(?=[ne]))[\s_]?[ne]?", re.I)
+_UNCONVERTED = ("dbm", "lux", "lx")  # units, though of nothing that we read
 _OTHER_SPELLINGS = {"feet": "ft", "millis": "ms", "milliseconds": "ms", "micros": "us"}
 
 
@@ -72,7 +73,9 @@ def is_unit(cell: str) -> bool:
 
 def names_a_unit(name: str) -> bool:
     return any(
-        is_unit(part) or part == "dBm" for reading in _readings(name) for part in reading[:2]
+        is_unit(part) or part.lower() in _UNCONVERTED
+        for reading in _readings(name)
+        for part in reading[:2]
     )
 
 
