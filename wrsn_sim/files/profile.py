@@ -1,20 +1,13 @@
 """A file of measured power, or of current, over time."""
 
-from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from wrsn_sim.files.formats.any_format import opened_table
 from wrsn_sim.files.series import steps
-from wrsn_sim.files.series.dates import Order
-from wrsn_sim.files.series.guesses import likely_lists
-from wrsn_sim.files.series.reading import Series, read_series
+from wrsn_sim.files.series.reading import Options, Series, read_series
 from wrsn_sim.files.series.roles import SPELLING, TIME_ROLES
-from wrsn_sim.files.tables.advice import Reader, Words
 from wrsn_sim.files.tables.names import Role, Vocabulary
-from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import warn
 from wrsn_sim.support.units import readable
@@ -40,26 +33,15 @@ NOISE = 0.1
 
 def read_profile(
     path: Path,
-    columns: Words = None,
+    options: Options | None = None,
     voltage: float | None = None,
-    encoding: str | None = None,
-    date_order: Order | None = None,
     period: float | None = None,
-    allows_repeats: bool = False,
 ) -> tuple[Floats, Floats]:
     """Strictly increasing times in seconds, and the power at each in watts.
 
     Timestamps count from the first. What is left out of the file is reported as a warning.
     """
-
-    def interpret(table: Table, words: Sequence[str] | None) -> Series:
-        return read_series(table, _VOCABULARY, words, date_order, allows_repeats)
-
-    reader = Reader(
-        _VOCABULARY, interpret, partial(likely_lists, vocabulary=_VOCABULARY), _describe
-    )
-    with opened_table(path, _VOCABULARY, encoding) as table:
-        series = reader.read(table, columns)
+    series = read_series(path, _VOCABULARY, options or Options(), _describe)
     times, watts = steps.without_repeats(series.moments.seconds, _watts(series, voltage))
     if watts.min() < 0:
         lasts = watts[-1] >= 0  # one noisy sample must not stand for a long pause
@@ -106,14 +88,12 @@ def _without_noise(series: Series, times: Floats, watts: Floats, end: float) -> 
 
 
 def _describe(series: Series) -> str | None:
-    times, role = series.moments.seconds, "power" if "power" in series.values else "current"
+    times, role = series.moments.seconds, series.role
     if times[-1] == times[0]:
         return None
     mean = steps.running_sums(times, series.values[role], times[-1])[-1] / (times[-1] - times[0])
     if not 0 < mean < 1e6:
         return None
     level = readable(mean, "W").replace("W", "W" if role == "power" else "A")
-    proviso = (
-        "" if series.unit(role) else f", if it is in {'watts' if role == 'power' else 'amperes'}"
-    )
-    return f"{series.summary(role)}, with a mean of {level}{proviso}"
+    proviso = "" if series.unit else f", if it is in {'watts' if role == 'power' else 'amperes'}"
+    return f"{series.summary()}, with a mean of {level}{proviso}"

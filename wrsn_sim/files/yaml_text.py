@@ -51,6 +51,8 @@ def read_yaml(text: str, name: str) -> Document:
 
 def _with_plain_spaces(text: str) -> str:
     """Text that is pasted from a web page has no-break spaces, which YAML takes for letters."""
+    if text.isascii():
+        return text
     return _LAYOUT_SPACES.sub(
         lambda match: match[1] or " " * len(match[0].replace("\u200b", "")), text
     )

@@ -31,12 +31,15 @@ class Plan:
     radius: float | None = None
 
     def length(self, depot: Point) -> float:
-        path = [depot, *(stop.position for stop in self.stops), depot]
-        return sum(map(math.dist, path, path[1:]))
+        return path_length([depot, *(stop.position for stop in self.stops), depot])
 
     @property
     def dwell(self) -> float:
         return sum(stop.dwell for stop in self.stops)
+
+
+def path_length(path: Sequence[Sequence[float]]) -> float:
+    return sum(map(math.dist, path, path[1:]))
 
 
 class Members(list[int]):

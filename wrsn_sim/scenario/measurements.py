@@ -1,13 +1,15 @@
 """Measured drains: read from their files and averaged, so that a scenario stands alone."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from wrsn_sim.files.profile import read_profile
+from wrsn_sim.files.series.reading import Options
 from wrsn_sim.files.series.steps import averaged
 from wrsn_sim.files.weather import read_weather
-from wrsn_sim.scenario.schema.drains import SOLAR_STEP, Measured, Profile, Solar
+from wrsn_sim.scenario.schema.drains import SOLAR_STEP, Profile, Solar
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.support.units import DAY, readable
 
@@ -18,22 +20,25 @@ _MADE_UP_SUN = ("sunrise", "sunset", "weather")
 
 def with_file_read(one: Profile | Solar, path: Path, horizon: float) -> Profile | Solar:
     spent = {key: None for key in ("path", *FILE_KEYS) if hasattr(one, key)}
-    reading = one.encoding, one.date_order
+    options = Options(one.columns, one.encoding, one.date_order, allows_repeats=bool(one.step))
     if isinstance(one, Profile):
-        times, watts = read_profile(
-            path, one.columns, one.voltage, *reading, one.period, bool(one.step)
+        return one.model_copy(update=spent | _profile_keys(one, path, options, horizon))
+    return one.model_copy(update=spent | _solar_keys(one, path, options, horizon))
+
+
+def _profile_keys(one: Profile, path: Path, options: Options, horizon: float) -> dict[str, Any]:
+    times, watts = read_profile(path, options, one.voltage, one.period)
+    is_short_log = (len(times) > 100 or one.step) and times[-1] < horizon / 100
+    if is_short_log and not (one.repeat or one.period):
+        warn(
+            f"{path} ends after {readable(times[-1], 's')}, and its last row then holds for "
+            "the rest of the run. To repeat the log, give `repeat: true`."
         )
-        if (
-            (len(times) > 100 or one.step)
-            and times[-1] < horizon / 100
-            and not (one.repeat or one.period)
-        ):
-            warn(
-                f"{path} ends after {readable(times[-1], 's')}, and its last row then holds for "
-                "the rest of the run. To repeat the log, give `repeat: true`."
-            )
-        return one.model_copy(update=spent | {"times": times.tolist(), "powers": watts.tolist()})
-    times, irradiance, period = read_weather(path, one.columns, *reading, one.start, bool(one.step))
+    return {"times": times.tolist(), "powers": watts.tolist()}
+
+
+def _solar_keys(one: Solar, path: Path, options: Options, horizon: float) -> dict[str, Any]:
+    times, irradiance, period = read_weather(path, options, one.start)
     defaults = {key: Solar.model_fields[key].default for key in _MADE_UP_SUN}
     if unused := [key for key in defaults if getattr(one, key) != defaults[key]]:
         warn(f"With the sunshine of {path}, these keys are unused: {', '.join(unused)}.")
@@ -48,18 +53,18 @@ def with_file_read(one: Profile | Solar, path: Path, horizon: float) -> Profile 
         "irradiance": irradiance[kept].tolist(),
         "period": period,
     }
-    return one.model_copy(update=spent | defaults | read)
+    return defaults | read
 
 
 def with_step_taken(one: Profile | Solar) -> Profile | Solar:
     """One that `rules` will refuse is left as it is."""
-    key = values_key(one)
+    key = one.values_key
     if isinstance(one, Solar) and one.times is None and one.irradiance is None:
         return one.model_copy(update={"step": one.step or SOLAR_STEP})
     if not one.step or fault_of(one):
         return one
     times, values = np.array(one.times), np.array(getattr(one, key))
-    if cycle := cycle_of(one):
+    if cycle := one.cycle:
         times, values = averaged(times, values, times[0] + cycle, one.step)
     elif len(times) > 1:  # the first row also holds before its time, and the last for ever
         edges, means = averaged(np.append(0.0, times[1:]), values, times[-1], one.step)
@@ -70,7 +75,7 @@ def with_step_taken(one: Profile | Solar) -> Profile | Solar:
 
 def fault_of(one: Profile | Solar) -> tuple[tuple[str, ...], str] | None:
     """The key at fault, if it is one key, and the problem."""
-    times, key = one.times, values_key(one)
+    times, key = one.times, one.values_key
     if not times or len(times) != len(getattr(one, key) or ()):
         return (), f"a {one.kind} needs a path, or times and {key} of equal length. Give them"
     if (np.diff(times) <= 0).any():
@@ -82,9 +87,8 @@ def fault_of(one: Profile | Solar) -> tuple[tuple[str, ...], str] | None:
 
 def steps_in(one: Profile | Solar, seconds: float) -> float:
     """How many times its value changes."""
-    changes = np.count_nonzero(np.diff(getattr(one, values_key(one))))
-    cycle = cycle_of(one)
-    return float(changes + bool(changes)) * seconds / cycle if cycle else 0.0
+    changes = np.count_nonzero(np.diff(getattr(one, one.values_key)))
+    return float(changes + bool(changes)) * seconds / one.cycle if one.cycle else 0.0
 
 
 def step_advice(horizon: float) -> str:
@@ -92,11 +96,3 @@ def step_advice(horizon: float) -> str:
     sizes = (0.001, 0.01, 0.1, 1.0, 10.0, 60.0, 600.0, 3600.0)
     step = readable(next((size for size in sizes if horizon / size <= 1e6), DAY), "s")
     return f"Give `step: {step}`, which averages it and keeps its energy"
-
-
-def values_key(one: Measured) -> str:
-    return "powers" if isinstance(one, Profile) else "irradiance"
-
-
-def cycle_of(one: Measured) -> float | None:
-    return one.cycle if isinstance(one, Profile) else one.period

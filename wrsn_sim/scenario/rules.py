@@ -1,6 +1,5 @@
 """The checks that look at several keys at once."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -203,7 +202,7 @@ def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults
             if one.weather[0] > one.weather[1]:
                 yield Fault((*key, "weather"), "the bounds are out of order. Give the lower first")
             yield from _over(
-                limits.EVENTS, scenario.horizon / (one.step or math.inf), (*key, "step")
+                limits.EVENTS, scenario.horizon / (one.step or drains.SOLAR_STEP), (*key, "step")
             )
         case drains.Profile(path=None) | drains.Solar(path=None):
             yield from _without_file(one, key, "voltage", "start")

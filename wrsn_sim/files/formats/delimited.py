@@ -62,7 +62,7 @@ def _block_rows(block: str, first: int, separator: str, path: Path) -> list[Row]
     lines = block.split("\n")
     if any(special in block for special in _SPECIAL):
         return sorted(_rows(list(map(_without_decoration, lines)), first, separator, path))
-    # The same rows, but several times sooner.
+    # The same rows, but sooner.
     if separator == " ":
         cells = [_split(line, " ") for line in lines] if ":" in block else map(str.split, lines)
     elif " " in block or "\t" in block or not block.isascii():

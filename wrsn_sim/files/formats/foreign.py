@@ -64,7 +64,7 @@ def foreign_format(data: bytes) -> str | None:
 
 
 def _command(coordinate: str, text: str) -> str:
-    """It is offered only if it finds each x beside its y, in metres. It runs in any shell."""
+    """It is offered only if it finds each x beside its y, in metres."""
     patterns = [coordinate.format(axis) for axis in ("[xX]", "[yY]")]
     xs, ys = ([match.start() for match in re.finditer(pattern, text)] for pattern in patterns)
     in_turn = all(max(one) < min(after) for one, after in pairwise(zip(xs, ys, strict=False)))

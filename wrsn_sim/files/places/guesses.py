@@ -91,8 +91,9 @@ def _refuse_other_shapes(table: Table) -> None:
 
 
 def _numeric_columns(table: Table) -> dict[int, Floats]:
-    rows = [cells for _, cells in table.rows[:SAMPLE] if len(cells) >= table.width]
-    places = range(min(table.width, 200))
+    width = table.width
+    rows = [cells for _, cells in table.rows[:SAMPLE] if len(cells) >= width]
+    places = range(min(width, 200))
     columns = {at: np.array([_loose_number(cells[at]) for cells in rows]) for at in places}
     return {at: column for at, column in columns.items() if np.isfinite(column).mean() > 0.6}
 

@@ -38,7 +38,9 @@ def read_values(table: Table, columns: list[Column]) -> dict[str, list[float | s
         one.role: at for role in _VALUES for at, one in enumerate(columns) if one.role == role
     }
     level = places.get("initial", -1)
-    bare = replace(table, rows=[_without_percent_sign(row, level) for row in table.rows])
+    bare = table
+    if level >= 0:
+        bare = replace(table, rows=[_without_percent_sign(row, level) for row in table.rows])
     values = {}
     for (role, place), numbers in zip(
         places.items(), read_numbers(bare, columns, list(places.values())), strict=True

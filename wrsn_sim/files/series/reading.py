@@ -1,13 +1,19 @@
 """A table as values at rising times."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from wrsn_sim.files.formats.any_format import opened_table
 from wrsn_sim.files.series.dates import Moments, Order
+from wrsn_sim.files.series.guesses import likely_lists
 from wrsn_sim.files.series.roles import TIME_ROLES, series_roles
 from wrsn_sim.files.series.times import read_times, stamps, text_roles
+from wrsn_sim.files.tables.advice import Reader, Words
 from wrsn_sim.files.tables.columns import Column
 from wrsn_sim.files.tables.names import Vocabulary
 from wrsn_sim.files.tables.numbers import check_widths, decimal_mark, read_numbers
@@ -22,6 +28,15 @@ _FALLING = (
 )
 
 
+class Options(NamedTuple):
+    """What the user says of how to read a file."""
+
+    columns: Words = None
+    encoding: str | None = None
+    date_order: Order | None = None
+    allows_repeats: bool = False  # of a time, since the rows will be averaged
+
+
 @dataclass(frozen=True)
 class Series:
     table: Table
@@ -30,24 +45,44 @@ class Series:
     moments: Moments
     values: dict[str, Floats]  # by role, in SI units
 
+    @property
+    def role(self) -> str:
+        """Of what is measured. A voltage only goes with a current."""
+        return next(role for role in self.values if role != "voltage")
+
     def fault(self, at: int, role: str, message: str) -> InputError:
         return _fault(self.table, self.columns, int(self.lines[at]), role, message)
 
-    def unit(self, role: str) -> str:
-        return next(one.unit for one in self.columns if one.role == role)
+    @property
+    def unit(self) -> str:
+        return next(one.unit for one in self.columns if one.role == self.role)
 
-    def summary(self, role: str) -> str:
+    def summary(self) -> str:
         seconds = self.moments.seconds[-1] - self.moments.seconds[0]
-        label = self.table.label([one.role for one in self.columns].index(role))
+        label = self.table.label([one.role for one in self.columns].index(self.role))
         return f"{len(self.lines):,} rows of {label} over {readable(seconds, 's')}"
 
 
 def read_series(
-    table: Table,
+    path: Path,
     vocabulary: Vocabulary,
-    words: Sequence[str] | None,
-    order: Order | None,
-    allows_repeats: bool,
+    options: Options,
+    describe: Callable[[Series], str | None],
+    check: Callable[[Series], None] = lambda series: None,
+) -> Series:
+    """`check` may refuse a reading, and `describe` says what one that is offered would give."""
+
+    def interpret(table: Table, words: Sequence[str] | None) -> Series:
+        check(series := _interpret(table, vocabulary, words, options))
+        return series
+
+    reader = Reader(vocabulary, interpret, partial(likely_lists, vocabulary=vocabulary), describe)
+    with opened_table(path, vocabulary, options.encoding) as table:
+        return reader.read(table, options.columns)
+
+
+def _interpret(
+    table: Table, vocabulary: Vocabulary, words: Sequence[str] | None, options: Options
 ) -> Series:
     columns = series_roles(table, vocabulary, words)
     places = {one.role: place for place, one in enumerate(columns) if one.role != "skip"}
@@ -71,11 +106,11 @@ def read_series(
     def fault(at: int, message: str) -> InputError:
         return _fault(table, columns, int(lines[at]), role, message)
 
-    moments = read_times(table, columns, texts, numbers, order, fault)
+    moments = read_times(table, columns, texts, numbers, options.date_order, fault)
     steps = np.diff(moments.seconds)
     for at in np.flatnonzero(steps < 0)[:1]:
         raise fault(at + 1, f"this is earlier than the row above. {_FALLING}")
-    for at in np.flatnonzero(steps == 0)[: 0 if allows_repeats else 1]:
+    for at in np.flatnonzero(steps == 0)[: 0 if options.allows_repeats else 1]:
         mend = "Drop the repeats, or average them by giving a `step`, such as `step: 1 s`."
         raise fault(at + 1, f"this is not later than the row above. {mend}")
     values = {role: numbers[role] for role in numbers if role not in TIME_ROLES}

@@ -1,13 +1,12 @@
 """Which columns of a series give the time, and which the value."""
 
-import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from wrsn_sim.files.tables.advice import Unclear
 from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking
-from wrsn_sim.files.tables.names import Role, Vocabulary, scale, stated_unit
+from wrsn_sim.files.tables.names import Role, Vocabulary
 from wrsn_sim.files.tables.rows import Table
 
 CLOCK_PARTS = {"day": 86_400.0, "doy": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
@@ -37,7 +36,7 @@ def series_roles(table: Table, vocabulary: Vocabulary, words: Sequence[str] | No
         columns = _with_long_names(table, vocabulary, columns, values)
     if {column.role for column in columns} & set(values) == {"current"}:
         columns = _with_long_names(table, vocabulary, columns, ["voltage"])
-    columns = [_as_its_cells_show(table, at, one) for at, one in enumerate(columns)]
+    columns = [_as_its_cells_show(table, vocabulary, at, one) for at, one in enumerate(columns)]
     places = {column.role: place for place, column in enumerate(columns)}
     value = next((role for role in values if role in places), None)
     if not (value and (time := _time_roles(table, columns, places))):
@@ -52,14 +51,12 @@ def is_something_else(name: str, role: str) -> bool:
     return bool(re.search(rf"(?i)(?<![a-z])({words}|min|max|peak)|terrestrial", name))
 
 
-def _as_its_cells_show(table: Table, place: int, column: Column) -> Column:
+def _as_its_cells_show(table: Table, vocabulary: Vocabulary, place: int, column: Column) -> Column:
     if column.role == "hour" and holds_clocks(table, place):
         return replace(column, role="time")
     if column.role == "irradiance" and not column.unit:  # the two roles share their names
-        with contextlib.suppress(ValueError):
-            if unit := stated_unit(table.name(place), "irradiation"):
-                scale(unit, "irradiation")
-                return replace(column, role="irradiation")
+        role, _ = vocabulary.by_unit(table.name(place)) or ("", "")
+        return replace(column, role=role) if role == "irradiation" else column
     return column
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from wrsn_sim.support.arrays import Floats
 
 
-def end_of(times: Floats) -> float:
+def end_of(times: Floats | list[float]) -> float:
     """The last row lasts as long as the one before it."""
     return float(2 * times[-1] - times[-2] if len(times) > 1 else times[-1] + 1)
 

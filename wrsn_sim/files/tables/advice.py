@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from typing import Generic, TypeVar
 
@@ -31,7 +31,6 @@ class Reader(Generic[Result]):
     interpret: Callable[[Table, Sequence[str] | None], Result]
     guess: Callable[[Table], Iterable[list[str]]]  # lists of roles, the likeliest first
     describe: Callable[[Result], str | None]  # None for a result that is not sensible
-    _faults: list[str] = field(default_factory=list)  # of the lists that were tried
 
     def read(self, table: Table, wanted: Words) -> Result:
         words = wanted.split(",") if isinstance(wanted, str) else wanted
@@ -44,10 +43,11 @@ class Reader(Generic[Result]):
         if unclear.lists is None and (doubt := _doubt_of_header(table, self.vocabulary)):
             return doubt
         lists = self.guess(table) if unclear.lists is None else unclear.lists
+        faults: list[str] = []
         offers = [
             f"\n  as {','.join(words)}: {gives}. For that, give "
             f"{self.vocabulary.option('columns', words)}"
-            for words, gives in islice(self._sensible(table, lists), MOST_OFFERED)
+            for words, gives in islice(self._sensible(table, lists, faults), MOST_OFFERED)
         ]
         roles = ", ".join(self.vocabulary.roles)
         if offers:
@@ -57,14 +57,15 @@ class Reader(Generic[Result]):
                 f"{self.vocabulary.examples}."
             )
         if unclear.lists is not None:
-            return "" if not self._faults else f"There is also this: {self._faults[0]}"
-        if self._faults:
-            return f"The likeliest way to read it fails: {self._faults[0]}"
+            return "" if not faults else f"There is also this: {faults[0]}"
+        if faults:
+            return f"The likeliest way to read it fails: {faults[0]}"
         return f"No choice of its columns gives a sensible result. {self.vocabulary.plain_form}"
 
     def _sensible(
-        self, table: Table, lists: Iterable[list[str]]
+        self, table: Table, lists: Iterable[list[str]], faults: list[str]
     ) -> Iterator[tuple[list[str], str]]:
+        """`faults` gains those of the lists that fail."""
         waiting, tried = list(islice(lists, MOST_TRIED)), set[tuple[str, ...]]()
         while waiting and len(tried) < MOST_TRIED:
             if tuple(words := waiting.pop(0)) in tried:
@@ -75,7 +76,7 @@ class Reader(Generic[Result]):
             except Unclear as further:
                 waiting[:0] = (further.lists or [])[:MOST_OFFERED]
             except InputError as error:
-                self._faults.append(f"as {','.join(words):.100}, {error}")
+                faults.append(f"as {','.join(words):.100}, {error}")
             else:
                 if gives:
                     yield _shortened(table, words, self.vocabulary), gives

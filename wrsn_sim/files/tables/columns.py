@@ -41,8 +41,8 @@ def find_roles(table: Table, vocabulary: Vocabulary, words: Sequence[str] | None
 
 def checked(table: Table, vocabulary: Vocabulary, columns: list[Column]) -> list[Column]:
     """The same columns, with their units, if no role is there twice."""
-    for column in columns:
-        rivals = [at for at, other in enumerate(columns) if other.role == column.role != "skip"]
+    for column in (one for one in columns if one.role != "skip"):
+        rivals = [at for at, other in enumerate(columns) if other.role == column.role]
         if len(rivals) > 1:
             lists = [skipping(columns, *set(rivals) - {kept}) for kept in rivals]
             fault = table.fault(f"this is a second column for {column.role}.", column=rivals[1])

@@ -97,7 +97,7 @@ def _column(table: Table, place: int, mark: str, scale: float) -> Floats:
 
 def _numbers(cells: list[str], mark: str) -> Floats:
     if mark and not re.search(rf"[^-+0-9eE{mark}]", "".join(cells)):
-        with contextlib.suppress(ValueError):  # the same numbers, but ten times sooner
+        with contextlib.suppress(ValueError):  # the same numbers, but sooner
             plain = cells if mark == "." else "\n".join(cells).replace(",", ".").split("\n")
             return np.fromiter(map(float, plain), float, len(cells))
     return np.array([_number(cell, mark) for cell in cells])

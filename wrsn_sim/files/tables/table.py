@@ -15,8 +15,8 @@ def tidied(table: Table, vocabulary: Vocabulary) -> Table:
     _take_head(table, vocabulary)
     named = len(table.header.cells) if table.header else 0
     rows = [*table.rows, table.header] if table.header else table.rows
-    table.places = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
-    _drop_blank_columns(rows, table.places, named)
+    places = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
+    _drop_blank_columns(rows, places, named)
     table.header = table.header or _commented_header(table, comments, vocabulary)
     width, as_split = table.width, table.later_rows
     if hidden := [str(row.line) for row in comments if _is_data(row, width)]:
@@ -33,7 +33,7 @@ def tidied(table: Table, vocabulary: Vocabulary) -> Table:
             _join_fractions(block, fractions)
             yield block.rows
 
-    places, table.later_rows = table.places, later_rows
+    table.later_rows = later_rows
     table.places = [] if fractions else places
     return table
 
@@ -84,10 +84,10 @@ def _take_head(table: Table, vocabulary: Vocabulary) -> None:
 def _are_column_numbers(first: Row, second: Row) -> bool:
     """As pandas writes the header of an array: `0,1`, here above numbers that have decimals."""
     cells = first.cells[first.cells[0] == "" :]
-    has_decimals = all("." in cell for cell in second.cells[-len(cells) :]) and count_numbers(
-        second.cells
-    )
-    return bool(len(cells) > 1 and cells == list(map(str, range(len(cells)))) and has_decimals)
+    if len(cells) < 2 or cells != list(map(str, range(len(cells)))):
+        return False
+    below = second.cells[-len(cells) :]
+    return count_numbers(second.cells) > 0 and all("." in cell for cell in below)
 
 
 def _first_typical_row(table: Table) -> int:

@@ -96,15 +96,13 @@ def set_load(
     arrays: SensorArrays, now: float, sensors: Indices, drain: Floats, solar: Floats
 ) -> None:
     """The rates are given for every sensor, and read for `sensors`."""
-    reaches_most = 4 * len(sensors) > len(arrays.records)
+    reaches_most = _are_most(arrays, sensors)
     for sensor in sensors:
         record = arrays.records[sensor]
         if record.drain != drain[sensor] or record.solar != solar[sensor]:
             settle(record, now)
             record.drain, record.solar = drain[sensor], solar[sensor]
-            arrays.due[sensor] = due = predict(record)
-            if not reaches_most:
-                set_key(arrays.due, arrays.winners, sensor, due)
+            _schedule_among(arrays, sensor, reaches_most)
     if reaches_most:
         replay_all(arrays.due, arrays.winners)
 
@@ -120,16 +118,14 @@ def switch_beam(
 ) -> float:
     """Begin a stop, or with `power` negated end it. Returns the watts that `sensors` gain."""
     sign, total = 1 if power > 0 else -1, 0.0
-    reaches_most = 4 * len(sensors) > len(arrays.records)
+    reaches_most = _are_most(arrays, sensors)
     for place in range(len(sensors)):
         record = arrays.records[sensors[place]]
         settle(record, now)
         total += power * gains[place]
         record.beams += sign
         record.charge = max(record.charge + power * gains[place], 0.0) if record.beams else 0.0
-        arrays.due[sensors[place]] = due = predict(record)
-        if not reaches_most:
-            set_key(arrays.due, arrays.winners, sensors[place], due)
+        _schedule_among(arrays, sensors[place], reaches_most)
     if reaches_most:
         replay_all(arrays.due, arrays.winners)
     for sensor in members:
@@ -237,3 +233,17 @@ def _log(arrays: SensorArrays, sensor: int, now: float, kind: int, wait: float) 
 @inlined
 def _schedule(arrays: SensorArrays, sensor: int) -> None:
     set_key(arrays.due, arrays.winners, sensor, predict(arrays.records[sensor]))
+
+
+@inlined
+def _are_most(arrays: SensorArrays, sensors: Indices) -> bool:
+    return 4 * len(sensors) > len(arrays.records)
+
+
+@inlined
+def _schedule_among(arrays: SensorArrays, sensor: int, most: bool) -> None:
+    """If it is one of most sensors, the caller replays the whole tournament once they are done."""
+    if most:
+        arrays.due[sensor] = predict(arrays.records[sensor])
+    else:
+        _schedule(arrays, sensor)

@@ -5,7 +5,7 @@ from functools import partial
 from wrsn_sim.planners.bc import bundle_route
 from wrsn_sim.planners.bc_opt.anchors import optimise_anchors
 from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
-from wrsn_sim.planning.problem import Plan, Problem
+from wrsn_sim.planning.problem import Plan, Problem, path_length
 from wrsn_sim.planning.rounds.costs import Prices, Slowness
 from wrsn_sim.planning.rounds.radius import Radius, with_radius
 from wrsn_sim.planning.rounds.route import Route
@@ -38,6 +38,6 @@ def plan_at_radius(
     # The search reads the law from a table, so the law itself has the last word.
     route, dwells = min(
         ((route, route.dwells(problem)) for route in (centred, moved)),
-        key=lambda pair: prices.metre * pair[0].length() + prices.second * sum(pair[1]),
+        key=lambda pair: prices.cost(path_length(pair[0].path.tolist()), sum(pair[1])),
     )
     return route.plan(problem, radius, dwells)

@@ -27,7 +27,10 @@ class Prices(NamedTuple):
         return cls(float(metre), float(problem.draw + time_cost))
 
     def total(self, problem: Problem, plan: Plan) -> float:
-        return self.metre * plan.length(problem.depot) + self.second * plan.dwell
+        return self.cost(plan.length(problem.depot), plan.dwell)
+
+    def cost(self, metres: float, seconds: float) -> float:
+        return self.metre * metres + self.second * seconds
 
 
 class Slowness(NamedTuple):

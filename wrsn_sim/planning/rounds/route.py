@@ -1,6 +1,5 @@
 """A plan in the making: bundles in the order of the tour, and where the charger stands for each."""
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -44,10 +43,6 @@ class Route:
         _measure(problem.positions, self.rows, self.starts, self.path, metres)
         seconds = problem.demands[self.rows] / (problem.power * problem.law(metres))
         return list(np.maximum.reduceat(seconds, self.starts[:-1]).tolist())
-
-    def length(self) -> float:
-        path = self.path.tolist()
-        return sum(map(math.dist, path, path[1:]))
 
     def plan(
         self, problem: Problem, radius: float | None, dwells: list[float] | None = None

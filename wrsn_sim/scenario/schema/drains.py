@@ -1,13 +1,14 @@
 """The drain components, which add up."""
 
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import BeforeValidator, Field
 
 from wrsn_sim.files.series.dates import Order
+from wrsn_sim.files.series.steps import end_of
 from wrsn_sim.model import drain
 from wrsn_sim.model.drain import DrainStep
 from wrsn_sim.model.radio import Radio as RadioModel
@@ -116,6 +117,8 @@ class Events(Section):
 class Measured(Section):
     """Loading turns `path` and `step` into `times` and values."""
 
+    values_key: ClassVar[str]
+
     kind: str
     path: Annotated[str, Text()] | None = None
     columns: Annotated[list[str], Words()] | None = None
@@ -125,8 +128,15 @@ class Measured(Section):
     step: Annotated[float, Quantity("time", positive=True, most=YEAR)] | None = None
     period: Duration | None = None
 
+    @property
+    def cycle(self) -> float | None:
+        """The time after which it repeats."""
+        return self.period
+
 
 class Profile(Measured):
+    values_key = "powers"
+
     kind: Literal["profile"]
     voltage: Annotated[float, Quantity("voltage", positive=True)] | None = None
     powers: Annotated[list[float], ListOf(Quantity("power"))] | None = None
@@ -135,10 +145,9 @@ class Profile(Measured):
 
     @property
     def cycle(self) -> float | None:
-        """The time after which it repeats."""
         times = self.times or []
         if self.repeat and self.period is None and len(times) > 1:
-            return 2 * times[-1] - times[-2] - times[0]  # the last row lasts as the one before
+            return end_of(times) - times[0]
         return self.period
 
     def steps(self, site: Site) -> Steps:
@@ -147,6 +156,8 @@ class Profile(Measured):
 
 
 class Solar(Measured):
+    values_key = "irradiance"
+
     kind: Literal["solar"]
     peak: Powers
     start: Annotated[str, Text()] | None = None

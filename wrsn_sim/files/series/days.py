@@ -1,0 +1,59 @@
+"""Rows of sunshine as whole days that repeat, from any date."""
+
+import contextlib
+import math
+import re
+from datetime import date, datetime
+from pathlib import Path
+
+import numpy as np
+
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError, warn
+from wrsn_sim.support.units import DAY, readable
+
+_NO_YEAR = 1904  # stands in where none is given; it has a 29 February
+
+
+def row_lengths(times: Floats) -> Floats:
+    """Of the rows. One before a long gap, such as a night that is left out, has the usual one."""
+    gaps = np.diff(times) if times[-1] > times[0] else np.array([DAY])
+    usual = np.quantile(gaps[gaps > 0], 0.5, method="lower")
+    last = 31 * DAY if 28 * DAY <= usual <= 31 * DAY else min(gaps[-1], 2 * usual)
+    lengths = np.append(gaps, last)[-len(times) :] if times[-1] > times[0] else gaps
+    return np.where((lengths > max(4 * usual, 3 * 3600)) | (lengths == 0), usual, lengths)
+
+
+def whole_days(times: Floats, irradiance: Floats, path: Path) -> tuple[Floats, Floats, int]:
+    """So that the sun keeps its hours when the table repeats. Also the number of days."""
+    ends = times + (lengths := row_lengths(times))
+    last = ends[-1] if np.median(lengths) >= DAY else times[-1]
+    count = max(math.ceil(round(last - times[0], 3) / DAY), 1)
+    gaps = np.append(times[1:], times[0] + count * DAY) - ends
+    if len(rows := np.flatnonzero((gaps > 1) & (irradiance > 0))):
+        dark = readable(gaps[rows].sum(), "s")
+        warn(f"{path}: for {dark} of its {count:,} d it has no rows. That is taken as darkness.")
+    times, irradiance = np.insert(times, rows + 1, ends[rows]), np.insert(irradiance, rows + 1, 0)
+    kept = times < times[0] + count * DAY - 1e-3
+    return times[kept], irradiance[kept], count
+
+
+def day_number(start: str, days: list[date], path: Path) -> int:
+    """A year matters only if the file has that day in several."""
+    words = " ".join(re.findall(r"\d+|(?<![A-Za-z])[A-Za-z]{3}", start.partition(" 00:")[0]))
+    wanted = None
+    for form in ("%Y %m %d", "%Y %d %b", "%Y %b %d", "%d %b %Y", "%b %d %Y"):
+        for text in (words, f"{_NO_YEAR} {words}"):
+            with contextlib.suppress(ValueError):
+                wanted = wanted or datetime.strptime(text, form).date()
+    if not wanted or re.fullmatch(r"\d\d?[./]\d\d?\.?", start):
+        raise InputError(f"start: {start!r:.40} is no clear date. Write 21 June, or 2020-06-21.")
+    found = [
+        at for at, day in enumerate(days) if (day.month, day.day) == (wanted.month, wanted.day)
+    ]
+    if len(found) > 1 and wanted.year != _NO_YEAR:
+        found = [at for at in found if days[at] == wanted] or found * (len(days) <= 367)
+    if not found:
+        span = f"{days[0]:%d %B} to {days[-1]:%d %B}"
+        raise InputError(f"{path} has no {start}. Give a `start` that it has, from {span}.")
+    return found[0]
