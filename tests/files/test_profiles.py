@@ -15,6 +15,7 @@ from tests.files.helpers import FILES, joules, write
 from tests.support import no_warning, one_sensor
 from wrsn_sim import InputError, WrsnWarning, load_scenario
 from wrsn_sim.files.formats import delimited
+from wrsn_sim.files.profile import read_profile
 from wrsn_sim.files.series import steps
 from wrsn_sim.files.yaml_text import read_yaml
 
@@ -236,3 +237,13 @@ def test_what_only_a_late_block_shows(monkeypatch, header, usual, last):
     monkeypatch.setattr(delimited, "BLOCK", 50)
     profile = loaded("\n".join([header, *map(usual.format, range(99)), last]))
     assert profile.powers == [1] * 99 + [1.5]
+
+
+def test_profiles():
+    Path("p.csv").write_text(
+        "Timestamp;Power (mW)\n2024-03-01 10:00:00;1,5\n2024-03-01 10:01:00;2\n"
+    )
+    assert [column.tolist() for column in read_profile(Path("p.csv"))] == [[0, 60], [0.0015, 0.002]]
+    Path("p.csv").write_text("time,power\n0,1\n5,2\n5,3\n")
+    with pytest.raises(InputError, match="line 4"):
+        read_profile(Path("p.csv"))
