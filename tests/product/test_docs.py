@@ -17,14 +17,14 @@ from wrsn_sim.scenario.source import shipped
 from wrsn_sim.support import limits
 from wrsn_sim.trace.format import LEDGER, SETUP, TABLES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def page(name):
     return (ROOT / "docs" / name).read_text("utf-8")
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.relative_to(ROOT).as_posix())
 def test_examples_run_and_links_lead_somewhere(path):
     text, names = path.read_text("utf-8"), {"__name__": "__docs__"}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
@@ -40,7 +40,9 @@ def test_examples_run_and_links_lead_somewhere(path):
 
 
 def test_the_tables_of_keys_match_the_schema():
-    plain, kinds = page("scenarios.md").split("## Keys")[1].split("## Limits")[0].split("### Depl")
+    plain, kinds = (
+        page("reference/scenarios.md").split("## Keys")[1].split("## Limits")[0].split("### Depl")
+    )
     documented = set(re.findall(r"^\| `([\w.]+)`", plain, re.M))
     for kind, keys in re.findall(r"^\| `([\w-]+)` \|([^|]*)", kinds, re.M):
         documented |= {f"{kind}: {key}" for key in re.findall(r"`(\w+)`", keys)}
@@ -50,11 +52,11 @@ def test_the_tables_of_keys_match_the_schema():
 def test_limits_shipped_scenarios_and_the_trace_are_documented():
     for limit in vars(limits).values():
         if isinstance(limit, limits.Limit):
-            assert f"| `{limit.variable}` | {limit.default:,} |" in page("scenarios.md")
-    assert all(f"| `{name}` |" in page("scenarios.md") for name in shipped())
+            assert f"| `{limit.variable}` | {limit.default:,} |" in page("reference/scenarios.md")
+    assert all(f"| `{name}` |" in page("reference/scenarios.md") for name in shipped())
     columns = [column for table in TABLES.values() for column in table]
     for name in [*run_one().summary, *SETUP, *LEDGER, *TABLES, *columns]:
-        assert f"`{name}" in page("trace.md")
+        assert f"`{name}" in page("reference/trace.md")
 
 
 @pytest.mark.parametrize(

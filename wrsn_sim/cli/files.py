@@ -19,7 +19,7 @@ def report(
 ) -> None:
     """Write one HTML page about a trace or a study."""
     with working():
-        from wrsn_sim.plots.report import write_report
+        from wrsn_sim.plots.pages import write_report
 
         page = write_report(path, out)
     _show_path("report", page, json)

@@ -70,7 +70,7 @@ def sweep(
 ) -> None:
     """Compare planners over a grid of values."""
     with working():
-        from wrsn_sim.plots.report import write_comparison, write_report
+        from wrsn_sim.plots.pages import write_comparison, write_report
         from wrsn_sim.study import store
         from wrsn_sim.study.grid import list_runs
         from wrsn_sim.study.results import overflow_doubt, result_tables

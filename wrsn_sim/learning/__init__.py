@@ -1,4 +1,4 @@
-"""A Gymnasium environment, in which an agent steers the chargers. See docs/learning.md."""
+"""A Gymnasium environment, in which an agent steers the chargers. See docs/how-to/learning.md."""
 
 try:
     import gymnasium

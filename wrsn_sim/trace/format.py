@@ -1,4 +1,7 @@
-"""What a trace holds: its groups, columns and units. docs/trace.md says what each means."""
+"""What a trace holds: its groups, columns and units.
+
+docs/reference/trace.md says what each means.
+"""
 
 from typing import NamedTuple
 

@@ -36,7 +36,7 @@ def load_trace(path: str | os.PathLike[str]) -> "Trace":
 
 class Trace:
     """One run. `summary` holds its measures, `complete` whether it reached its end, and `error`
-    why not, if that is known. docs/trace.md describes the tables."""
+    why not, if that is known. docs/reference/trace.md describes the tables."""
 
     def __init__(self, storage: Storage) -> None:
         self._storage = storage

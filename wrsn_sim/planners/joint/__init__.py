@@ -1,4 +1,7 @@
-"""The `joint` planner: Eq. 3 as a whole, with no bundles and no radius. See docs/joint.md."""
+"""The `joint` planner: Eq. 3 as a whole, with no bundles and no radius.
+
+See docs/background/joint.md.
+"""
 
 import math
 

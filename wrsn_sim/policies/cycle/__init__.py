@@ -1,4 +1,7 @@
-"""The policy `cycle`: a repeating schedule that keeps every sensor on. See docs/cycle.md."""
+"""The policy `cycle`: a repeating schedule that keeps every sensor on.
+
+See docs/background/cycle.md.
+"""
 
 import wrsn_sim as wrsn
 from wrsn_sim.policies.cycle.errands import Action

@@ -1,4 +1,4 @@
-"""The sections of a scenario. docs/scenarios.md says what each key means."""
+"""The sections of a scenario. docs/reference/scenarios.md says what each key means."""
 
 from typing import Annotated, Any, Literal
 

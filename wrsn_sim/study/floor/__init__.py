@@ -1,4 +1,7 @@
-"""The least power, and the fewest chargers, that can keep every sensor on. See docs/floor.md."""
+"""The least power, and the fewest chargers, that can keep every sensor on.
+
+See docs/background/floor.md.
+"""
 
 import math
 

@@ -1,4 +1,7 @@
-"""Sections VI and VII as single rounds. docs/paper.md says what we chose where they are silent."""
+"""Sections VI and VII as single rounds.
+
+docs/background/paper.md says what we chose where they are silent.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
