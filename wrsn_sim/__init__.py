@@ -16,15 +16,18 @@ if TYPE_CHECKING:
     from wrsn_sim.planning.live.state import State
     from wrsn_sim.planning.policy import policy
     from wrsn_sim.planning.problem import Plan, Problem, Stop
+    from wrsn_sim.plots.pages import report
     from wrsn_sim.scenario.loading import load_scenario
     from wrsn_sim.scenario.schema import Scenario
     from wrsn_sim.simulation.simulation import Simulation, simulate
     from wrsn_sim.study.floor import energy_floor
+    from wrsn_sim.study.own_measures import measure
     from wrsn_sim.study.paper.two_bundles import two_bundle_gain
     from wrsn_sim.study.statistics import means, paired_differences
     from wrsn_sim.study.store import load_study
     from wrsn_sim.study.survival import survival
     from wrsn_sim.study.sweep import compare, sweep
+    from wrsn_sim.study.table import Table, table
     from wrsn_sim.trace.reader import Trace, load_trace
 
 _HOMES = {
@@ -34,15 +37,18 @@ _HOMES = {
     "planning.live.state": ["State"],
     "planning.policy": ["policy"],
     "planning.problem": ["Plan", "Problem", "Stop"],
+    "plots.pages": ["report"],
     "scenario.loading": ["load_scenario"],
     "scenario.schema": ["Scenario"],
     "simulation.simulation": ["Simulation", "simulate"],
     "study.floor": ["energy_floor"],
+    "study.own_measures": ["measure"],
     "study.paper.two_bundles": ["two_bundle_gain"],
     "study.statistics": ["means", "paired_differences"],
     "study.store": ["load_study"],
     "study.survival": ["survival"],
     "study.sweep": ["compare", "sweep"],
+    "study.table": ["Table", "table"],
     "trace.reader": ["Trace", "load_trace"],
 }
 
@@ -61,6 +67,7 @@ __all__ = [
     "Simulation",
     "State",
     "Stop",
+    "Table",
     "Trace",
     "Wait",
     "WrsnError",
@@ -74,12 +81,15 @@ __all__ = [
     "load_trace",
     "make_bundles",
     "means",
+    "measure",
     "paired_differences",
     "policy",
+    "report",
     "simulate",
     "smallest_disk",
     "survival",
     "sweep",
+    "table",
     "two_bundle_gain",
     "visiting_order",
 ]

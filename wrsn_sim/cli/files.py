@@ -6,8 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from wrsn_sim.cli import options
-from wrsn_sim.cli.output import inert, say, show_json, show_table, working
+from wrsn_sim.cli.output import say, show_json, show_table, working
 from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.terminal import inert
 
 ROWS_SHOWN = 8
 
@@ -19,9 +20,9 @@ def report(
 ) -> None:
     """Write one HTML page about a trace or a study."""
     with working():
-        from wrsn_sim.plots.pages import write_report
+        from wrsn_sim.plots import pages
 
-        page = write_report(path, out)
+        page = pages.report(path, out)
     _show_path("report", page, json)
 
 

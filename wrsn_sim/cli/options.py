@@ -33,7 +33,11 @@ Encoding = Annotated[
 ]
 Planner = Annotated[
     str | None,
-    Option(metavar="NAME", help="sc, css, bc, bc-opt, joint, cycle, njnp, edf, or file.py:name."),
+    Option(
+        metavar="NAME",
+        help="A name, such as bc-opt or njnp, or file.py:name. "
+        'Options go in brackets: "bc-opt(radius=20)".',
+    ),
 ]
 Seed = Annotated[int | None, Option(metavar="N", help="In place of the scenario's seed.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value.")]

@@ -4,9 +4,7 @@ import codecs
 import contextlib
 import json
 import os
-import re
 import sys
-import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -15,9 +13,9 @@ import typer
 
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.errors import WrsnWarning
+from wrsn_sim.support.terminal import aligned, inert
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_SPELLED = {"µ": "u", "±": "+/-", "×": "x", "−": "-", "²": "^2", "°": " deg"}
+_SPELLED = {"µ": "u", "±": "+/-", "×": "x", "−": "-", "–": "-", "²": "^2", "°": " deg"}
 
 
 def spell_out_missing_characters() -> None:
@@ -34,11 +32,6 @@ def spell_out_missing_characters() -> None:
             stream.reconfigure(errors="wrsn-spell")
 
 
-def inert(text: str) -> str:
-    """Users' text must not steer the terminal."""
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
-
-
 def say(message: str) -> None:
     print(inert(message), file=sys.stderr)
 
@@ -50,21 +43,13 @@ def show_json(value: Any) -> None:
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
     """The first `left` columns are set to the left, the rest to the right."""
     lines = [list(map(_as_shown, line)) for line in ([header, *rows] if header else rows)]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        gaps = [" " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)]
-        padded = (cell + gaps[at] if at < left else gaps[at] + cell for at, cell in enumerate(line))
-        print("  ".join(padded).rstrip())
+    for line in aligned(lines, left):
+        print(line)
 
 
 def _as_shown(text: str) -> str:
     encoding = sys.stdout.encoding or "utf-8"
     return inert(text).encode(encoding, sys.stdout.errors or "replace").decode(encoding)
-
-
-def _width(text: str) -> int:
-    """Chinese, Japanese and Korean characters take two columns."""
-    return sum(1 + (unicodedata.east_asian_width(one) in "WF") for one in text)
 
 
 def warnings_shown() -> None:

@@ -7,14 +7,27 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 from wrsn_sim.cli import options
-from wrsn_sim.cli.output import inert, say, show_json, show_table, working
+from wrsn_sim.cli.output import say, show_json, show_table, working
 from wrsn_sim.study import SEEDS
 from wrsn_sim.support.errors import InputError, warn
+from wrsn_sim.support.lists import split_items
+from wrsn_sim.support.terminal import inert
 
 Planners = Annotated[
     str | None,
     Option(
-        metavar="A,B", help="Names, or file.py:name. Default: the paper's four and the scenario's."
+        metavar="A,B",
+        help="Names, or file.py:name, each with a label and options if you like: "
+        "\"Ours=mine.py:kmeans,Far=bc-opt(radius=80)\". Default: the paper's four and the scenario's.",
+    ),
+]
+Measures = Annotated[
+    list[str] | None,
+    Option(
+        "--measures",
+        "--measure",
+        metavar="A,B",
+        help="Your own functions of a trace, as file.py:name or Name=file.py:name. Repeatable.",
     ),
 ]
 Seeds = Annotated[int, Option(metavar="N", help="How many, counted from the scenario's seed.")]
@@ -35,6 +48,7 @@ def compare(
     planners: Planners = None,
     seeds: Seeds = SEEDS,
     out: Folder = None,
+    measures: Measures = None,
     warm_up: WarmUp = None,
     jobs: options.Jobs = None,
     scheduler: Scheduler = None,
@@ -47,7 +61,7 @@ def compare(
 ) -> None:
     """Run several planners on the same seeds."""
     inputs = settings, layout, columns, station, encoding
-    sweep(scenario, [], planners, seeds, out, warm_up, jobs, scheduler, *inputs, json)
+    sweep(scenario, [], planners, seeds, out, measures, warm_up, jobs, scheduler, *inputs, json)
 
 
 def sweep(
@@ -58,6 +72,7 @@ def sweep(
     planners: Planners = None,
     seeds: Seeds = SEEDS,
     out: Folder = None,
+    measures: Measures = None,
     warm_up: WarmUp = None,
     jobs: options.Jobs = None,
     scheduler: Scheduler = None,
@@ -70,14 +85,16 @@ def sweep(
 ) -> None:
     """Compare planners over a grid of values."""
     with working():
-        from wrsn_sim.plots.pages import write_comparison, write_report
+        from wrsn_sim.plots.pages import report
         from wrsn_sim.study import store
         from wrsn_sim.study.grid import list_runs
+        from wrsn_sim.study.own_measures import find_measures
         from wrsn_sim.study.results import overflow_doubt, result_tables
         from wrsn_sim.study.sweep import run_study
         from wrsn_sim.trace.output import free_name
 
         changes = options.overrides(settings, layout, columns, station, encoding, warm_up=warm_up)
+        own = find_measures([one for text in measures or [] for one in split_items(text)])
         runs = list_runs(scenario, _axes(vary), planners, seeds, changes)
         name = (
             free_name(options.stem(scenario))
@@ -85,12 +102,12 @@ def sweep(
             else contextlib.nullcontext(out.expanduser())
         )
         with name as folder:
-            records = run_study(runs, folder, jobs, scheduler, progress=True)
-        table, failed = store.as_table(records), [one for one in records if one["error"]]
-        files = [f"Runs:   {folder / store.TABLE}", f"Report: {write_report(folder)}"]
+            study = run_study(runs, own, folder, jobs, scheduler, progress=True)
+        records, table = study.records, study.as_table()
+        failed = [one for one in records if one["error"]]
+        files = [f"Runs:   {folder / store.TABLE}", f"Report: {report(folder)}"]
         if len(failed) < len(records):
-            write_comparison(table, folder / store.FIGURE)
-            files.append(f"Figure: {folder / store.FIGURE}")
+            files += [f"Figure: {folder / store.FIGURE}", f"Table:  {folder / store.LATEX}"]
     if json:
         show_json({"runs": records, "folder": str(folder), "report": str(folder / store.REPORT)})
         if doubt := overflow_doubt(table):
@@ -106,6 +123,9 @@ def sweep(
         say(f"Error: {len(failed)} of {len(records)} runs failed.")
         for record in failed[:FAILURES_SHOWN]:
             say(f"  {record['planner']}, seed {record['seed']}: {record['error']}")
+    for fault in (faults := list(study.measure_faults())):
+        say(f"Error: {fault}")
+    if failed or faults:
         raise Exit(1)
 
 

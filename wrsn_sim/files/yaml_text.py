@@ -1,5 +1,6 @@
 """YAML 1.2 as plain data, with the line of each key, and within the limits."""
 
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -142,3 +143,11 @@ def _scalar(text: str) -> Any:
     if _FLOAT.fullmatch(text):
         return float(text.replace(".", "") if text[-1].isalpha() else text)
     return _WORDS.get(text.lower(), text)
+
+
+def write_yaml(data: Any) -> str:
+    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.width = 100
+    yaml.dump(data, text)
+    return text.getvalue()

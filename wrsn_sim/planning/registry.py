@@ -1,7 +1,6 @@
 """Finding a planner by name, and calling it with the options that it takes."""
 
 import inspect
-import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from wrsn_sim.planning.checks import AS_POLICY, BadPlan, checked
 from wrsn_sim.planning.policy import is_policy
 from wrsn_sim.planning.problem import Plan, Problem
 from wrsn_sim.support import plugins
-from wrsn_sim.support.errors import InputError, PlannerError, WrsnError, did_you_mean
+from wrsn_sim.support.errors import InputError, PlannerError, WrsnError, did_you_mean, raised
 
 AnyPlanner = Callable[..., Any]  # a round planner, or a policy
 
@@ -74,6 +73,7 @@ class ChosenPlanner:
     shares_dwell: bool
     parameters: tuple[str, ...]  # the options that it has a name for
     is_policy: bool
+    takes_any_option: bool = False
     is_built_in: bool = False
     folder: Path | None = None  # of its file, if that is not on the path already
 
@@ -90,9 +90,10 @@ class ChosenPlanner:
             parameters = []
         takes_all = any(one.kind is one.VAR_KEYWORD for one in parameters)
         names = set(options if takes_all else (one.name for one in parameters))
-        names -= set(getattr(function, "keywords", ()))
+        names -= {*getattr(function, "keywords", ()), *plugins.bound(function)}
         taken = {key: value for key, value in options.items() if key in names}
-        return cls(name, function, taken, shares_dwell, tuple(sorted(names)), is_policy(function))
+        known = tuple(sorted(names))
+        return cls(name, function, taken, shares_dwell, known, is_policy(function), takes_all)
 
     def plan(self, problem: Problem, where: str) -> Plan:
         try:
@@ -143,7 +144,6 @@ def _describe(error: BaseException) -> str:
         return f"{error}."
     if isinstance(error, WrsnError):
         return f"failed: {error}"
-    place = traceback.extract_tb(error.__traceback__)[-1]
     took_a_state = isinstance(error, AttributeError) and isinstance(error.obj, Problem)
     mend = f" Mend it, {AS_POLICY}." if took_a_state else ""
-    return f"raised {type(error).__name__}: {error} ({place.filename}, line {place.lineno}).{mend}"
+    return f"{raised(error)}.{mend}"

@@ -2,11 +2,12 @@
 
 from wrsn_sim.plots.comparisons import (
     plot_energy_split,
+    plot_means,
     plot_survival,
     plot_sweep,
     plot_tradeoff,
 )
-from wrsn_sim.plots.histories import plot_alive, plot_coverage, plot_levels, plot_timeline
+from wrsn_sim.plots.histories import plot_alive, plot_coverage, plot_levels, plot_off, plot_timeline
 from wrsn_sim.plots.maps import plot_field, plot_plan, plot_round
 
 __all__ = [
@@ -15,6 +16,8 @@ __all__ = [
     "plot_energy_split",
     "plot_field",
     "plot_levels",
+    "plot_means",
+    "plot_off",
     "plot_plan",
     "plot_round",
     "plot_survival",

@@ -1,79 +1,130 @@
 """Planners side by side, from the table of `compare` or `sweep`. Bars and bands are 95%."""
 
-import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
-from wrsn_sim.plots.style import (
-    BLUE,
-    INK,
-    ORANGE,
-    Style,
-    axes,
-    label_axis,
-    legend_below,
-    styles,
-    text,
+from wrsn_sim.plots.estimates import (
+    axis_for,
+    curves,
+    end_at_all,
+    key_titles,
+    legend_of_curves,
+    note_above,
+    note_unanswered,
+    on_axis,
+    paler,
+    planner_styles,
+    spread,
+    value_names,
 )
+from wrsn_sim.plots.fonts import add_missing_fonts
+from wrsn_sim.plots.looks import is_users
+from wrsn_sim.plots.style import COLUMN, GREY, INK, Style, axes, label_axis, legend_below, text
+from wrsn_sim.study.columns import label_of, parameter_columns, varying_columns
 from wrsn_sim.study.statistics import means
 from wrsn_sim.study.survival import survival
-from wrsn_sim.study.tables import parameter_columns
-from wrsn_sim.support import units
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.labels import LABELS, Label, figure
-from wrsn_sim.trace.measures import LIFETIMES
+from wrsn_sim.trace.labels import Label
 from wrsn_sim.trace.reader import Trace
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_NAMED_POINTS = 12
+PALE_CHARGING = 0.6
+_BARS: Any = {"fmt": "none", "linewidth": 0.8, "capsize": 1.5, "capthick": 0.8}
+
+
+def plot_means(runs: "DataFrame", measure: str = "energy_j", ax: Axes | None = None) -> Axes:
+    """One measure: a row for each planner, with its mean and its 95% interval."""
+    ax = _with_rows(ax, runs)
+    found = on_axis(ax, "x", runs, measure)
+    for place, look in enumerate(_name_rows(ax, runs, found)):
+        row = found.iloc[[place]]
+        ax.errorbar(row["mean"], [place], xerr=spread(row), color=look["color"], **_BARS)
+        ax.plot(row["mean"], [place], **look | {"linestyle": "none"})
+        if row["mean"].isna().all():
+            ax.text(
+                0.02,
+                place,
+                "no value",
+                transform=ax.get_yaxis_transform(),
+                va="center",
+                color=GREY,
+                size="small",
+            )
+    end_at_all(ax, "x", runs, measure)
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.locator_params(axis="x", nbins=5)
+    ax.grid(axis="y", color="#eeeeee")
+    ax.set_axisbelow(True)
+    note_unanswered(ax, runs, measure)
+    add_missing_fonts(ax)
+    return ax
 
 
 def plot_energy_split(runs: "DataFrame | Trace", ax: Axes | None = None) -> Axes:
-    """The chargers' energy, for moving and for charging."""
+    """The chargers' energy, for moving and for charging. It takes a study, or one trace."""
     import pandas as pd
 
     if isinstance(runs, Trace):
         runs = pd.DataFrame([runs.summary | {"planner": runs.scenario.planner.name, "seed": 0}])
-    ax, total = axes(ax), means(runs, "energy_j")
-    size, places = label_axis(ax, "x", "energy_j", total["mean"].max()), np.arange(len(total))
-    moving = means(runs, "move_energy_j")["mean"] / size
-    ax.barh(places, moving, 0.6, color=BLUE, label="moving")
-    ax.barh(places, total["mean"] / size - moving, 0.6, moving, color=ORANGE, label="charging")
-    ax.errorbar(
-        total["mean"] / size, places, xerr=_half(total) / size, fmt="none", color=INK, capsize=3
-    )
-    names = total[["planner", *_varying(runs)]].itertuples(index=False)
-    ax.set_yticks(places, [text(", ".join(map(str, name))) for name in names])
-    ax.set_ylim(len(total) - 0.3, -0.7)
-    legend_below(ax)
+    ax = _with_rows(ax, runs)
+    total = on_axis(ax, "x", runs, "energy_j")
+    size = label_of(runs, "energy_j").scale(means(runs, "energy_j")["mean"].max())[0]
+    moving, places = means(runs, "move_energy_j")["mean"] / size, np.arange(len(total))
+    colours = [look["color"] for look in _name_rows(ax, runs, total)]
+    pale = [paler(colour, PALE_CHARGING) for colour in colours]
+    ax.barh(places, moving, 0.6, color=colours, label="moving")
+    ax.barh(places, total["mean"] - moving, 0.6, moving, color=pale, label="charging")
+    ax.errorbar(total["mean"], places, xerr=spread(total), color=INK, **_BARS)
+    key = colours[0] if len(set(colours)) == 1 else "#555555"
+    parts = {"moving (dark)": key, "charging (pale)": paler(key, PALE_CHARGING)}
+    legend_below(ax, handles=[Patch(color=colour, label=name) for name, colour in parts.items()])
     return ax
+
+
+def _with_rows(ax: Axes | None, runs: "DataFrame") -> Axes:
+    count = len(runs[["planner", *varying_columns(runs)]].drop_duplicates())
+    return axes(ax, (COLUMN[0], 1.0 + 0.22 * count))
+
+
+def _name_rows(ax: Axes, runs: "DataFrame", rows: "DataFrame") -> list[Style]:
+    keys, looks = varying_columns(runs), planner_styles(runs, rows)
+    names = rows["planner"].astype(str) + (", " + value_names(rows, keys) if keys else "")
+    ax.set_yticks(range(len(rows)), list(map(text, names)))
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    if keys:
+        ax.set_ylabel(text(", ".join(["planner", *key_titles(rows, keys)])))
+    for tick, planner in zip(ax.get_yticklabels(), rows["planner"], strict=True):
+        tick.set_fontweight("bold" if is_users(looks[planner]) else "normal")
+    return [looks[planner] for planner in rows["planner"]]
 
 
 def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
     """Energy against availability: the best planners are low and to the right."""
-    ax, energy, available = axes(ax), means(runs, "energy_j"), means(runs, "availability")
-    size = label_axis(ax, "y", "energy_j", energy["mean"].max())
-    share, varying = label_axis(ax, "x", "availability", 1), _varying(runs)
-    for planner, style in styles(energy["planner"]).items():
+    ax, varying = axes(ax), varying_columns(runs)
+    energy, available = on_axis(ax, "y", runs, "energy_j"), on_axis(ax, "x", runs, "availability")
+    for planner, look in planner_styles(runs, energy).items():
         across, up = (table[table["planner"] == planner] for table in (available, energy))
-        x, y = across["mean"] / share, up["mean"] / size
-        bars = _half(up) / size, _half(across) / share
-        ax.errorbar(x, y, *bars, fmt="none", color=style["color"], linewidth=0.8, alpha=0.6)
+        x, y = across["mean"], up["mean"]
+        ax.errorbar(x, y, spread(up), spread(across), color=look["color"], **_BARS)
         line: Any = {} if len(varying) == 1 else {"linestyle": "none"}
-        ax.plot(x, y, markersize=7, **style | line)
-    left, right = ax.get_xlim()
-    ax.set_xlim(left, min(right, 100 + (100 - left) / 20))
+        ax.plot(x, y, **look | line | {"markersize": 1.25 * look["markersize"]})
+    end_at_all(ax, "x", runs, "availability")
     ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
     if varying and len(energy) <= MOST_NAMED_POINTS:
-        names = energy[varying].astype(str).agg(", ".join, axis=1)
-        _name_points(ax, np.column_stack([available["mean"] / share, energy["mean"] / size]), names)
-        ax.set_title(f"points: {text(', '.join(varying))}", fontsize="small", loc="right")
+        points = np.column_stack([available["mean"], energy["mean"]])
+        _name_points(ax, points, value_names(energy, varying))
+        note_above(ax, f"points: {', '.join(key_titles(energy, varying))}")
     ax.ticklabel_format(useOffset=False)
     ax.locator_params(axis="x", nbins=4)
     legend_below(ax, 5)
@@ -84,101 +135,94 @@ def _name_points(ax: Axes, points: Floats, names: Iterable[str]) -> None:
     """A name that would fall on another is left out."""
     taken: list[Floats] = []
     for point, place, name in zip(points, ax.transLimits.transform(points), names, strict=True):
-        if all((np.abs(place - other) > (0.1, 0.04)).any() for other in taken):
+        if all((np.abs(place - other) > (0.12, 0.06)).any() for other in taken):
             taken.append(place)
-            ax.annotate(text(name), point, (5, 4), textcoords="offset points", fontsize="x-small")
+            ax.annotate(text(name), point, (4, 3), textcoords="offset points", fontsize="x-small")
 
 
 def plot_sweep(
     runs: "DataFrame", measure: str = "energy_j", key: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A measure against a varied key (default: the first), with a curve for each planner."""
-    keys = _varying(runs) or parameter_columns(runs)
+    """A measure against a varied key (default: the first), with a curve for each planner.
+
+    The 95% intervals are bands. If two bands would overlap, all are error bars instead, and the
+    curves are set a little apart so that the bars do not hide each other.
+    """
+    keys = varying_columns(runs) or parameter_columns(runs)
     key = key or next(iter(keys), None)
     if key is None or key not in parameter_columns(runs):
-        raise InputError(f"The table does not vary {key or 'any key'}. Make it with `sweep`.")
-    ax, found = axes(ax), means(runs, measure)
-    label = LABELS.get(measure, Label(text(measure)))
-    label = Label(f"{label.words}, restricted mean", "s") if measure in LIFETIMES else label
-    size = label_axis(ax, "y", label, found["mean"].max())
-    places = _place_values(ax, key, list(dict.fromkeys(runs[key])))
-    rest = [other for other in keys if other != key]
-    for rows, style in _curves(found, rest):
-        own = rows.assign(place=lambda rows: rows[key].map(places))
-        x, mean, low, high = (
-            own.sort_values("place")[["place", "mean", "low", "high"]].to_numpy(float).T
+        raise InputError(
+            f"The table does not vary {key or 'any key'}. Make it with `sweep`, or use plot_means."
         )
-        ax.fill_between(x, low / size, high / size, color=style["color"], alpha=0.15, linewidth=0)
-        ax.plot(x, mean / size, **style)
+    ax, rest = axes(ax), [other for other in keys if other != key]
+    found = on_axis(ax, "y", runs, measure)
+    found["place"] = found[key].map(_place_values(ax, runs, key))
+    drawn = [(rows.sort_values("place"), look) for rows, look in curves(runs, found, rest)]
+    if len(found) == len(drawn) or _bands_overlap([rows for rows, _ in drawn]):
+        _draw_with_bars(ax, drawn)
+    else:
+        for rows, look in drawn:
+            x, mean, low, high = rows[["place", "mean", "low", "high"]].to_numpy(float).T
+            ax.fill_between(x, low, high, color=look["color"], alpha=0.18, linewidth=0)
+            ax.plot(x, mean, **look)
+    end_at_all(ax, "y", runs, measure)
     ax.ticklabel_format(axis="y", useOffset=False)
-    if measure.startswith("latency") and "unanswered" in runs:
-        _note_unanswered(ax, means(runs, "unanswered"))
-    _legend_of_curves(ax, rest)
+    note_unanswered(ax, runs, measure)
+    legend_of_curves(ax, found, rest)
     return ax
 
 
-def _note_unanswered(ax: Axes, unanswered: "DataFrame") -> None:
-    """Latency alone would flatter a planner that lets requests be dropped."""
-    spans = (
-        (planner, dict.fromkeys(figure(one, 3) for one in (own.min(), own.max())))
-        for planner, own in unanswered.groupby("planner", sort=False)["mean"]
-    )
-    counts = "; ".join(f"{planner} {' to '.join(span)}" for planner, span in spans)
-    lines = [f"{LABELS['unanswered'].words}, in a mean run:", *textwrap.wrap(counts, 70)]
-    ax.set_title(text("\n".join(lines)), fontsize="x-small", loc="right")
+def _bands_overlap(bands: list["DataFrame"]) -> bool:
+    """Two are apart only if one is above the other everywhere: otherwise they cross."""
+    for one, other in combinations([rows[rows["low"].notna()] for rows in bands], 2):
+        both = one.merge(other, on="place")
+        if not ((both["low_x"] > both["high_y"]).all() or (both["low_y"] > both["high_x"]).all()):
+            return True
+    return False
+
+
+def _draw_with_bars(ax: Axes, drawn: list[tuple["DataFrame", Style]]) -> None:
+    assert ax.figure.figure
+    inches, moved = min(0.03, 0.15 / len(drawn)), []
+    for number, (rows, look) in enumerate(drawn):
+        x, mean = rows[["place", "mean"]].to_numpy(float).T
+        bars = ax.errorbar(
+            x, mean, spread(rows), color=look["color"], zorder=look["zorder"], **_BARS
+        )
+        shift = inches * (number - (len(drawn) - 1) / 2)
+        moved += [(part, shift) for part in (*bars.get_children(), *ax.plot(x, mean, **look))]
+    for part, shift in moved:  # on the page only: the data stay as they are
+        part.set_transform(
+            ax.transData + ScaledTranslation(shift, 0, ax.figure.figure.dpi_scale_trans)
+        )
+
+
+def _place_values(ax: Axes, runs: "DataFrame", key: str) -> dict[Any, float]:
+    """Numbers of one kind stand to scale; anything else is spaced evenly."""
+    values, axis = axis_for(runs, key)
+    ax.set_xlabel(text(axis.title))
+    if not (numbers := axis.numbers):
+        ax.set_xticks(range(len(values)), list(map(text, axis.names)))
+        return {value: place for place, value in enumerate(values)}
+    if min(numbers) > 0 and max(numbers) >= 50 * min(numbers):
+        ax.set_xscale("log")
+    else:
+        are_whole = all(number.is_integer() for number in numbers)
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10], integer=are_whole))
+    return dict(zip(values, numbers, strict=True))
 
 
 def plot_survival(
     runs: "DataFrame", lifetime: str = "first_death_s", ax: Axes | None = None
 ) -> Axes:
     """Kaplan-Meier curves. One that ends above zero has runs that ended first."""
-    if (curves := survival(runs, lifetime)).empty:
+    if (found := survival(runs, lifetime)).empty:
         raise InputError(f"These runs give no curve of {lifetime}. Run with until: horizon.")
-    ax = axes(ax)
-    size = label_axis(ax, "x", Label("time", "s"), curves["time_s"].max())
-    for own, style in _curves(curves, _varying(runs)):
-        ax.step(own["time_s"] / size, 100 * own["survival"], where="post", markevery=[-1], **style)
-    words = LABELS.get(lifetime, Label(text(lifetime))).words
-    ax.set(ylabel=f"runs yet to reach {words} (%)", ylim=(-3, 103), xlim=(0, None))
-    _legend_of_curves(ax, _varying(runs))
+    ax, keys = axes(ax), varying_columns(runs)
+    size = label_axis(ax, "x", Label("time", "s"), found["time_s"].max())
+    for own, look in curves(runs, found, keys):
+        ax.step(own["time_s"] / size, 100 * own["survival"], where="post", markevery=[-1], **look)
+    words = text(label_of(runs, lifetime).words)
+    ax.set(ylabel=f"runs yet to reach\n{words} (%)", ylim=(-4, 104), xlim=(0, None))
+    legend_of_curves(ax, found, keys)
     return ax
-
-
-def _curves(table: "DataFrame", keys: list[str]) -> Iterator[tuple["DataFrame", Style]]:
-    """Among several planners each keeps its colour, and line and marker tell the `keys` apart."""
-    planners = styles(table["planner"])
-    variants = table[keys].astype(str).agg(", ".join, axis=1) if keys else table["planner"]
-    shapes = styles(variants)
-    for (planner, variant), rows in table.groupby([table["planner"], variants], sort=False):
-        label = text(f"{planner}, {variant}" if keys else planner)
-        colour = {"color": planners[str(planner)]["color"]} if len(planners) > 1 else {}
-        yield rows, shapes[str(variant)] | colour | {"label": label}
-
-
-def _legend_of_curves(ax: Axes, keys: list[str]) -> None:
-    legend_below(ax, 3 if keys else 5, text(", ".join(["planner", *keys])) if keys else None)
-
-
-def _varying(runs: "DataFrame") -> list[str]:
-    return [key for key in parameter_columns(runs) if runs[key].nunique(dropna=False) > 1]
-
-
-def _half(estimates: "DataFrame") -> Floats:
-    return np.asarray(estimates["high"] - estimates["mean"])
-
-
-def _place_values(ax: Axes, key: str, values: list[Any]) -> dict[Any, float]:
-    """Numbers in one unit stand to scale; anything else is spaced evenly."""
-    try:
-        numbers, names = zip(*(units.split(str(value)) for value in values), strict=True)
-        (unit,) = set(names)
-    except ValueError:
-        ax.set_xticks(range(len(values)), [text(value) for value in values])
-        ax.set_xlabel(text(key))
-        return {value: place for place, value in enumerate(values)}
-    ax.set_xlabel(text(f"{key} ({unit})" if unit else key))
-    if min(numbers) > 0 and max(numbers) >= 50 * min(numbers):
-        ax.set_xscale("log")
-    else:
-        ax.locator_params(axis="x", nbins=6)
-    return dict(zip(values, numbers, strict=True))

@@ -4,8 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
-from wrsn_sim.plots.style import BLUE, GREEN, GREY, ORANGE, axes, label_axis, legend_below, text
+from wrsn_sim.plots.moments import off_steps, settled, step_ranges
+from wrsn_sim.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    axes,
+    label_axis,
+    legend_below,
+    text,
+)
+from wrsn_sim.plots.tracks import activity_tables, spans_of
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.labels import Label
@@ -36,15 +49,38 @@ def plot_levels(trace: Trace, sensors: Sequence[int] | None = None, ax: Axes | N
 
 def plot_alive(trace: Trace, ax: Axes | None = None) -> Axes:
     """The share of sensors that are on, and with a network the share that have a route."""
-    ax, events, count = axes(ax), trace.events, trace.summary["sensors"]
-    switches = events[events["kind"].isin(["off", "on"])]
-    alive = count + np.cumsum(np.append(0, np.where(switches["kind"] == "on", 1, -1)))
+    ax, count, (switches, off) = axes(ax), trace.summary["sensors"], off_steps(trace)
     if len(network := trace.network):
         times, connected = network["time_s"].to_numpy(), network["connected"].to_numpy() / count
-        _draw_steps(ax, trace, times, connected, ORANGE, "with a route")
-    _draw_steps(ax, trace, np.append(0.0, switches["time_s"]), alive / count, BLUE, "on")
-    ax.set_ylabel("sensors (%)")
+        _draw_steps(ax, trace, times, 100 * connected, ORANGE, "with a route")
+    _draw_steps(ax, trace, switches, 100 * ((count - off) / count), BLUE, "on")
+    ax.set(ylabel="sensors (%)", ylim=(0, 103))
     legend_below(ax)
+    return ax
+
+
+def plot_off(trace: Trace, ax: Axes | None = None) -> Axes:
+    """How many sensors are off, and with a network how many are off or have no route.
+
+    The axis ends at the worst moment, so that even one sensor of thousands can be seen.
+    """
+    ax, count, (times, off) = axes(ax), trace.summary["sensors"], settled(*off_steps(trace))
+    worst = off.max()
+    if len(network := trace.network):
+        changes, silent = settled(
+            network["time_s"].to_numpy(), count - network["connected"].to_numpy()
+        )
+        _draw_steps(ax, trace, changes, silent, BLUE, "off, or with no route")
+        worst = max(worst, silent.max())
+    _draw_steps(ax, trace, times, off, RED, "off")
+    top = max(worst, 1)
+    ax.set_ylim(-0.02 * top, 1.05 * top)
+    ax.set_ylabel(f"sensors{'' if len(network) else ' off'} (of {count:,})")
+    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if not worst:
+        ax.text(0.5, 0.5, "no sensor was off", ha="center", size=8, transform=ax.transAxes)
+    if len(network):
+        legend_below(ax)
     return ax
 
 
@@ -53,8 +89,8 @@ def plot_coverage(trace: Trace, ax: Axes | None = None) -> Axes:
     if not len(trace.targets):
         raise InputError("The trace has no targets. Add network.targets to its scenario.")
     ax, covered = axes(ax), trace.network["covered"].to_numpy() / len(trace.targets)
-    _draw_steps(ax, trace, trace.network["time_s"].to_numpy(), covered, GREEN, "covered")
-    ax.set_ylabel("targets covered (%)")
+    _draw_steps(ax, trace, trace.network["time_s"].to_numpy(), 100 * covered, GREEN, "covered")
+    ax.set(ylabel="targets covered (%)", ylim=(0, 103))
     return ax
 
 
@@ -65,18 +101,12 @@ def plot_timeline(
     ax, chargers = axes(ax), trace.scenario.charger.count
     end = trace.summary["end_time_s"] if end is None else end
     size, edges = _time_axis(ax, trace, start, end), np.linspace(start, end or 1.0, SLICES + 1)
-    stops = trace.stops.assign(start_s=lambda own: own["arrive_s"])
-    stops = stops.assign(end_s=stops["arrive_s"] + stops["dwell_s"])
-    kinds = (
-        ("moving", trace.legs, BLUE),
-        ("charging", stops, ORANGE),
-        ("refilling", trace.refills, GREY),
-    )
+    tables, colours = activity_tables(trace), (BLUE, ORANGE, GREY)
     for charger in range(chargers):
         floor = np.full(SLICES, charger - 0.4)
         ax.axhspan(charger - 0.4, charger + 0.4, color="#f3f3f3", linewidth=0)
-        for name, table, colour in kinds:
-            spans = table[table["charger"] == charger][["start_s", "end_s"]].to_numpy()
+        for (name, table), colour in zip(tables.items(), colours, strict=True):
+            spans = spans_of(table[table["charger"] == charger])
             top = floor + 0.8 * _busy_shares(spans, edges)
             label = name if not charger and len(table) else None
             ax.stairs(top, edges / size, baseline=floor, fill=True, color=colour, label=label)
@@ -97,19 +127,15 @@ def _busy_shares(spans: Floats, edges: Floats) -> Floats:
 
 
 def _draw_steps(
-    ax: Axes, trace: Trace, times: Floats, shares: Floats, colour: str, label: str
+    ax: Axes, trace: Trace, times: Floats, values: Floats, colour: str, label: str
 ) -> None:
     size, end = _time_axis(ax, trace), trace.summary["end_time_s"]
     if len(times) <= MOST_STEPS:
-        corners = np.append(times, end) / size, 100 * np.append(shares, shares[-1])
+        corners = np.append(times, end) / size, np.append(values, values[-1])
         ax.step(*corners, where="post", color=colour, linewidth=1, label=label)
     else:
         edges = np.linspace(0, end, SLICES + 1)
-        firsts = np.searchsorted(times, edges, side="right") - 1  # in force as each slice starts
-        low, high = (
-            100 * pick(pick.reduceat(shares, firsts[:-1]), shares[firsts[1:]])
-            for pick in (np.minimum, np.maximum)
-        )
+        low, high = step_ranges(times, values, edges)
         ax.stairs(
             high,
             edges / size,
@@ -121,7 +147,6 @@ def _draw_steps(
             edgecolor=colour,
             label=label,
         )
-    ax.set_ylim(0, 103)
 
 
 def _time_axis(ax: Axes, trace: Trace, start: float = 0.0, end: float | None = None) -> float:

@@ -3,22 +3,22 @@
 import contextlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PathCollection
-from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from wrsn_sim.planning.disk import smallest_disk
 from wrsn_sim.planning.problem import Plan, Problem, Stop
+from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.style import (
     BLUE,
     GREEN,
     GREY,
     INK,
     PALE,
-    RED,
     axes,
     legend_below,
     new_figure,
@@ -32,22 +32,26 @@ from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable, readable_unit
 from wrsn_sim.trace.reader import Trace
 
-SQUARE = (6.0, 6.0)
+MAP_SIZE = (3.5, 3.8)  # inches: one column of a paper
+TEXT_SIZE = 8  # points
+LEVEL_COLOURS = "viridis"
+MOST_ARROWS = 16  # on a map; more would hide the stops
+MOST_NAMED_CHARGERS = 8  # in a legend
 
 
 def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
     """The sensors by their first drain, with the routes and targets at the start."""
-    ax, world = axes(ax, SQUARE), World(trace.scenario)
+    ax, world = axes(ax, MAP_SIZE), World(trace.scenario)
     points, drain = positions_of(trace), trace.sensors["initial_drain_w"].to_numpy()
-    if network := trace.scenario.network:
-        base = np.array(network.base_station)
+    if base := base_station_of(trace):
         with contextlib.suppress(InputError):  # a user's routing is not stored in the trace
             if routes := world.routes():
                 routes.reroute(world.sensors.initial > world.sensors.cutoff_level)
-                draw_routes(ax, points, base, routes.next_hop)
-        ax.plot(*base, "^", color=RED, ms=10, zorder=5, label="base station")
+                draw_routes(ax, points, np.array(base), routes.next_hop)
+        draw_base_station(ax, base)
     if len(trace.targets):
-        ax.plot(trace.targets["x"], trace.targets["y"], "x", color=GREEN, ms=4, label="target")
+        x, y = trace.targets["x"], trace.targets["y"]
+        ax.plot(x, y, "v", color=GREEN, mfc="none", ms=3, mew=0.6, label="target")
     size, unit = readable_unit(drain.max(), "W")
     area = marker_area(len(points))
     dots = ax.scatter(
@@ -57,67 +61,75 @@ def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
         c=drain / size,
         vmin=0,
         vmax=drain.max() / size or 1,
+        linewidths=0,
         zorder=3,
     )
-    ax.figure.colorbar(dots, ax=ax, shrink=0.75, label=f"drain at the start ({unit})")
+    draw_colour_bar(ax, dots, f"drain at the start ({unit})")
     return finish_map(ax, world.depot)
 
 
 def plot_plan(problem: Problem, plan: Plan, ax: Axes | None = None) -> Axes:
-    """A plan's sensors, bundles, anchors and tour."""
-    ax = axes(ax, SQUARE)
+    """A plan's sensors, bundles, anchors and tour. Arrows show the direction."""
+    ax = axes(ax, MAP_SIZE)
     path = np.array([problem.depot, *(stop.position for stop in plan.stops), problem.depot])
-    ax.plot(*path.T, color=RED, linewidth=1.2 if len(path) < 300 else 0.6, label="tour")
+    _draw_tour(ax, path, 0, "tour", MOST_ARROWS)
     _draw_stops(ax, problem.positions, plan.stops, plan.radius is not None)
     energy, length = readable(problem.energy(plan), "J"), readable(plan.length(problem.depot), "m")
-    ax.set_title(f"{len(plan.stops):,} stops, {length}, {energy}", fontsize="medium")
+    ax.set_title(f"{len(plan.stops):,} stops, {length}, {energy}", fontsize=TEXT_SIZE)
     return finish_map(ax, problem.depot)
 
 
 def write_plan(planned: PlannedRound, path: Path) -> None:
-    figure = new_figure(6.4, 6.8)
+    figure = new_figure(*MAP_SIZE)
     ax = plot_plan(planned.problem, planned.plan, figure.subplots())
-    ax.set_title(f"{text(planned.planner)}: {ax.get_title()}", fontsize="medium")
+    ax.set_title(f"{text(planned.planner)}: {ax.get_title()}", fontsize=TEXT_SIZE)
     save(figure, path)
 
 
 def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
-    """One round as it was driven, with a line for each charger."""
+    """One round as it was driven, with a line for each charger. Arrows show the direction."""
     if not -len(trace.rounds) <= round < len(trace.rounds):
         raise InputError(f"There is no round {round}: the trace has {len(trace.rounds)}, from 0.")
-    ax, round = axes(ax, SQUARE), round % len(trace.rounds)
+    ax, round = axes(ax, MAP_SIZE), round % len(trace.rounds)
     legs, stops = (table[table["round"] == round] for table in (trace.legs, trace.stops))
     chargers = sorted(set(legs["charger"]))
     for place, charger in enumerate(chargers):
         ends = legs[legs["charger"] == charger][["from_x", "from_y", "x", "y"]].to_numpy()
-        colour = (RED, GREEN, INK, "#cc79a7", "#e69f00")[place % 5]
-        label = "tour" if len(chargers) == 1 else f"charger {charger}" if place < 5 else None
-        line = ("-", "--", ":", "-.")[place % 4]
-        ax.plot(*ends.reshape(-1, 2).T, line, color=colour, linewidth=1.2, label=label)
+        name = "tour" if trace.scenario.charger.count == 1 else f"charger {charger}"
+        label = name if place < MOST_NAMED_CHARGERS else None
+        _draw_tour(ax, ends.reshape(-1, 2), charger, label, max(MOST_ARROWS // len(chargers), 4))
     columns = (stops[name] for name in ("x", "y", "dwell_s", "members"))
     driven = [Stop((x, y), dwell, members) for x, y, dwell, members in zip(*columns, strict=True)]
     row = trace.rounds.iloc[round]
     _draw_stops(ax, positions_of(trace), driven, not np.isnan(row["radius_m"]))
     facts = f"{readable(row['length_m'], 'm')}, {readable(row['energy_j'], 'J')}"
-    ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize="medium")
+    ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize=TEXT_SIZE)
     return finish_map(ax, trace.scenario.depot)
 
 
 def draw_routes(ax: Axes, points: Floats, base: Floats, next_hop: Indices) -> None:
     links = np.stack([points, np.vstack([points, base])[next_hop]], axis=1)[next_hop >= 0]
-    ax.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.6, label="route"))
+    ax.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.4, label="route"))
 
 
-def draw_levels(ax: Axes, points: Floats, shares: Floats) -> tuple[PathCollection, Line2D, Line2D]:
-    """The sensors, and marks for those that are off and for chargers, as yet with no places."""
-    area, (x, y) = 1.5 * marker_area(len(points)), points.T
-    dots = ax.scatter(x, y, s=area, c=shares, vmin=0, vmax=100, linewidths=0, zorder=2)
-    ax.figure.colorbar(dots, ax=ax, shrink=0.8, label="level (% of capacity)")
-    (crosses,) = ax.plot([], [], "x", color=RED, ms=1.3 * area**0.5, label="off")
-    (chargers,) = ax.plot(
-        [], [], "D", color="white", mec=INK, mew=2, ms=8, zorder=7, label="charger"
-    )
-    return dots, crosses, chargers
+def draw_base_station(ax: Axes, position: Sequence[float]) -> None:
+    ax.plot(*position, "^", color=INK, mec="white", mew=0.5, ms=7, zorder=5, label="base station")
+
+
+def draw_colour_bar(ax: Axes, dots: PathCollection, label: str) -> None:
+    bar = ax.figure.colorbar(dots, ax=ax, shrink=0.85, aspect=28, pad=0.03)
+    bar.set_label(label, fontsize=TEXT_SIZE)
+    bar.ax.tick_params(labelsize=TEXT_SIZE)
+
+
+def level_label(trace: Trace) -> str:
+    """A trace does not store how a capacity fades."""
+    return f"level (% of {'the first ' if trace.scenario.sensors.fade else ''}capacity)"
+
+
+def base_station_of(trace: Trace) -> list[float] | None:
+    network = trace.scenario.network
+    return (network.base_station or [0.0, 0.0]) if network else None
 
 
 def positions_of(trace: Trace) -> Floats:
@@ -125,15 +137,33 @@ def positions_of(trace: Trace) -> Floats:
 
 
 def marker_area(count: int) -> float:
-    return float(np.clip(4000 / count, 3, 40))
+    return float(np.clip(1800 / count, 1, 20))
 
 
 def finish_map(ax: Axes, depot: Point | None) -> Axes:
-    ax.plot(*(depot or (0, 0)), "s", color=INK, mfc="none", ms=11, mew=1.5, zorder=6, label="depot")
+    ax.plot(*(depot or (0, 0)), "s", color=INK, mfc="none", ms=8, mew=1, zorder=6, label="depot")
     ax.set(xlabel="x (m)", ylabel="y (m)")
     ax.set_aspect("equal", adjustable="datalim")
     legend_below(ax, 3 if len(ax.get_legend_handles_labels()[1]) > 4 else 4)
     return ax
+
+
+def _draw_tour(ax: Axes, path: Floats, charger: int, label: str | None, arrows: int) -> None:
+    """An arrow marks the longest leg in each of `arrows` equal parts of the way."""
+    colour, line = charger_colour(charger), ("-", "--", "-.", ":")[charger % 4]
+    width = 0.9 if len(np.unique(path, axis=0)) < 300 else 0.5
+    ax.plot(*path.T, linestyle=line, color=colour, linewidth=width, label=label)
+    legs = np.diff(path, axis=0)
+    lengths = np.hypot(*legs.T)
+    if not lengths.any():
+        return
+    parts = (arrows * (lengths.cumsum() - lengths / 2) / lengths.sum()).astype(int)
+    marked = [np.argmax(lengths * (parts == part)) for part in np.unique(parts[lengths > 0])]
+    places = path[marked] + 0.6 * legs[marked]  # off the middle, so that a way back has its own
+    head: Any = {"width": 0.01, "headwidth": 7, "headlength": 9, "headaxislength": 7.5}
+    head |= {"units": "inches", "scale_units": "inches", "scale": 1 / 0.09, "pivot": "middle"}
+    directions = legs[marked] / lengths[marked, None]
+    ax.quiver(*places.T, *directions.T, color=colour, zorder=5, **head)
 
 
 def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop], has_bundles: bool) -> None:
@@ -149,10 +179,10 @@ def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop], has_bundles: bo
         ax.add_collection(
             PatchCollection(disks, color=BLUE, alpha=0.12, linewidth=0), autolim=False
         )
-        ax.plot([], [], "o", color=BLUE, alpha=0.2, ms=11, mew=0, label="bundle")
+        ax.plot([], [], "o", color=BLUE, alpha=0.2, ms=8, mew=0, label="bundle")
     if not listed.all():
         ax.scatter(x[~listed], y[~listed], s=area / 2, c=PALE, linewidths=0, label="other sensor")
     ax.scatter(x[listed], y[listed], s=area, c=BLUE, linewidths=0, zorder=3, label="sensor served")
     anchors = np.array([stop.position for stop in stops]).reshape(-1, 2)
     size = (1.3 * marker_area(3 * len(anchors) + 1)) ** 0.5
-    ax.plot(*anchors.T, "^", color=INK, mfc="none", ms=size, mew=0.8, zorder=4, label="anchor")
+    ax.plot(*anchors.T, "^", color=INK, mfc="none", ms=size, mew=0.6, zorder=4, label="anchor")

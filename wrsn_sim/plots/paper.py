@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wrsn_sim.plots.style import GREY, INK, axes, label_axis, new_figure, save, styles
+from wrsn_sim.plots.looks import styles
+from wrsn_sim.plots.style import GREY, INK, axes, label_axis, new_figure, save
 from wrsn_sim.study.paper import experiments, figures
 from wrsn_sim.study.paper.claims import check_claims
-from wrsn_sim.study.store import write_csv
+from wrsn_sim.study.spreadsheet import write_csv
 from wrsn_sim.trace.labels import Label
 from wrsn_sim.trace.output import locked
 
@@ -25,6 +26,7 @@ _AXES = {
     "radius_m": Label("bundle radius", "m"),
     "sensors": Label("sensors"),
 }
+_GENERATOR_LOOKS = {"grid": "sc", "greedy": "bc-opt", "optimal": "css"}
 
 
 def reproduce(out: Path, runs: int, jobs: int | None) -> list[dict[str, Any]]:
@@ -70,13 +72,15 @@ def _curves(numbers: "DataFrame", number: int, runs: int) -> Figure:
 def _panel(ax: Axes, numbers: "DataFrame", panel: figures.Panel) -> None:
     label_axis(ax, "x", _AXES[panel.against], 1)
     size = label_axis(ax, "y", _AXES[panel.measure], numbers["mean"].max())
-    for method, style in styles(panel.methods).items():
+    for method, style in styles(
+        panel.methods, _GENERATOR_LOOKS if panel.measure == "bundles" else {}
+    ).items():
         own = numbers[numbers["method"] == method].sort_values(panel.against)
         x, mean, low, high = own[[panel.against, "mean", "low", "high"]].to_numpy(float).T
         ax.fill_between(x, low / size, high / size, color=style["color"], alpha=0.2, linewidth=0)
         name = method if method in experiments.GENERATORS else method.upper()
         style["label"] = name
-        ax.plot(x, mean / size, markersize=4.5, markerfacecolor="none", **style)
+        ax.plot(x, mean / size, markerfacecolor="none", **style)
 
 
 def _tours(points: "DataFrame") -> Figure:
@@ -89,9 +93,7 @@ def _tours(points: "DataFrame") -> Figure:
             axes(ax).plot(sensors["x"], sensors["y"], ".", color=GREY, label="sensor")
             for method, style in styles(["bc", "bc-opt"]).items():
                 own, look = figures.select(shown, method=method), style | {"label": method.upper()}
-                ax.plot(
-                    own["x"], own["y"], linewidth=1, markersize=4, markerfacecolor="none", **look
-                )
+                ax.plot(own["x"], own["y"], markerfacecolor="none", **look)
             ax.plot(0, 0, "s", color=INK, label="depot")
             ax.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
             ax.set_title(f"({letter}) r = {radius} m, {reading}", loc="left", fontsize="medium")

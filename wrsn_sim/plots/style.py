@@ -1,14 +1,16 @@
-"""One look for every figure. A planner keeps its colour, marker and line, which survive grey."""
+"""One look for every figure."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
+from wrsn_sim.plots.fonts import add_missing_fonts, embed_fonts
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.disk import write_whole
 from wrsn_sim.trace.labels import LABELS, Label
@@ -17,35 +19,9 @@ Style = dict[str, Any]
 
 INK, GREY, PALE = "#222222", "#777777", "#c9c9c9"
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"  # Okabe and Ito's
-_LOOKS: list[tuple[str, str, Any]] = [
-    ("#555555", "s", ":"),
-    (ORANGE, "^", "-."),
-    (BLUE, "o", "--"),
-    (RED, "D", "-"),
-    (GREEN, "*", (0, (6, 1))),
-    ("#cc79a7", "v", (0, (3, 1, 1, 1, 1, 1))),
-    ("#56b4e9", "P", (0, (1, 3))),
-    ("#6a3d9a", ">", "-"),
-    ("#000000", "X", "-"),
-    ("#8c510a", "<", "--"),
-    ("#999933", "p", ":"),
-]
-_OURS = ("sc", "css", "bc", "bc-opt", "joint", "njnp", "edf", "cycle")
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
-
-
-def styles(planners: Iterable[str]) -> dict[str, Style]:
-    names = list(dict.fromkeys(planners))
-    others = [name for name in names if name not in _OURS]
-    spare = _LOOKS[len(_OURS) :] + [
-        look for name, look in zip(_OURS, _LOOKS, strict=False) if name not in names
-    ]
-    looks = dict(zip(_OURS, _LOOKS, strict=False))
-    looks |= {name: spare[place % len(spare)] for place, name in enumerate(others)}
-    keys = "color", "marker", "linestyle"
-    return {
-        name: dict(zip(keys, looks[name], strict=True)) | {"label": text(name)} for name in names
-    }
+COLUMN = 3.5, 2.7  # inches: one column of a two-column paper
+TEXT_SIZE = 8
 
 
 def text(words: object) -> str:
@@ -54,12 +30,17 @@ def text(words: object) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
-def axes(ax: Axes | None, size: tuple[float, float] = (6.0, 4.0)) -> Axes:
+def axes(ax: Axes | None, size: tuple[float, float] = COLUMN) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=size, layout="constrained")[1]
+        ax.tick_params(labelsize=TEXT_SIZE)
+        for words in (ax.xaxis.label, ax.yaxis.label, ax.xaxis.offsetText, ax.yaxis.offsetText):
+            words.set_fontsize(TEXT_SIZE)
     ax.spines[["top", "right"]].set_visible(False)
+    assert ax.figure.figure
+    embed_fonts(ax.figure.figure)
     return ax
 
 
@@ -67,22 +48,31 @@ def label_axis(ax: Axes, which: str, measure: str | Label, largest: float) -> fl
     """Name the axis, in a unit that suits `largest`, and return that unit's size."""
     label = LABELS.get(measure, Label(text(measure))) if isinstance(measure, str) else measure
     size, unit = label.scale(largest)
-    ax.set(**{f"{which}label": f"{label.words} ({unit})" if unit else label.words})
+    ax.set(**{f"{which}label": label.title(unit)})
     return size
 
 
-def legend_below(ax: Axes, columns: int = 4, title: str | None = None) -> None:
-    """Outside the axes, where no number of sensors can hide it."""
+def legend_below(
+    ax: Axes, columns: int = 4, title: str | None = None, handles: Sequence[Artist] | None = None
+) -> None:
+    """Outside the axes, where no number of sensors can hide it. At most `columns` wide."""
     assert ax.figure.figure
-    under = ax.transAxes + ScaledTranslation(0, -0.48, ax.figure.figure.dpi_scale_trans)
+    drop = 0.06 + 0.04 * float(ax.xaxis.label.get_fontsize())
+    under = ax.transAxes + ScaledTranslation(0, -drop, ax.figure.figure.dpi_scale_trans)
     place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
-    place |= {"title": title, "title_fontsize": "small"}
-    ax.legend(ncols=columns, frameon=False, fontsize="small", columnspacing=1.2, **place)
+    place |= {"title": title, "title_fontsize": TEXT_SIZE, "fontsize": TEXT_SIZE, "frameon": False}
+    place |= {"handles": handles or ax.get_legend_handles_labels()[0], "columnspacing": 1.0}
+    room = 1.05 * ax.get_position(original=True).width * ax.figure.bbox.width
+    for count in range(columns, 0, -1):
+        legend = ax.legend(ncols=count, handletextpad=0.5, borderpad=0.1, **place)
+        add_missing_fonts(ax)
+        if legend.get_window_extent().width <= room:
+            break
 
 
 def new_figure(width: float, height: float) -> Figure:
     """One that pyplot knows nothing of, so that no window or global state is involved."""
-    return Figure(figsize=(width, height), layout="constrained")
+    return embed_fonts(Figure(figsize=(width, height), layout="constrained"))
 
 
 def rendered(figure: Figure, form: str = "png", dpi: int = 150) -> bytes:

@@ -6,15 +6,24 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from wrsn_sim.planning.live.single_round import PolicyAndPlanner
 from wrsn_sim.planning.registry import (
     BUILT_IN,
     AnyPlanner,
     ChosenPlanner,
     find_planner,
     named_planner,
+    planner_name,
 )
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.schema.sections import Planner
+from wrsn_sim.scenario.variants import (
+    Variant,
+    read_variant,
+    recorded,
+    with_bound_options,
+    with_given_options,
+)
 from wrsn_sim.support import plugins
 from wrsn_sim.support.errors import InputError, did_you_mean, warn
 
@@ -25,16 +34,33 @@ def choose_planner(
     if choice is None:
         name, function = scenario.planner.name, named_planner(scenario.planner.name)
     else:
-        name, function = stored_name(choice), find_planner(choice)[1]
-    scenario, planner = with_planner(scenario, name, function)
-    warn_of_unused_options(scenario.planner.options, [planner])
-    return scenario, replace(planner, folder=plugins.folder_of(name))
+        variant = read_variant(choice)
+        name, function = stored_name(variant.choice), find_planner(variant.choice)[1]
+        scenario = for_variant(scenario, variant, function)
+    recording, planner = with_planner(scenario, name, function)
+    warn_of_unused_options(scenario.planner.options.items(), [planner])
+    return recording, replace(planner, folder=plugins.folder_of(name))
 
 
-def warn_of_unused_options(keys: Iterable[str], planners: Iterable[ChosenPlanner]) -> None:
+def for_variant(scenario: Scenario, variant: Variant, function: AnyPlanner) -> Scenario:
+    if not variant.options:
+        return scenario
+    planner = with_planner(scenario, stored_name(variant.choice), function)[1]
+    return with_given_options(scenario, variant, planner)
+
+
+def warn_of_unused_options(
+    options: Iterable[tuple[str, Any]], planners: Iterable[ChosenPlanner]
+) -> None:
     users = [planner for planner in planners if not planner.is_built_in]
     known = sorted({name for planner in users for name in planner.parameters})
-    for key in dict.fromkeys(keys):
+    # A trace records bound options, and must run again without a warning.
+    bound = [
+        (key, recorded(value))
+        for planner in users
+        for key, value in plugins.bound(planner.function).items()
+    ]
+    for key in dict.fromkeys(key for key, value in options if (key, recorded(value)) not in bound):
         if key not in known:
             near = did_you_mean(key, known)
             if key in Planner.model_fields:
@@ -73,5 +99,15 @@ def with_planner(
     shown = name.removeprefix(plugins.IN_PYTHON)
     chosen = ChosenPlanner.of(shown, function, options, settings.dwell == "shared")
     chosen = replace(chosen, is_built_in=is_ours)
-    named = settings.model_copy(update={"name": name})
+    named = with_bound_options(settings, chosen).model_copy(update={"name": name})
     return scenario.model_copy(update={"planner": named}), chosen
+
+
+def code_name(choice: str | AnyPlanner) -> str:
+    """Which code this is, under any label and with any options."""
+    if isinstance(choice, str):
+        return planner_name(choice)
+    code = plugins.unbound(choice)
+    code = code.policy if isinstance(code, PolicyAndPlanner) else code
+    place = f"{getattr(code, '__module__', '')}:{plugins.label(code)}"
+    return next((name for name, home in BUILT_IN.items() if home == place), stored_name(choice))

@@ -1,13 +1,10 @@
 """Converting a scenario of the simulator nguyenngocbaocmt02/multi_agent_rl_wrsn."""
 
-import io
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-
 from wrsn_sim.files.text import read_text
-from wrsn_sim.files.yaml_text import Document, read_yaml
+from wrsn_sim.files.yaml_text import Document, read_yaml, write_yaml
 from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.source import Origin
 from wrsn_sim.support.errors import InputError
@@ -29,11 +26,7 @@ def import_scenario(path: Path) -> str:
         raise InputError(f"{path}, line {line}: {key[-1]} is already on line {first}. Remove one.")
     data = _converted(*_parts(document.data, path))
     load_from(Origin(f"{path}, as converted", Document(data)), {})
-    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    yaml.width = 100
-    yaml.dump(data, text)
-    return _HEADER + _NO_HORIZON * ("max_time" not in document.data) + text.getvalue()
+    return _HEADER + _NO_HORIZON * ("max_time" not in document.data) + write_yaml(data)
 
 
 def _parts(data: Any, path: Path) -> tuple[dict[str, Any], dict[str, float]]:

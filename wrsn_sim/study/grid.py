@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner, planner_name
-from wrsn_sim.scenario.choice import warn_of_unused_options
+from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner
+from wrsn_sim.scenario.choice import code_name, for_variant, warn_of_unused_options
 from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.source import Source, read_source
+from wrsn_sim.scenario.variants import Variant, read_variant
 from wrsn_sim.study.fingerprint import (
     digest,
     library_versions,
@@ -25,6 +26,7 @@ from wrsn_sim.study.fingerprint import (
 from wrsn_sim.study.setup import Setup
 from wrsn_sim.support import limits, plugins
 from wrsn_sim.support.errors import InputError, warn
+from wrsn_sim.support.lists import split_items
 
 Choice = str | AnyPlanner
 Planners = Choice | Iterable[Choice] | Mapping[str, Choice] | None
@@ -41,7 +43,8 @@ _NOT_VARIED = {
 class Run:
     setup: Setup  # shared by the runs that differ only in their seed
     parameters: dict[str, Any]
-    planner: str
+    planner: str  # its label
+    code: str  # the same for the variants of one planner
     seed: int
     fingerprint: str
 
@@ -69,27 +72,50 @@ def list_runs(
     limits.RUNS.check(count * len(named), "The study")
     scenarios = [first, *(load_from(origin, fixed | parameters) for parameters in grid[1:])]
     seed_list = range(first.seed, first.seed + seeds) if isinstance(seeds, int) else seeds
-    digests = [
-        digest(package_digest(), library_versions(), scenario_digest(one)) for one in scenarios
-    ]
-    codes, setups = {}, {}
-    for name, choice in named.items():  # one by one, since files may import different neighbours
-        function = find_planner(choice)[1]
-        codes[name] = planner_digest(choice, function)
-        setups[name] = [Setup.of(scenario, choice, function) for scenario in scenarios]
-        if any(isinstance(setup.parcel, Exception) for setup in setups[name]):
-            codes[name] = uuid.uuid4().hex  # what cannot be copied cannot be watched either
+    digests = list(map(_digest, scenarios))
     _warn_of_twins(digests, grid)
+    setups, fingerprints = {}, {}
+    for label, variant in named.items():  # one by one, since files may import different neighbours
+        function = find_planner(variant.choice)[1]
+        code = planner_digest(variant.choice, function)
+        own = [for_variant(scenario, variant, function) for scenario in scenarios]
+        setups[label] = [Setup.of(scenario, variant.choice, function) for scenario in own]
+        if any(isinstance(setup.parcel, Exception) for setup in setups[label]):
+            code = uuid.uuid4().hex  # what cannot be copied cannot be watched either
+        fingerprints[label] = [
+            (shared, code) for shared in (map(_digest, own) if variant.options else digests)
+        ]
+        _warn_of_fixed_keys(label, {*variant.options, *plugins.bound(function)}, axes)
     warn_of_unused_options(
-        (key for scenario in scenarios for key in scenario.planner.options),
+        (option for scenario in scenarios for option in scenario.planner.options.items()),
         (setup.planner for own in setups.values() for setup in own),
     )
     return [
-        Run(setups[name][place], parameters, name, seed, digest(shared, codes[name], str(seed)))
-        for place, (parameters, shared) in enumerate(zip(grid, digests, strict=True))
-        for name in named
+        Run(
+            setups[label][place],
+            parameters,
+            label,
+            code_name(variant.choice),
+            seed,
+            digest(*fingerprints[label][place], str(seed)),
+        )
+        for place, parameters in enumerate(grid)
+        for label, variant in named.items()
         for seed in seed_list
     ]
+
+
+def _digest(scenario: Scenario) -> str:
+    return digest(package_digest(), library_versions(), scenario_digest(scenario))
+
+
+def _warn_of_fixed_keys(label: str, fixed: set[str], keys: Iterable[str]) -> None:
+    for key in keys:
+        if key.startswith("planner.") and (option := key.rpartition(".")[2]) in fixed:
+            warn(
+                f"{label} has its own {option}, so {key} does not change it. If it should, "
+                "remove that option from the planner."
+            )
 
 
 def _warn_of_twins(digests: list[str], grid: list[dict[str, Any]]) -> None:
@@ -139,24 +165,24 @@ def _checked_seeds(seeds: Seeds) -> int | list[int]:
     return list(map(int, listed))
 
 
-def _named(planners: Planners, scenario: Scenario) -> dict[str, Choice]:
+def _named(planners: Planners, scenario: Scenario) -> dict[str, Variant]:
     if planners is None:
         own = scenario.planner.name
         is_new = not plugins.is_uninstalled(own) and own.lower() not in PAPER_PLANNERS
         planners = [*PAPER_PLANNERS, *[own] * is_new]
     if isinstance(planners, Mapping):
-        return {str(name): one for name, one in planners.items()}
-    if isinstance(planners, str):
-        planners = [name.strip() for name in planners.split(",") if name.strip()]
-    named: dict[str, Choice] = {}
-    for choice in [planners] if callable(planners) else planners:
-        name = planner_name(choice)
-        if name in named:
+        variants = [read_variant(one)._replace(label=str(name)) for name, one in planners.items()]
+    elif isinstance(planners, str):
+        variants = list(map(read_variant, split_items(planners)))
+    else:
+        variants = list(map(read_variant, [planners] if callable(planners) else planners))
+    named: dict[str, Variant] = {}
+    for variant in variants:
+        if named.setdefault(variant.label, variant) is not variant:
             raise InputError(
-                f"Two planners are named {name!r}. Give each once; in Python, name them with a "
-                "mapping such as planners={'mine': function}."
+                f"Two planners are named {variant.label!r}. Give each once, or give them labels: "
+                "Mine=file.py:name, or in Python a mapping such as planners={'Mine': function}."
             )
-        named[name] = choice
     if not named:
         raise InputError("No planner is named. Give some, as in sc,bc-opt.")
     return named

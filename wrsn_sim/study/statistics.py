@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
+from wrsn_sim.study.columns import by_parameters, column, own_measures
 from wrsn_sim.study.survival import common_limit, observations, restricted_values, why_no_estimate
-from wrsn_sim.study.tables import by_parameters, column
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.trace.labels import LABELS
@@ -28,7 +28,9 @@ class Estimate(NamedTuple):
     runs: int
 
 
-class _Values(NamedTuple):
+class Sample(NamedTuple):
+    """One measure of one planner."""
+
     by_seed: "Series[float]"
     censored: int = 0
     limit: float = math.nan
@@ -44,6 +46,24 @@ def estimate(sample: ArrayLike) -> Estimate:
     return Estimate(mean, float(mean - half), float(mean + half), count)
 
 
+def paired_p_value(differences: ArrayLike) -> float:
+    """Of Student's two-sided test that their mean is 0. NaN with under two differences."""
+    values = np.asarray(differences, float)
+    if len(known := values[~np.isnan(values)]) < 2:
+        return math.nan
+    if not (error := known.std(ddof=1) / len(known) ** 0.5):
+        return float(not known.any())
+    return float(2 * stdtr(len(known) - 1, -abs(known.mean()) / error))
+
+
+def holm(p_values: ArrayLike) -> Floats:
+    """The p-values of one family of tests, corrected by Holm's method. NaN stays NaN."""
+    values = np.asarray(p_values, float)
+    order, corrected = np.argsort(values), np.empty(len(values))  # NaN comes last
+    corrected[order] = np.maximum.accumulate(values[order] * np.arange(len(values), 0, -1))
+    return np.minimum(corrected, 1)
+
+
 def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
     """A row for each set of parameters, planner and measure: `mean`, `low`, `high` and `runs`.
 
@@ -55,7 +75,7 @@ def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
         | {"planner": planner, "measure": measure}
         | estimate(own.by_seed)._asdict()
         | {"censored": own.censored, "limit_s": own.limit, "note": own.reason}
-        for parameters, measure, values in _values(table, measures)
+        for parameters, measure, values in samples(table, measures)
         for planner, own in values.items()
     ]
     return _frame(rows, ["planner", "measure", *Estimate._fields, "censored", "limit_s", "note"])
@@ -65,25 +85,29 @@ def paired_differences(
     table: "DataFrame", baseline: str | None = None, measures: Measures = None
 ) -> "DataFrame":
     """As `means`, for each planner less the baseline (default: the first) on the same seed."""
-    planners = list(dict.fromkeys(table["planner"]))
-    baseline = planners[0] if baseline is None else baseline
-    if baseline not in planners:
-        raise InputError(f"No run has the planner {baseline!r}. Choose from {', '.join(planners)}.")
+    baseline = checked_baseline(table, table["planner"].iloc[0] if baseline is None else baseline)
     rows = [
         parameters
         | {"planner": planner, "baseline": baseline, "measure": measure}
         | estimate(own.by_seed - values[baseline].by_seed)._asdict()
         | {"limit_s": own.limit, "note": own.reason or values[baseline].reason}
-        for parameters, measure, values in _values(table, measures)
+        for parameters, measure, values in samples(table, measures)
         for planner, own in values.items()
         if planner != baseline and baseline in values
     ]
     return _frame(rows, ["planner", "baseline", "measure", *Estimate._fields, "limit_s", "note"])
 
 
-def _values(
+def checked_baseline(table: "DataFrame", baseline: str) -> str:
+    if baseline not in (planners := list(dict.fromkeys(table["planner"]))):
+        known = ", ".join(map(str, planners))
+        raise InputError(f"No run has the planner {baseline!r}. Choose from {known}.")
+    return baseline
+
+
+def samples(
     table: "DataFrame", measures: Measures
-) -> Iterator[tuple[dict[str, Any], str, dict[str, _Values]]]:
+) -> Iterator[tuple[dict[str, Any], str, dict[str, Sample]]]:
     names = [measures] if isinstance(measures, str) else measures
     for parameters, planners in by_parameters(table):
         if any(runs["seed"].duplicated().any() for runs in planners.values()):
@@ -91,24 +115,24 @@ def _values(
                 "A planner has the same seed twice under the same parameters. Drop the repeats, "
                 "or add the scenario key in which they differ as a column."
             )
-        for measure in names or [name for name in LABELS if name in table]:
+        for measure in names or [*(name for name in LABELS if name in table), *own_measures(table)]:
             if measure in LIFETIMES:
                 yield parameters, measure, _lifetimes(planners, measure)
             else:
                 values = {
                     name: _by_seed(runs, column(runs, measure)) for name, runs in planners.items()
                 }
-                yield parameters, measure, {name: _Values(values[name]) for name in values}
+                yield parameters, measure, {name: Sample(values[name]) for name in values}
 
 
-def _lifetimes(planners: dict[str, "DataFrame"], measure: str) -> dict[str, _Values]:
+def _lifetimes(planners: dict[str, "DataFrame"], measure: str) -> dict[str, Sample]:
     reasons = {name: why_no_estimate(runs, measure) for name, runs in planners.items()}
     known = [runs for name, runs in planners.items() if not reasons[name]]
     limit, values = common_limit(known, measure) if known else math.nan, {}
     for name, runs in planners.items():
         times, ended = observations(runs, measure)
         own = times * math.nan if reasons[name] else restricted_values(times, ended, limit)
-        values[name] = _Values(_by_seed(runs, own), int(np.sum(~ended)), limit, reasons[name])
+        values[name] = Sample(_by_seed(runs, own), int(np.sum(~ended)), limit, reasons[name])
     for reason in dict.fromkeys(reasons.values()):
         if reason:
             warn(reason)

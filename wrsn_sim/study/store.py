@@ -1,15 +1,15 @@
-"""A study's folder: a trace for each run, study.json, and summaries.csv."""
+"""A study's folder: a trace for each run, study.json, summaries.csv and table.tex."""
 
 import contextlib
-import csv
-import io
 import json
 import os
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from wrsn_sim.study.own_measures import FAULTS
+from wrsn_sim.study.spreadsheet import write_csv
 from wrsn_sim.support.errors import InputError, OutputError, warn
 from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.disk import HeldOpen, move, write_whole, writing
@@ -20,20 +20,60 @@ from wrsn_sim.trace.storage import Storage
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Record = dict[str, Any]  # a summary, with planner, seed, parameters, trace and error
+Record = dict[
+    str, Any
+]  # a summary and the user's measures, with planner, seed, parameters, trace and error
 
 FORMAT_VERSION = 1
 MANIFEST, TABLE, REPORT, FIGURE = "study.json", "summaries.csv", "report.html", "comparison.png"
+LATEX = "table.tex"
 NOT_RUN = "Not run yet."
+_OURS = (
+    "% wrsn-sim writes this file again with the study. To keep your changes, remove this line.\n"
+)
+
+
+class Study(NamedTuple):
+    records: list[Record]
+    planners: dict[str, str]  # the code under each label
+    measures: dict[str, dict[str, Any]]  # the user's own, each with its `unit` and `best`
+
+    def as_table(self) -> "DataFrame":
+        import pandas as pd
+
+        table = pd.DataFrame(self.rows())
+        for name in (*LABELS, *self.measures):
+            table[name] = pd.to_numeric(table[name])
+        table.attrs = {"planners": self.planners, "measures": self.measures}
+        return table
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"planner": record["planner"], "seed": record["seed"]}
+            | {
+                key: value if isinstance(value, str | int | float) else json.dumps(value)
+                for key, value in record["parameters"].items()
+            }
+            | {name: record.get(name) for name in (*LABELS, *self.measures, "trace", "error")}
+            for record in self.records
+        ]
+
+    def measure_faults(self) -> Iterator[str]:
+        for name in self.measures:
+            faults = [one[FAULTS][name] for one in self.records if name in one.get(FAULTS, ())]
+            if faults:
+                runs = f"{len(faults)} of {len(self.records)} runs"
+                yield f"The measure {name!r} has no value in {runs}: {faults[0]}"
 
 
 def load_study(folder: str | os.PathLike[str]) -> "DataFrame":
     """The table that `compare` or `sweep` returned, from the study's folder."""
-    return as_table(read_records(Path(folder).expanduser()))
+    return read_study(Path(folder).expanduser()).as_table()
 
 
-def read_records(folder: Path) -> list[Record]:
-    records: list[Record] = _manifest(folder)["runs"]
+def read_study(folder: Path) -> Study:
+    manifest = _manifest(folder)
+    records: list[Record] = manifest["runs"]
     for record in records:
         record["trace"] = str(folder / Path(record["trace"]).name)
         if record["error"] and (stored := finished(Path(record["trace"]))):
@@ -41,7 +81,7 @@ def read_records(folder: Path) -> list[Record]:
         elif not record["error"] and not LABELS.keys() <= record.keys():  # of an older release
             stored = finished(Path(record["trace"]))
             record |= (stored.summary if stored else {}) | record
-    return records
+    return Study(records, manifest.get("planners", {}), manifest.get("measures", {}))
 
 
 def finished(path: Path) -> Storage | None:
@@ -51,36 +91,30 @@ def finished(path: Path) -> Storage | None:
     return None
 
 
-def as_table(records: list[Record]) -> "DataFrame":
-    import pandas as pd
-
-    table = pd.DataFrame([_flat(record) for record in records])
-    return table.assign(**{name: pd.to_numeric(table[name]) for name in LABELS})
-
-
 @contextlib.contextmanager
-def holding(folder: Path, records: list[Record], stale: list[Path]) -> Iterator[None]:
-    """The sole use of the folder. However the study ends, `records` is written as it stands."""
+def holding(folder: Path, study: Study, stale: list[Path]) -> Iterator[None]:
+    """The sole use of the folder. However the study ends, it is written as it stands."""
     busy = f"Another study is running in {folder}. Wait for it, or choose another --out."
     with locked(folder / ".study.lock", busy):
         with writing(folder):
-            _set_aside(folder, records, stale)
-        _write(folder, records)
+            _set_aside(folder, study, stale)
+        _write(folder, study)
         try:
             yield
         except BaseException:
             with contextlib.suppress(OutputError):
-                _write(folder, records)
+                _write(folder, study)
             raise
-        if not _write(folder, records):
+        if not _write(folder, study):
             warn(
                 f"{folder / TABLE} is out of date: it is open in another program, such as Excel. "
                 f"The study itself is saved. Close the file, and run again with --out {folder}: "
                 "no finished run is repeated."
             )
+        _write_latex(folder, study)
 
 
-def _set_aside(folder: Path, records: list[Record], stale: list[Path]) -> None:
+def _set_aside(folder: Path, study: Study, stale: list[Path]) -> None:
     """The tables of a different study are moved, never overwritten. Its traces stay, but for the
     `stale` ones, whose names are needed."""
     present = [
@@ -90,9 +124,11 @@ def _set_aside(folder: Path, records: list[Record], stale: list[Path]) -> None:
         raise OutputError(
             f"{present[0]} exists, and is no study's. Move it, or choose another --out."
         )
-    names = {Path(record["trace"]).name for record in records}
-    earlier = _manifest(folder)["runs"] if present else []
-    if stale or not {Path(record["trace"]).name for record in earlier} <= names:
+    names = {Path(record["trace"]).name for record in study.records}
+    earlier = _manifest(folder) if present else {"runs": []}
+    is_continued = {Path(record["trace"]).name for record in earlier["runs"]} <= names
+    if stale or not is_continued or not earlier.get("measures", {}).keys() <= study.measures.keys():
+        present += [folder / LATEX] * bool(present and _is_ours(folder / LATEX))
         places = (folder / "superseded" / str(number) for number in count(1))
         place = next(place for place in places if not place.exists())
         place.mkdir(parents=True)
@@ -101,41 +137,36 @@ def _set_aside(folder: Path, records: list[Record], stale: list[Path]) -> None:
             move(path, place / path.name, in_use=path)
 
 
-def _write(folder: Path, records: list[Record]) -> bool:
+def _write(folder: Path, study: Study) -> bool:
     """Whether the table could be written too. It is only a copy, so the study goes on without."""
-    runs = [record | {"trace": Path(record["trace"]).name} for record in records]
+    runs = [record | {"trace": Path(record["trace"]).name} for record in study.records]
     manifest = {"format_version": FORMAT_VERSION, "wrsn_sim_version": __version__, "runs": runs}
+    manifest |= {"planners": study.planners, "measures": study.measures}
     write_whole(folder / MANIFEST, json.dumps(manifest).encode())
     try:
-        write_csv(folder / TABLE, [_flat(record) for record in runs])
+        write_csv(folder / TABLE, study._replace(records=runs).rows())
     except HeldOpen:
         return False
     return True
 
 
-def write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_inert, rows[0]))
-    writer.writerows(map(_inert, row.values()) for row in rows)
-    # Excel reads UTF-8 only after a byte order mark. Plain ASCII is spared it.
-    encoding = "ascii" if text.getvalue().isascii() else "utf-8-sig"
-    write_whole(path, text.getvalue().encode(encoding, errors="replace"))
+def _write_latex(folder: Path, study: Study) -> None:
+    from wrsn_sim.study.table import table  # it loads SciPy's statistics
+
+    path = folder / LATEX
+    if all(record["error"] for record in study.records):
+        return
+    if path.exists() and not _is_ours(path):
+        warn(f"{path} is your own, so it is left as it is. To get the study's table, remove it.")
+        return
+    try:
+        write_whole(path, (_OURS + table(study.as_table()).to_latex()).encode(errors="replace"))
+    except HeldOpen as error:
+        warn(f"{error} Until then it is out of date. The study itself is saved.")
 
 
-def _inert(cell: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula."""
-    is_formula = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@")
-    return f"'{cell}" if is_formula else cell
-
-
-def _flat(record: Record) -> dict[str, Any]:
-    parameters = {
-        key: value if isinstance(value, str | int | float) else json.dumps(value)
-        for key, value in record["parameters"].items()
-    }
-    rest = {name: record.get(name) for name in (*LABELS, "trace", "error")}
-    return {"planner": record["planner"], "seed": record["seed"], **parameters, **rest}
+def _is_ours(latex: Path) -> bool:
+    return latex.is_file() and latex.read_bytes().startswith(_OURS.strip().encode())
 
 
 def _manifest(folder: Path) -> dict[str, Any]:
@@ -148,6 +179,8 @@ def _manifest(folder: Path) -> dict[str, Any]:
             manifest["runs"] and all(needed <= set(run) for run in manifest["runs"])
         ):
             raise KeyError("runs")
+        if not is_newer and not _is_described(manifest):
+            raise KeyError("measures")
     except OSError as error:
         raise InputError(
             f"{folder} is not a study: {MANIFEST}: {error.strerror}. Give the folder that compare "
@@ -161,3 +194,13 @@ def _manifest(folder: Path) -> dict[str, Any]:
     if is_newer:
         raise InputError(f"{path} is of a newer format than this release reads. Upgrade wrsn-sim.")
     return manifest
+
+
+def _is_described(manifest: dict[str, Any]) -> bool:
+    planners, measures = manifest.get("planners", {}), manifest.get("measures", {})
+    return (
+        isinstance(planners, dict)
+        and isinstance(measures, dict)
+        and all(isinstance(code, str) for code in planners.values())
+        and all(isinstance(one["unit"], str) for one in measures.values())
+    )

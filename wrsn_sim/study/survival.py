@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wrsn_sim.study.tables import by_parameters, column
+from wrsn_sim.study.columns import by_parameters, column
 from wrsn_sim.support.arrays import Floats, Mask
 from wrsn_sim.support.errors import warn
 

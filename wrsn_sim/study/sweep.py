@@ -12,6 +12,7 @@ from wrsn_sim.study import SEEDS, store
 from wrsn_sim.study.cluster import ClusterLost, run_on_cluster
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain
+from wrsn_sim.study.own_measures import FAULTS, OwnMeasure, OwnMeasures, find_measures
 from wrsn_sim.study.results import overflow_doubt
 from wrsn_sim.study.task import Outcome, Task, perform
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally
@@ -21,6 +22,8 @@ from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.trace.disk import write_whole
 from wrsn_sim.trace.labels import LABELS
 from wrsn_sim.trace.output import NO_LOCKS
+from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.storage import Storage
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,13 +38,19 @@ def compare(
     out: str | os.PathLike[str] | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
+    measures: OwnMeasures = None,
     jobs: int | None = None,
     scheduler: Any = None,
     progress: bool = True,
 ) -> "DataFrame":
-    """Run planners on the same seeds. See `sweep`."""
+    """Run planners on the same seeds, and return a DataFrame with a row for each run.
+
+    It is a `sweep` that varies nothing, and takes the same arguments.
+    """
     settings: Any = {"jobs": jobs, "scheduler": scheduler, "progress": progress}
-    return sweep(scenario, {}, planners, seeds, out, overrides=overrides, **settings)
+    return sweep(
+        scenario, {}, planners, seeds, out, overrides=overrides, measures=measures, **settings
+    )
 
 
 def sweep(
@@ -52,32 +61,48 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
+    measures: OwnMeasures = None,
     jobs: int | None = None,
     scheduler: Any = None,
     progress: bool = True,
 ) -> "DataFrame":
-    """Run every combination of the values in `vary`, the planners and the seeds: a row a run.
+    """Run every combination of the values in `vary`, the planners and the seeds.
 
-    `planners` are names or functions, or a mapping from labels to them. `seeds` is a list, or how
-    many to count from the scenario's. With `out`, that folder keeps the traces, and finished runs
-    are not repeated. `scheduler` is a Dask client or address; without one, `jobs` local cores
-    (default: all) do the work. A run that fails has its `error` in the table.
+    Returns a DataFrame with a row for each run. A run that fails has its `error` there.
+
+    `vary` maps scenario keys to the values to try, and `overrides` maps keys to one value each.
+    `planners` are names, functions, or texts such as "Near=bc-opt(radius=20)"; or a mapping from
+    labels to these. `seeds` is a list, or how many to count from the scenario's seed.
+    `measures` maps names to functions that take a `Trace` and return a number.
+
+    With `out`, that folder keeps the traces, and finished runs are not repeated. `scheduler` is a
+    Dask client or address; without one, `jobs` local cores (default: all) do the work.
     """
+    own = find_measures(measures)
     runs = list_runs(scenario, vary, planners, seeds, overrides or {})
     folder = None if out is None else Path(out).expanduser()
-    records = run_study(runs, folder, jobs, scheduler, progress)
-    if errors := [record["error"] for record in records if record["error"]]:
-        warn(f"{len(errors)} of {len(records)} runs failed; see the column `error`. {errors[0]}")
-    table = store.as_table(records)
-    if doubt := overflow_doubt(table):
+    with _watching_the_report(folder):
+        study = run_study(runs, own, folder, jobs, scheduler, progress)
+    if errors := [record["error"] for record in study.records if record["error"]]:
+        warn(f"{len(errors)} of {len(runs)} runs failed; see the column `error`. {errors[0]}")
+    table = study.as_table()
+    for doubt in filter(None, [*study.measure_faults(), overflow_doubt(table)]):
         warn(doubt)
     return table
 
 
 def run_study(
-    runs: list[Run], folder: Path | None, jobs: int | None, scheduler: Any, progress: bool
-) -> list[store.Record]:
-    workers, records = count_workers(jobs), [_pending(run, folder) for run in runs]
+    runs: list[Run],
+    measures: Mapping[str, OwnMeasure],
+    folder: Path | None,
+    jobs: int | None,
+    scheduler: Any,
+    progress: bool,
+) -> store.Study:
+    workers = count_workers(jobs)
+    records = [_pending(run, folder) | dict.fromkeys(measures) for run in runs]
+    described = {name: measure.description for name, measure in measures.items()}
+    study = store.Study(records, {run.planner: run.code for run in runs}, described)
     alike: dict[str, list[int]] = {}  # one run may be listed under several labels or values
     for number, run in enumerate(runs):
         alike.setdefault(run.file_name, []).append(number)
@@ -87,11 +112,13 @@ def run_study(
             if not own_imports.are_unchanged(stored.sources):
                 stale.append(folder / name)
                 continue
+            results = stored.summary | _measured(stored, measures)
             for number in alike.pop(name):
-                records[number].update(stored.summary, error=None)
+                records[number].update(results, error=None)
     groups = list(alike.values())
     travels = scheduler is not None or min(workers, len(groups)) > 1
-    tasks = list(_tasks([runs[group[0]] for group in groups], folder, scheduler, travels))
+    firsts = [runs[group[0]] for group in groups]
+    tasks = list(_tasks(firsts, folder, scheduler, travels, bool(folder or measures)))
     outcomes = (
         run_locally(perform, tasks, workers)
         if scheduler is None
@@ -101,14 +128,14 @@ def run_study(
     with contextlib.ExitStack() as stack:
         stack.enter_context(interrupts.handled())
         if folder:
-            stack.enter_context(store.holding(folder, records, stale))
+            stack.enter_context(store.holding(folder, study, stale))
         stack.enter_context(_saying_how_to_resume(folder))
         bar = stack.enter_context(progress_bar(len(tasks), "runs", progress))
         for place, outcome in stack.enter_context(contextlib.closing(outcomes)):
             interrupts.check()
-            _book(outcome, [records[number] for number in groups[place]], shown)
+            _book(outcome, [records[number] for number in groups[place]], measures, shown)
             bar.update()
-    return records
+    return study
 
 
 def _pending(run: Run, folder: Path | None) -> store.Record:
@@ -117,31 +144,60 @@ def _pending(run: Run, folder: Path | None) -> store.Record:
     return identity | dict.fromkeys(LABELS) | {"trace": trace, "error": store.NOT_RUN}
 
 
-def _tasks(runs: list[Run], folder: Path | None, scheduler: Any, travels: bool) -> Iterator[Task]:
+def _tasks(
+    runs: list[Run], folder: Path | None, scheduler: Any, travels: bool, keeps_traces: bool
+) -> Iterator[Task]:
     setups = {id(run.setup): run.setup for run in runs}
     inputs = {key: setup.for_task(travels) for key, setup in setups.items()}
     versions = package_digest(), library_versions(), python_version()
     for run in runs:
         path = (folder / run.file_name).absolute() if folder and scheduler is None else None
         yield Task(
-            inputs[id(run.setup)], run.setup.folders, run.seed, path, bool(folder), *versions
+            inputs[id(run.setup)], run.setup.folders, run.seed, path, keeps_traces, *versions
         )
 
 
-def _book(outcome: Outcome | WorkerLost, records: list[store.Record], shown: set[str]) -> None:
+def _book(
+    outcome: Outcome | WorkerLost,
+    records: list[store.Record],
+    measures: Mapping[str, OwnMeasure],
+    shown: set[str],
+) -> None:
     if isinstance(outcome, WorkerLost):
         outcome = Outcome(error=str(outcome))
     if outcome.is_fatal:
         raise OutputError(outcome.error)
-    if outcome.trace:
-        write_whole(Path(records[0]["trace"]), outcome.trace)
+    path, results = records[0]["trace"], outcome.summary or {}
+    if outcome.trace and path:
+        write_whole(Path(path), outcome.trace)
+    if results and measures:
+        results |= _measured(Storage(Path(path) if path else outcome.trace or b""), measures)
     for record in records:
-        record.update(outcome.summary or {}, error=outcome.error)
+        record.update(results, error=outcome.error)
     for message in outcome.warnings:
         kinds = Counter(other[:20] for other in shown)
         if message not in shown and kinds[message[:20]] < ALIKE_WARNINGS:
             shown.add(message)
             warn(message)
+
+
+def _measured(storage: Storage, measures: Mapping[str, OwnMeasure]) -> dict[str, Any]:
+    """Each gets its own `Trace`, so that one which sorts a table in place misleads no other."""
+    found = {name: measure.of(Trace(storage)) for name, measure in measures.items()}
+    faults = {name: fault for name, (_, fault) in found.items() if fault}
+    return {name: value for name, (value, _) in found.items()} | (
+        {FAULTS: faults} if faults else {}
+    )
+
+
+@contextlib.contextmanager
+def _watching_the_report(folder: Path | None) -> Iterator[None]:
+    """In Python the report is made on request, so an earlier one can fall behind."""
+    manifest = folder and (folder / store.REPORT).is_file() and folder / store.MANIFEST
+    before = manifest and manifest.is_file() and manifest.read_bytes()
+    yield
+    if folder and manifest and (folder / store.REPORT).exists() and manifest.read_bytes() != before:
+        warn(f"{folder / store.REPORT} is out of date. To renew it: wrsn.report({str(folder)!r}).")
 
 
 @contextlib.contextmanager

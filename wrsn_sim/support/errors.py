@@ -1,6 +1,7 @@
 """What goes wrong in ways that the user can mend. Each message names the cause and the mend."""
 
 import difflib
+import traceback
 import warnings
 from collections.abc import Iterable
 
@@ -27,6 +28,12 @@ class WrsnWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, WrsnWarning, stacklevel=2)
+
+
+def raised(error: BaseException) -> str:
+    """What the user's code raised, and where."""
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"raised {type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
 
 
 def nearest_word(word: object, known: Iterable[str]) -> str | None:

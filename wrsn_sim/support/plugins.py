@@ -24,9 +24,16 @@ _neighbours: dict[str, ModuleType] = {}
 
 
 def label(code: Code) -> str:
-    while isinstance(code, functools.partial):
-        code = code.func
-    return str(getattr(code, "__name__", type(code).__name__))
+    return str(getattr(unbound(code), "__name__", type(unbound(code)).__name__))
+
+
+def unbound(code: Code) -> Code:
+    return unbound(code.func) if isinstance(code, functools.partial) else code
+
+
+def bound(code: Code) -> dict[str, Any]:
+    """The options that `functools.partial` has fixed."""
+    return bound(code.func) | code.keywords if isinstance(code, functools.partial) else {}
 
 
 def names(group: str) -> list[str]:

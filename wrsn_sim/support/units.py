@@ -127,12 +127,42 @@ _READABLE = {
     "W": [(1e3, "kW"), (1.0, "W"), (1e-3, "mW"), (1e-6, "µW"), (1e-9, "nW")],
     "m": [(1e3, "km"), (1.0, "m")],
     "s": [(YEAR, "y"), (DAY, "d"), (3600.0, "h"), (60.0, "min"), (1.0, "s")],
+    "A": [(1.0, "A"), (1e-3, "mA"), (1e-6, "µA")],
+    "/s": [(1.0, "/s"), (1 / 3600, "/h"), (1 / DAY, "/d"), (1 / YEAR, "/y")],
+    "bit/s": [(1e6, "Mbit/s"), (1e3, "kbit/s"), (1.0, "bit/s")],
+    **{
+        unit: [(_PREFIXES[prefix], prefix + unit) for prefix in ("", "m", "n", "p")]
+        for unit in ("J/bit", "J/bit/m^2", "J/bit/m^4")
+    },
+}
+SI_UNITS = {
+    "length": "m",
+    "area": "m^2",
+    "time": "s",
+    "energy": "J",
+    "power": "W",
+    "current": "A",
+    "voltage": "V",
+    "irradiance": "W/m^2",
+    "speed": "m/s",
+    "frequency": "/s",
+    "bit rate": "bit/s",
+    "energy per metre": "J/m",
+    "energy per bit": "J/bit",
+    "energy per bit and m^2": "J/bit/m^2",
+    "energy per bit and m^4": "J/bit/m^4",
+    "decibels": "dB",
 }
 
 
 def readable_unit(value: float, unit: str) -> tuple[float, str]:
     """The multiple of the SI `unit` that suits `value`: its size and its name."""
-    return next((step for step in _READABLE[unit] if abs(value) >= step[0]), (1.0, unit))
+    return next((step for step in multiples(unit) if abs(value) >= step[0]), (1.0, unit))
+
+
+def multiples(unit: str) -> list[tuple[float, str]]:
+    """From the largest."""
+    return _READABLE.get(unit, [(1.0, unit)])
 
 
 def readable(value: float, unit: str) -> str:

@@ -37,17 +37,17 @@ class PolicyAndPlanner:
     """
 
     def __init__(self, code: AnyPlanner, new_state: NewState, source: Source | None = None) -> None:
-        self._code, self._new_state, self.__name__ = code, new_state, plugins.label(code)
+        self.policy, self._new_state, self.__name__ = code, new_state, plugins.label(code)
         first, *options = inspect.signature(code).parameters.values()
         self.__signature__ = inspect.Signature([first.replace(name="problem"), *options])
         self.__doc__, self._source = code.__doc__, source
 
     def __call__(self, problem: Any, **options: Any) -> Any:
         if not isinstance(problem, Problem):
-            return self._code(problem, **options)
+            return self.policy(problem, **options)
 
         def decide(moment: Moment) -> Any:
-            return self._code(self._new_state(moment, 0), **options)
+            return self.policy(self._new_state(moment, 0), **options)
 
         try:
             return _plan(decide, problem, self._source or _source_of(problem))

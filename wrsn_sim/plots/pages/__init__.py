@@ -1,45 +1,60 @@
 """One self-contained HTML page for a trace or a study."""
 
+import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import jinja2
 
-from wrsn_sim import plots
 from wrsn_sim.plots.pages.run import run_content
-from wrsn_sim.plots.pages.study import study_content
-from wrsn_sim.plots.style import new_figure, save, suffix_of
+from wrsn_sim.plots.pages.study import headline_figure, study_content
+from wrsn_sim.plots.style import save, suffix_of
 from wrsn_sim.study import store
-from wrsn_sim.study.tables import parameter_columns
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.disk import write_whole
-from wrsn_sim.trace.reader import load_trace
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from wrsn_sim.trace.reader import Trace, load_trace
 
 
-def write_report(path: Path, out: Path | None = None) -> Path:
-    """`path` is a trace, or a study's folder. Returns where the page is."""
-    if path.is_dir():
-        out = out or path / store.REPORT
-    else:
-        out = out or path.with_name(path.name.removesuffix(".partial")).with_suffix(".html")
+def report(
+    source: str | os.PathLike[str] | Trace, out: str | os.PathLike[str] | None = None
+) -> Path:
+    """Write one HTML page about a study or a run, as the command line does, and return its path.
+
+    `source` is a study's folder, a trace file, or a `Trace`. By default a run's page goes beside
+    its trace. A study's goes into its folder as report.html, with the figure comparison.png.
+    """
+    if not isinstance(source, str | os.PathLike | Trace):
+        raise InputError(
+            f"report takes a study's folder or a trace, and not a {type(source).__name__}. Run the "
+            "study with out=FOLDER, and give that folder."
+        )
+    page = None if out is None else Path(out).expanduser()
+    if isinstance(source, Trace):
+        return _run_page(source, source.path, page)
+    if not (path := Path(source).expanduser()).is_dir():
+        return _run_page(load_trace(path), path, page)
+    study = store.read_study(path)
+    written = _write(page or path / store.REPORT, "study.html", path, study_content(study))
+    if page is None and not all(record["error"] for record in study.records):
+        save(headline_figure(study.as_table()), path / store.FIGURE)
+    return written
+
+
+def _run_page(trace: Trace, path: Path | None, out: Path | None) -> Path:
+    if out is None and path is not None:
+        out = path.with_name(path.name.removesuffix(".partial")).with_suffix(".html")
+    if out is None:
+        raise InputError("This trace is in no file. Say where its page goes: out='run.html'.")
+    return _write(out, "run.html", path or out.with_suffix(""), run_content(trace))
+
+
+def _write(out: Path, template: str, source: Path, content: dict[str, Any]) -> Path:
     suffix_of(out, ("html", "htm"))
-    content = study_content(path) if path.is_dir() else run_content(load_trace(path))
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."), autoescape=True, trim_blocks=True
     )
-    page = templates.get_template("study.html" if path.is_dir() else "run.html")
-    html = page.render(title=path.absolute().name, version=__version__, **content)
+    page = templates.get_template(template)
+    html = page.render(title=source.absolute().name, version=__version__, **content)
     write_whole(out, html.encode(errors="replace"))
     return out
-
-
-def write_comparison(runs: "DataFrame", path: Path) -> None:
-    """The study's headline figure."""
-    figure, keys = new_figure(9.5, 3.9), parameter_columns(runs)
-    left, right = figure.subplots(1, 2)
-    (plots.plot_sweep if keys else plots.plot_energy_split)(runs, ax=left)
-    plots.plot_tradeoff(runs, ax=right)
-    save(figure, path)

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wrsn_sim import plots
 from wrsn_sim.plots.pages.parts import Picture, picture, scenario_text
+from wrsn_sim.plots.pages.player import player_of
 from wrsn_sim.study.results import TextTable
 from wrsn_sim.trace.labels import readable_summary
 from wrsn_sim.trace.reader import Trace
-
-if TYPE_CHECKING:
-    pass
 
 
 def run_content(trace: Trace) -> dict[str, Any]:
@@ -21,6 +19,7 @@ def run_content(trace: Trace) -> dict[str, Any]:
         "kind": "Run",
         "problems": [] if trace.complete else [problem],
         "tables": [TextTable("summary", [], rows)],
+        "player": player_of(trace),
         "pictures": list(_pictures(trace)),
         "scenario": scenario_text(trace),
     }
@@ -33,8 +32,10 @@ def _pictures(trace: Trace) -> Iterator[Picture]:
         yield picture(
             "The round with most requests", partial(plots.plot_round, trace, largest), 5.2
         )
-    yield picture("Battery levels", partial(plots.plot_levels, trace))
-    yield picture("Sensors alive", partial(plots.plot_alive, trace))
+    yield picture(
+        "Battery levels, at the times of the stored samples", partial(plots.plot_levels, trace)
+    )
+    yield picture("Sensors off", partial(plots.plot_off, trace))
     if len(trace.targets):
         yield picture("Target coverage", partial(plots.plot_coverage, trace))
     if len(trace.rounds):

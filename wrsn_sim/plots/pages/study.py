@@ -1,19 +1,26 @@
-"""What the page of a study shows."""
+"""What the page of a study shows: first the answer, then pictures, then the detail."""
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from matplotlib.figure import Figure
+
 from wrsn_sim import plots
+from wrsn_sim.plots.estimates import axis_for
 from wrsn_sim.plots.pages.parts import Picture, picture, scenario_text
-from wrsn_sim.study import store
-from wrsn_sim.study.results import result_tables
+from wrsn_sim.plots.style import new_figure
+from wrsn_sim.study.columns import label_of, own_measures, varying_columns
+from wrsn_sim.study.estimate_text import ROUNDING
+from wrsn_sim.study.results import overflow_doubt, result_tables
+from wrsn_sim.study.statistics import means
+from wrsn_sim.study.store import Study
 from wrsn_sim.study.survival import why_no_estimate
-from wrsn_sim.study.tables import parameter_columns
-from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.labels import LABELS
-from wrsn_sim.trace.measures import LIFETIMES
+from wrsn_sim.study.table import laid_out, usual_measures
+from wrsn_sim.study.table.text import as_html
+from wrsn_sim.support.errors import InputError, WrsnWarning
 from wrsn_sim.trace.reader import load_trace
 
 if TYPE_CHECKING:
@@ -21,43 +28,78 @@ if TYPE_CHECKING:
 
 MOST_CURVES = 12
 MOST_FAILURES = 50
+PLOTTED = ("energy_j", "availability", "latency_mean_s", "unanswered", "first_death_s")
 
 
-def study_content(folder: Path) -> dict[str, Any]:
-    runs = store.load_study(folder)
+def study_content(study: Study) -> dict[str, Any]:
+    runs = study.as_table()
     failed, done = runs[runs["error"].notna()], runs[runs["error"].isna()]
     problems = [f"{len(failed)} of {len(runs)} runs have no result, and are left out."]
     for planner, seed, error in failed[["planner", "seed", "error"]][:MOST_FAILURES].to_numpy():
         problems.append(f"{planner}, seed {seed}: {error}")
+    content = {
+        "kind": "Study",
+        "problems": [*problems * bool(len(failed)), *study.measure_faults()],
+    }
+    if done.empty:
+        return content | {"pictures": []}
     try:
         scenario = scenario_text(load_trace(done["trace"].iloc[0]))
-    except (InputError, IndexError):  # the tables need no trace
+    except InputError:  # the tables need no trace
         scenario = ""
-    return {
-        "kind": "Study",
-        "problems": problems if len(failed) else [],
-        "tables": list(result_tables(runs)),
-        "pictures": list(_study_pictures(done)) if len(done) else [],
-        "scenario": scenario,
-    }
+    rest = {"pictures": list(_pictures(done)), "tables": list(result_tables(runs))}
+    return content | _answer(runs) | rest | {"scenario": scenario}
 
 
-def _study_pictures(runs: "DataFrame") -> Iterator[Picture]:
-    yield picture("Energy against availability", partial(plots.plot_tradeoff, runs))
-    keys = parameter_columns(runs)
+def headline_figure(runs: "DataFrame") -> Figure:
+    figure = new_figure(9.5, 3.9)
+    left, right = figure.subplots(1, 2)
+    (plots.plot_sweep if varying_columns(runs) else plots.plot_energy_split)(runs, ax=left)
+    plots.plot_tradeoff(runs, ax=right)
+    return figure
+
+
+def _answer(runs: "DataFrame") -> dict[str, Any]:
+    """One table, or for a sweep a grid for each measure. The notes stand once, under all."""
+    measures = usual_measures(runs)
+    whole = laid_out(runs, measures)
+    notes = list(filter(None, [" ".join(whole.notes), overflow_doubt(runs)]))
+    if not varying_columns(runs):
+        return {"answer": as_html(whole._replace(notes=[])), "notes": notes}
+    grids = [as_html(laid_out(runs, [name])._replace(notes=[])) for name in measures]
+    return {"grids": grids, "notes": notes}
+
+
+def _pictures(runs: "DataFrame") -> Iterator[Picture]:
+    keys = varying_columns(runs)
+    telling = [name for name in (*PLOTTED, *own_measures(runs)) if _tells_apart(runs, name)]
+    if {"energy_j", "availability"} <= set(telling):
+        yield picture("Energy against availability", partial(plots.plot_tradeoff, runs))
     if len(runs.groupby(["planner", *keys])) <= MOST_CURVES:
-        yield picture("The chargers' energy", partial(plots.plot_energy_split, runs))
-        if not why_no_estimate(runs, "first_death_s"):
+        if any(_tells_apart(runs, name) for name in ("move_energy_j", "charge_energy_j")):
+            yield picture("The chargers' energy", partial(plots.plot_energy_split, runs))
+        if "first_death_s" in telling and not why_no_estimate(runs, "first_death_s"):
             yield picture("Time to the first death", partial(plots.plot_survival, runs))
-    for key in keys:
-        for measure in (
-            "energy_j",
-            "availability",
-            "latency_mean_s",
-            "unanswered",
-            "first_death_s",
-        ):
-            is_cut = measure in LIFETIMES and why_no_estimate(runs, measure)
-            if runs[measure].notna().any() and not is_cut:
-                caption = f"{LABELS[measure].words.capitalize()} by {key}"
-                yield picture(caption, partial(plots.plot_sweep, runs, measure, key))
+    for measure in telling:
+        words = label_of(runs, measure).words
+        words = words.capitalize() if measure in PLOTTED else words
+        for key in keys:
+            caption = f"{words}, by {axis_for(runs, key)[1].words}"
+            yield picture(caption, partial(plots.plot_sweep, runs, measure, key))
+        if not keys and measure not in ("energy_j", "first_death_s"):
+            yield picture(words, partial(plots.plot_means, runs, measure))
+
+
+def _tells_apart(runs: "DataFrame", measure: str) -> bool:
+    """Whether the planners differ in it. For a single planner, whether it has anything to show."""
+    with warnings.catch_warnings(action="ignore", category=WrsnWarning):
+        found = means(runs, measure)
+    if found["note"].notna().any() or found["mean"].isna().all():
+        return False
+    keys, is_alone = varying_columns(runs), found["planner"].nunique() == 1
+    if is_alone and not keys:
+        return bool(runs[measure].nunique() > 1) or measure.endswith("energy_j")
+    groups = (
+        [found["mean"]] if is_alone or not keys else [one for _, one in found.groupby(keys)["mean"]]
+    )
+    return any(not np.allclose(one, one.iloc[0], ROUNDING, 0, equal_nan=True) for one in groups)

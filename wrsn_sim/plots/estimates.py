@@ -1,0 +1,120 @@
+"""What the plots of a study share: intervals, curves and names."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
+
+from wrsn_sim.plots.looks import other_shape, styles
+from wrsn_sim.plots.style import TEXT_SIZE, Style, label_axis, legend_below, text
+from wrsn_sim.scenario.readable import Axis, axis_of
+from wrsn_sim.study.columns import is_share, label_of
+from wrsn_sim.study.statistics import means
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.trace.labels import LABELS, figure
+from wrsn_sim.trace.measures import LIFETIMES
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
+
+def on_axis(ax: Axes, which: str, runs: "DataFrame", measure: str) -> "DataFrame":
+    """Name the axis, and return the means in its unit. No interval passes what is possible."""
+    found, label = means(runs, measure), label_of(runs, measure)
+    is_restricted = measure in LIFETIMES and found["censored"].any()
+    words = f"{label.words}, restricted mean" if is_restricted else text(label.words)
+    shown = label._replace(words=words, unit=text(label.unit))
+    size = label_axis(ax, which, shown, found["mean"].abs().max())
+    least, most = (0, 1) if is_share(runs, measure) else (0 if measure in LABELS else None, None)
+    for end in ("mean", "low", "high"):
+        found[end] = found[end].astype(float).clip(least, most) / size
+    return found
+
+
+def end_at_all(ax: Axes, which: str, runs: "DataFrame", measure: str) -> None:
+    """The axis of a share has room for a marker beyond 100%, and no more."""
+    if is_share(runs, measure):
+        low, high = getattr(ax, f"get_{which}lim")()
+        ax.set(**{f"{which}lim": (low, min(high, 100 + (100 - low) / 25))})
+
+
+def spread(estimates: "DataFrame") -> Floats:
+    """Below and above each mean, as `errorbar` takes them."""
+    mean, low, high = estimates[["mean", "low", "high"]].to_numpy(float).T
+    return np.maximum([mean - low, high - mean], 0)
+
+
+def planner_styles(runs: "DataFrame", shown: "DataFrame") -> dict[str, Style]:
+    return styles(shown["planner"], runs.attrs.get("planners"))
+
+
+def axis_for(runs: "DataFrame", key: str) -> tuple[list[Any], Axis]:
+    values = list(dict.fromkeys(runs[key]))
+    return values, axis_of(key, values)
+
+
+def value_names(table: "DataFrame", keys: list[str]) -> "Series[str]":
+    """For each row, its values of those keys, in the units that `key_titles` names."""
+    import pandas as pd
+
+    columns = []
+    for key in keys:
+        values, axis = axis_for(table, key)
+        columns.append(table[key].map(dict(zip(values, axis.names, strict=True))))
+    names = [", ".join(row) for row in zip(*columns, strict=True)]
+    return pd.Series(names or "", table.index)
+
+
+def key_titles(table: "DataFrame", keys: list[str]) -> list[str]:
+    return [axis_for(table, key)[1].title for key in keys]
+
+
+def curves(
+    runs: "DataFrame", table: "DataFrame", keys: list[str]
+) -> Iterator[tuple["DataFrame", Style]]:
+    """Each planner keeps its colour, and line and marker tell the values of `keys` apart."""
+    planners, names = planner_styles(runs, table), value_names(table, keys)
+    colours = [look["color"] for look in planners.values()]
+    order = list(dict.fromkeys(names))
+    groups: Any = table.groupby([table["planner"], names], sort=False)
+    for (planner, name), rows in groups:
+        look, place = planners[planner], order.index(name)
+        if keys:
+            twin = colours[: list(planners).index(planner)].count(look["color"])
+            first = list(planners.values())[colours.index(look["color"])]
+            look = other_shape(first, twin * len(order) + place)
+            look["label"] = text(f"{planner}, {name}")
+        if keys and len(planners) == 1:
+            look["color"] = paler(look["color"], 0.7 * place / len(order))
+        yield rows, look
+
+
+def legend_of_curves(ax: Axes, table: "DataFrame", keys: list[str]) -> None:
+    title = text(", ".join(["planner", *key_titles(table, keys)])) if keys else None
+    legend_below(ax, 3 if keys else 5, title)
+
+
+def note_unanswered(ax: Axes, runs: "DataFrame", measure: str) -> None:
+    """Latency alone would flatter a planner that lets requests be dropped."""
+    if not (measure.startswith("latency") and measure in LABELS and "unanswered" in runs):
+        return
+    spans = (
+        (planner, dict.fromkeys(figure(one, 3) for one in (own.min(), own.max())))
+        for planner, own in means(runs, "unanswered").groupby("planner", sort=False)["mean"]
+    )
+    counts = "; ".join(f"{planner} {' to '.join(span)}" for planner, span in spans)
+    note_above(ax, f"{LABELS['unanswered'].words}, in a mean run: {counts}")
+
+
+def note_above(ax: Axes, note: str) -> None:
+    inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
+    lines = textwrap.wrap(note, int(19 * inches))
+    ax.set_title(text("\n".join(lines)), fontsize=TEXT_SIZE - 1, loc="right")
+
+
+def paler(colour: str, paleness: float) -> str:
+    red, green, blue = (part + (1 - part) * paleness for part in to_rgb(colour))
+    return to_hex((red, green, blue))

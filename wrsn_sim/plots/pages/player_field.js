@@ -1,0 +1,161 @@
+// Draws the field from above.
+
+const [INK, RED, PALE_RED, GREEN, BLUE] = ["#222222", "#d55e00", "#eeb58a", "#009e73", "#0072b2"];
+const MARGIN = 26; // pixels
+const TRAIL_FRAMES = 60;
+const TRAIL_POINTS = 200;
+
+// A cleared canvas, sharp on any screen, whose units are the page's pixels.
+function penOf(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
+  canvas.width = Math.round(width * devicePixelRatio);
+  canvas.height = Math.round(height * devicePixelRatio);
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = "12px system-ui, sans-serif";
+  return pen;
+}
+
+function stroke(pen, points, colour, width) {
+  pen.beginPath();
+  for (const point of points) pen.lineTo(...point);
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke();
+}
+
+function polygon(pen, [x, y], size, corners, colour, fill) {
+  const points = corners.map(([across, down]) => [x + size * across, y + size * down]);
+  stroke(pen, [...points, ...points.slice(0, 2)], colour, fill ? 2.5 : 1.5);
+  if (fill) Object.assign(pen, { fillStyle: fill }).fill();
+}
+
+function circle(pen, point, radius, colour, width) {
+  pen.beginPath();
+  pen.arc(...point, radius, 0, 2 * Math.PI);
+  if (width) Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke();
+  else Object.assign(pen, { fillStyle: colour }).fill();
+}
+
+function cross(pen, [x, y], size, colour) {
+  for (const sign of [-1, 1]) {
+    stroke(pen, [[x - size, y - sign * size], [x + size, y + sign * size]], colour, 0.6 + size / 3);
+  }
+}
+
+const SYMBOLS = {
+  request: (pen, point, radius) => circle(pen, point, 1.75 * radius, INK, Math.min(radius / 4, 1)),
+  off: (pen, point, radius) => cross(pen, point, radius, RED),
+  "was off since the last frame": (pen, point, radius) => cross(pen, point, 1.3 * radius, PALE_RED),
+  failed: (pen, point, radius) => cross(pen, point, radius, INK),
+  depot: (pen, point) => polygon(pen, point, 10, [[-1, -1], [1, -1], [1, 1], [-1, 1]], INK),
+  "base station": (pen, point) => polygon(pen, point, 7, [[0, -1], [1, 0.8], [-1, 0.8]], "#fff", INK),
+  target: (pen, point) => polygon(pen, point, 4, [[0, 1], [1, -0.8], [-1, -0.8]], GREEN),
+};
+
+function drawCharger(pen, [x, y], colour, isCharging) {
+  for (let ray = 0; isCharging && ray < 8; ray++) {
+    const [across, down] = [Math.cos(ray * Math.PI / 4), Math.sin(ray * Math.PI / 4)];
+    stroke(pen, [[x, y], [x + 14 * across, y + 14 * down]], colour, 2);
+  }
+  polygon(pen, [x, y], 8, [[0, -1], [1, 0], [0, 1], [-1, 0]], "#fff", colour);
+}
+
+class Field {
+  constructor(canvas, run) {
+    Object.assign(this, { canvas, run });
+    const [across, up] = run.extent;
+    canvas.style.aspectRatio = Math.min(Math.max((across || 1) / (up || 1), 1), 3);
+  }
+
+  pixelOf([x, y]) {
+    const [across, up] = this.run.extent;
+    return [
+      this.width / 2 + (x - across / 2) * this.scale,
+      this.height / 2 - (y - up / 2) * this.scale,
+    ];
+  }
+
+  // The sensor nearest to a pixel, or null if none is near.
+  sensorAt(x, y) {
+    let [nearest, least] = [null, 14];
+    for (let sensor = 0; sensor < this.run.ids.length; sensor++) {
+      const [ownX, ownY] = this.pixelOf(pointOf(this.run.places, sensor));
+      const distance = Math.hypot(ownX - x, ownY - y);
+      if (distance < least) [nearest, least] = [sensor, distance];
+    }
+    return nearest;
+  }
+
+  draw(frame, flags, chosen) {
+    const { run, canvas } = this;
+    [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
+    const room = [this.width, this.height].map((side) => Math.max(side - 2 * MARGIN, 1));
+    const extent = run.extent.some(Boolean) ? run.extent : [65535, 65535]; // or all is at one point
+    this.scale = Math.min(room[0] / extent[0], room[1] / extent[1]);
+    const pen = penOf(canvas);
+    const radius = Math.min(Math.max(0.14 * Math.sqrt(room[0] * room[1] / run.ids.length), 1), 6);
+    this.drawScaleBar(pen);
+    for (let target = 0; target < run.targets.length / 2; target++) {
+      SYMBOLS.target(pen, this.pixelOf(pointOf(run.targets, target)));
+    }
+    this.drawSensors(pen, frame, flags, radius);
+    if (run.firstCorners) run.chargerColours.forEach((_, one) => this.drawTrail(pen, one, frame));
+    SYMBOLS.depot(pen, this.pixelOf(run.depot));
+    if (run.baseStation) SYMBOLS["base station"](pen, this.pixelOf(run.baseStation));
+    this.drawChargers(pen, frame);
+    if (chosen !== null) circle(pen, this.pixelOf(pointOf(run.places, chosen)), radius + 8, BLUE, 2.5);
+  }
+
+  drawSensors(pen, frame, flags, radius) {
+    const { run } = this;
+    const { off, wasOff, requesting, failed } = run.bits;
+    const pixels = run.ids.map((_, sensor) => this.pixelOf(pointOf(run.places, sensor)));
+    pixels.forEach((pixel, sensor) => {
+      if (flags[sensor] & wasOff) SYMBOLS["was off since the last frame"](pen, pixel, radius);
+      if (flags[sensor] & off) return;
+      circle(pen, pixel, radius, run.levelColours[run.levels[sensor * run.frames + frame]]);
+    });
+    // Afterwards, so that no neighbour hides them.
+    pixels.forEach((pixel, sensor) => {
+      if (flags[sensor] & requesting) SYMBOLS.request(pen, pixel, radius);
+      if (flags[sensor] & off) SYMBOLS[flags[sensor] & failed ? "failed" : "off"](pen, pixel, radius);
+    });
+  }
+
+  // Along the legs that it drove, never straight from one frame's place to the next.
+  drawTrail(pen, charger, frame) {
+    let points = 0;
+    for (let age = 0; age < Math.min(TRAIL_FRAMES, frame) && points < TRAIL_POINTS; age++) {
+      const path = pathInto(this.run, charger, frame - age, TRAIL_POINTS - points);
+      const pixels = path.map((point) => this.pixelOf(point)).reverse();
+      for (let turn = 0; turn < pixels.length - 1; turn++) {
+        pen.globalAlpha = Math.max(1 - Math.max(age / TRAIL_FRAMES, (points + turn) / TRAIL_POINTS), 0);
+        stroke(pen, pixels.slice(turn, turn + 2), this.run.chargerColours[charger], 2);
+      }
+      points += path.length - 2;
+    }
+    pen.globalAlpha = 1;
+  }
+
+  drawChargers(pen, frame) {
+    const colours = this.run.chargerColours;
+    colours.forEach((colour, charger) => {
+      const { point, doing } = chargerAt(this.run, charger, frame);
+      if (doing !== "not recorded") drawCharger(pen, this.pixelOf(point), colour, doing === "charging");
+    });
+  }
+
+  drawScaleBar(pen) {
+    const metresPerPixel = this.run.metresPerStep / this.scale;
+    const metres = roundStep(this.width / 6 * metresPerPixel);
+    const [right, y] = [this.width - 8, this.height - 8];
+    const left = right - metres / metresPerPixel;
+    stroke(pen, [[left, y - 4], [left, y], [right, y], [right, y - 4]], INK, 1);
+    Object.assign(pen, { textAlign: "right", fillStyle: INK });
+    pen.fillText(readable(metres, LENGTH_UNITS), left - 5, y + 2);
+  }
+}
+
+// The largest of 1, 2 or 5 times a power of ten that is at most `most`.
+function roundStep(most) {
+  const power = 10 ** Math.floor(Math.log10(most));
+  return power * ([5, 2].find((factor) => factor * power <= most) ?? 1);
+}

@@ -1,0 +1,77 @@
+"""The shape of a study's table: which columns are parameters, and which runs belong together."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError
+from wrsn_sim.trace.labels import LABELS, Label
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_NOT_PARAMETERS = ("planner", "seed", "sensors", "trace")
+
+
+def is_parameter(name: str) -> bool:
+    section = name.replace("[", ".").partition(".")[0]
+    return name not in _NOT_PARAMETERS and section in Scenario.model_fields
+
+
+def parameter_columns(table: "DataFrame") -> list[str]:
+    return list(filter(is_parameter, map(str, table.columns)))
+
+
+def varying_columns(table: "DataFrame") -> list[str]:
+    return [key for key in parameter_columns(table) if table[key].nunique(dropna=False) > 1]
+
+
+def own_measures(table: "DataFrame") -> list[str]:
+    """Known also by their place, after the summary: `attrs` do not survive a CSV or a concat."""
+    names, last = list(table.columns), list(LABELS)[-1]
+    is_whole = last in names and "trace" in names
+    between = names[names.index(last) + 1 : names.index("trace")] if is_whole else []
+    return [
+        name
+        for name in table.select_dtypes("number").columns
+        if name in table.attrs.get("measures", ())
+        or (name in between and name not in (*LABELS, "seed") and not is_parameter(str(name)))
+    ]
+
+
+def label_of(table: "DataFrame", measure: str) -> Label:
+    described = table.attrs.get("measures", {}).get(measure, {})
+    return LABELS.get(measure) or Label(measure, described.get("unit", ""), described.get("best"))
+
+
+def by_parameters(table: "DataFrame") -> Iterator[tuple[dict[str, Any], dict[str, "DataFrame"]]]:
+    """For each set of parameters, each planner's runs. Failed runs are left out."""
+    done = table[table["error"].isna()] if "error" in table else table
+    keys = parameter_columns(table)
+    groups: Any = done.groupby(keys, sort=False, dropna=False) if keys else [((), done)]
+    for values, runs in groups:
+        if len(runs):
+            yield (
+                dict(zip(keys, values, strict=True)),
+                dict(iter(runs.groupby("planner", sort=False))),
+            )
+
+
+def column(runs: "DataFrame", name: str) -> Floats:
+    if name not in runs:
+        known = ", ".join(map(str, runs.columns))
+        raise InputError(f"The table has no column {name!r}. Choose from {known}.")
+    try:
+        return np.asarray(runs[name].to_numpy(float, na_value=np.nan))
+    except (TypeError, ValueError):
+        raise InputError(f"The column {name!r} does not hold numbers. Choose a measure.") from None
+
+
+def is_share(table: "DataFrame", measure: str) -> bool:
+    """Whether it cannot leave 0 to 100%. A percentage of the user's own might."""
+    if label_of(table, measure).unit != "%":
+        return False
+    return measure in LABELS or not (np.abs(column(table, measure) - 0.5) > 0.5).any()

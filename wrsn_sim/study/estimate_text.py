@@ -1,0 +1,60 @@
+"""An estimate as text, and what its reader must know."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from wrsn_sim.support.units import readable
+from wrsn_sim.trace.labels import figure
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+ROUNDING = 1e-9  # of a value: anything less is no difference
+
+
+def estimate_text(
+    row: Mapping[Any, Any], size: float, is_difference: bool = False, is_share: bool = False
+) -> str:
+    """Of a row of `means`, in a unit of that `size`, with two digits of the interval."""
+    mean, low, high = (row[name] / size for name in ("mean", "low", "high"))
+    if math.isnan(mean):
+        return "n/a"
+    if row.get("censored") == row["runs"]:
+        return f"> {figure(row['limit_s'] / size)}"
+    censored = f" [{row['censored']}]" if row.get("censored") else ""
+    half, sign = max(high - mean, mean - low), "+" * is_difference
+    if not half > ROUNDING * abs(mean):
+        if is_share and 0.01 > 100 - mean > 100 * ROUNDING:  # it must not pass for 100%
+            return f"{mean:.{-math.floor(math.log10(100 - mean))}f}"
+        return f"{sign * (mean > 0)}{figure(mean)}{censored}"
+    decimals = max(1 - math.floor(math.log10(half)), 0)
+    if is_share and (low <= 0 or high >= 100):
+        ends = (
+            "0" if low <= 0 else f"{low:.{decimals}f}",
+            "100" if high >= 100 else f"{high:.{decimals}f}",
+        )
+        return f"{mean:.{decimals}f} ({'–'.join(ends)})"
+    return f"{mean:{sign},.{decimals}f} ± {half:,.{decimals}f}{censored}"
+
+
+def caveats(estimates: "DataFrame", runs: "DataFrame") -> list[str]:
+    notes = []
+    if "warm_up_s" in runs and (warm_ups := runs["warm_up_s"]).max() > 0:
+        notes.append(f"The first {_span(warm_ups)} count only towards lifetimes.")
+        if "end_time_s" in runs and (short := int((runs["end_time_s"] <= warm_ups).sum())):
+            notes.append(
+                f"{short} of {len(runs)} runs ended within that, and have no other measure."
+            )
+    notes += list(estimates["note"].dropna().unique())
+    known = estimates[estimates["note"].isna()]
+    if known["censored"].any():
+        notes.append(
+            f"Lifetimes are restricted means, up to {_span(known['limit_s'])}. [k]: k runs ended "
+            "first and are censored; >: all are."
+        )
+    return notes
+
+
+def _span(seconds: Any) -> str:
+    return " to ".join(dict.fromkeys(readable(one, "s") for one in (seconds.min(), seconds.max())))

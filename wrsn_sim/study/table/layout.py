@@ -1,0 +1,132 @@
+"""Where each estimate of a table stands, and the notes under it. Every format shows this."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from wrsn_sim.scenario.readable import axis_of
+from wrsn_sim.study.columns import is_share, varying_columns
+from wrsn_sim.study.estimate_text import caveats, estimate_text
+from wrsn_sim.study.table.estimates import BEST, LEVEL, TIED, Row
+from wrsn_sim.trace.labels import Label
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+DAGGER = "†"
+
+
+class Cell(NamedTuple):
+    text: str  # ours alone: it never holds a user's words
+    mark: str = ""
+
+
+class Line(NamedTuple):
+    names: list[str]
+    cells: list[Cell]
+
+
+class Layout(NamedTuple):
+    title: str  # over the columns of a grid
+    names: list[str]  # of the columns on the left, which say what a line is
+    columns: list[str]
+    blocks: list[list[Line]]
+    notes: list[str]
+
+
+def units_of(rows: list[Row], labels: Mapping[str, Label]) -> dict[str, tuple[float, str]]:
+    """One for each measure, in the whole table."""
+    known = [row for row in rows if row["runs"]]
+    return {
+        name: label.scale(
+            max((abs(row["mean"]) for row in known if row["measure"] == name), default=0)
+        )
+        for name, label in labels.items()
+    }
+
+
+def lay_out(
+    runs: "DataFrame", rows: list[Row], labels: Mapping[str, Label], baseline: str | None
+) -> Layout:
+    """A column for each measure. One measure of a sweep has a column for each value instead."""
+    units, keys = units_of(rows, labels), varying_columns(runs)
+    titles = {name: label.title(units[name][1]) for name, label in labels.items()}
+    values = {key: list(dict.fromkeys(map(str, runs[key]))) for key in keys}
+    axes = {key: axis_of(key, values[key]) for key in keys}
+    across = keys.pop(0) if keys and len(labels) == 1 else None
+    places = values[across] if across else list(labels)
+    shares, most = {name: is_share(runs, name) for name in labels}, _most_runs(runs)
+
+    blocks: dict[tuple[tuple[str, ...], bool], dict[str, dict[str, Cell]]] = {}
+    for row in rows:
+        measure, given = row["measure"], {key: str(row["parameters"][key]) for key in axes}
+        group = tuple(axes[key].names[values[key].index(given[key])] for key in keys)
+        place, size = given[across] if across else measure, units[measure][0]
+        text = estimate_text(row, size, is_share=shares[measure]) + _count(row, most)
+        lines = blocks.setdefault((group, False), {})
+        lines.setdefault(str(row["planner"]), {})[place] = Cell(text, row["mark"])
+        if difference := row["difference"]:
+            text = estimate_text(difference, size, True) + _count(difference, most)
+            lines = blocks.setdefault((group, True), {})
+            lines.setdefault(f"{row['planner']} − {baseline}", {})[place] = Cell(text)
+    filled = [
+        [
+            Line([*group, name], [cells.get(place, Cell("n/a")) for place in places])
+            for name, cells in lines.items()
+        ]
+        for (group, _), lines in blocks.items()
+    ]
+    return Layout(
+        f"{titles[next(iter(labels))]}, by {axes[across].title}" if across else "",
+        [*(axes[key].title for key in keys), "planner"],
+        axes[across].names if across else list(titles.values()),
+        filled,
+        list(
+            _notes(
+                runs,
+                rows,
+                [cell.text for block in filled for line in block for cell in line.cells],
+                most,
+            )
+        ),
+    )
+
+
+def _most_runs(runs: "DataFrame") -> int:
+    done = runs[runs["error"].isna()] if "error" in runs else runs
+    return int(done.groupby(["planner", *varying_columns(runs)], dropna=False).size().max())
+
+
+def _count(estimate: Mapping[str, Any], most: int) -> str:
+    return f" (n = {estimate['runs']})" if 0 < estimate["runs"] < most else ""
+
+
+def _notes(runs: "DataFrame", rows: list[Row], cells: list[str], most: int) -> Iterator[str]:
+    import pandas as pd
+
+    if most == 1:
+        yield "One seed, which gives no interval and no test."
+    else:
+        yield f"Means over {most} seeds ± 95% confidence interval."
+    if any("–" in cell for cell in cells):
+        yield "An interval in brackets is cut at 0 or 100%."
+    if any("(n =" in cell for cell in cells):
+        yield "n: the runs that have a value."
+    if any(row["mark"] == BEST for row in rows):
+        yield "Bold: the best mean."
+    if tied := [row["p_value"] for row in rows if row["mark"] == TIED]:
+        test = f"paired t-test, Holm's correction, {LEVEL:.0%} level"
+        untested = ", or too few common seeds" * any(map(pd.isna, tied))
+        yield f"{DAGGER}: cannot be told from the best" + f" ({test}{untested})" * (most > 1) + "."
+    if any(row["difference"] for row in rows):
+        yield (
+            "Differences are paired by seed"
+            + ", and their intervals are not corrected" * (most > 1)
+            + "."
+        )
+    if any(row["is_unfair"] for row in rows):
+        yield "Runs end at different times, so no total is marked as the best."
+    failed = runs["error"].notna() if "error" in runs else pd.Series(False, runs.index)
+    yield from caveats(pd.DataFrame(rows), runs[~failed])
+    if failed.any():
+        names = ", ".join(map(str, dict.fromkeys(runs["planner"][failed])))
+        yield f"{failed.sum()} of {len(runs)} runs have no result, and are left out ({names})."

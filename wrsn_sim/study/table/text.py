@@ -1,0 +1,73 @@
+"""A table as plain text, Markdown and HTML."""
+
+import html
+import re
+from collections.abc import Callable
+
+from wrsn_sim.study.table.estimates import BEST, TIED
+from wrsn_sim.study.table.layout import DAGGER, Cell, Layout
+from wrsn_sim.support.terminal import aligned, inert
+
+_RULE = "border-top:1px solid #888"
+
+
+def as_text(layout: Layout) -> str:
+    marks = {BEST: "*", TIED: DAGGER, "": " "}
+    header = [*layout.names, *(f"{name} " for name in layout.columns)]
+    body = _body(layout, str, lambda cell: cell.text + marks[cell.mark])
+    lines = aligned([list(map(_one_line, line)) for line in (header, *body)], len(layout.names))
+    note = " ".join(layout.notes).replace("Bold:", "*:", 1)
+    return inert("\n".join(filter(None, [layout.title, *lines, note])))
+
+
+def as_markdown(layout: Layout) -> str:
+    def shown(cell: Cell) -> str:
+        return f"**{cell.text}**" if cell.mark == BEST else cell.text + DAGGER * (cell.mark == TIED)
+
+    header = list(map(_markdown, layout.names + layout.columns))
+    sides = ["---"] * len(layout.names) + ["--:"] * len(layout.columns)
+    lines = [
+        f"| {' | '.join(line)} |" for line in (header, sides, *_body(layout, _markdown, shown))
+    ]
+    title = layout.title and f"**{_markdown(layout.title)}**"
+    parts = title, "\n".join(lines), _markdown(" ".join(layout.notes))
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def as_html(layout: Layout) -> str:
+    def shown(cell: Cell) -> str:
+        text = html.escape(cell.text)
+        text = f"<b>{text}</b>" if cell.mark == BEST else text + DAGGER * (cell.mark == TIED)
+        return f'<td style="text-align:right;white-space:nowrap">{text}</td>'
+
+    def heading(text: str, scope: str = "row", side: str = "left") -> str:
+        return f'<th scope="{scope}" style="text-align:{side}">{html.escape(text)}</th>'
+
+    header = [heading(name, "col") for name in layout.names]
+    header += [heading(name, "col", "right") for name in layout.columns]
+    parts = [f"<caption>{html.escape(layout.title)}</caption>"] * bool(layout.title)
+    parts.append(f"<thead><tr>{''.join(header)}</tr></thead>")
+    for block in layout.blocks:
+        lines = _body(layout._replace(blocks=[block]), heading, shown)
+        rows = "\n".join(f"<tr>{''.join(line)}</tr>" for line in lines)
+        parts.append(f'<tbody style="{_RULE}">\n{rows}\n</tbody>')
+    table = "\n".join(["<table>", *parts, "</table>"])
+    note = f"<p><small>{html.escape(' '.join(layout.notes))}</small></p>" * bool(layout.notes)
+    # The classes keep a notebook from reading $ in a label as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{table}{note}</div>'
+
+
+def _body(
+    layout: Layout, name: Callable[[str], str], cell: Callable[[Cell], str]
+) -> list[list[str]]:
+    lines = (line for block in layout.blocks for line in block)
+    return [[*map(name, line.names), *map(cell, line.cells)] for line in lines]
+
+
+def _one_line(text: str) -> str:
+    return inert(re.sub(r"[\r\n\t\u2028\u2029]", " ", text))
+
+
+def _markdown(text: str) -> str:
+    plain = re.sub(r"[\\`*_\[\]|$~]", r"\\\g<0>", _one_line(text))
+    return plain.replace("&", "&amp;").replace("<", "&lt;")

@@ -1,0 +1,26 @@
+"""Text for a terminal."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def inert(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def aligned(lines: Sequence[Sequence[str]], left: int) -> Iterator[str]:
+    """The first `left` columns are set to the left, the rest to the right."""
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)]
+        padded = (cell + gaps[at] if at < left else gaps[at] + cell for at, cell in enumerate(line))
+        yield "  ".join(padded).rstrip()
+
+
+def _width(text: str) -> int:
+    """Chinese, Japanese and Korean characters take two columns."""
+    return sum(1 + (unicodedata.east_asian_width(one) in "WF") for one in text)
