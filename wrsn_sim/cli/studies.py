@@ -18,7 +18,8 @@ Planners = Annotated[
     Option(
         metavar="A,B",
         help="Names, or file.py:name, each with a label and options if you like: "
-        "\"Ours=mine.py:kmeans,Far=bc-opt(radius=80)\". Default: the paper's four and the scenario's.",
+        '"Ours=mine.py:kmeans,Far=bc-opt(radius=80)". '
+        "Default: the paper's four and the scenario's.",
     ),
 ]
 Measures = Annotated[

@@ -40,6 +40,7 @@ if TYPE_CHECKING:
 
 MOST_NAMED_POINTS = 12
 PALE_CHARGING = 0.6
+_NO_LINE: Style = {"linestyle": "none"}
 _BARS: Any = {"fmt": "none", "linewidth": 0.8, "capsize": 1.5, "capthick": 0.8}
 
 
@@ -50,7 +51,7 @@ def plot_means(runs: "DataFrame", measure: str = "energy_j", ax: Axes | None = N
     for place, look in enumerate(_name_rows(ax, runs, found)):
         row = found.iloc[[place]]
         ax.errorbar(row["mean"], [place], xerr=spread(row), color=look["color"], **_BARS)
-        ax.plot(row["mean"], [place], **look | {"linestyle": "none"})
+        ax.plot(row["mean"], [place], **look | _NO_LINE)
         if row["mean"].isna().all():
             ax.text(
                 0.02,
@@ -117,8 +118,8 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
         across, up = (table[table["planner"] == planner] for table in (available, energy))
         x, y = across["mean"], up["mean"]
         ax.errorbar(x, y, spread(up), spread(across), color=look["color"], **_BARS)
-        line: Any = {} if len(varying) == 1 else {"linestyle": "none"}
-        ax.plot(x, y, **look | line | {"markersize": 1.25 * look["markersize"]})
+        look["markersize"] *= 1.25
+        ax.plot(x, y, **look | ({} if len(varying) == 1 else _NO_LINE))
     end_at_all(ax, "x", runs, "availability")
     ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
     if varying and len(energy) <= MOST_NAMED_POINTS:

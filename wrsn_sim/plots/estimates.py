@@ -105,13 +105,14 @@ def note_unanswered(ax: Axes, runs: "DataFrame", measure: str) -> None:
         (planner, dict.fromkeys(figure(one, 3) for one in (own.min(), own.max())))
         for planner, own in means(runs, "unanswered").groupby("planner", sort=False)["mean"]
     )
-    counts = "; ".join(f"{planner} {' to '.join(span)}" for planner, span in spans)
+    items = (f"{planner} {' to '.join(span)}" for planner, span in spans)
+    counts = "; ".join(item.replace(" ", "\N{NO-BREAK SPACE}") for item in items)
     note_above(ax, f"{LABELS['unanswered'].words}, in a mean run: {counts}")
 
 
 def note_above(ax: Axes, note: str) -> None:
     inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
-    lines = textwrap.wrap(note, int(19 * inches))
+    lines = textwrap.wrap(note, int(19 * inches), break_on_hyphens=False)
     ax.set_title(text("\n".join(lines)), fontsize=TEXT_SIZE - 1, loc="right")
 
 

@@ -1,6 +1,7 @@
 """One look for every figure."""
 
 import io
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ Style = dict[str, Any]
 INK, GREY, PALE = "#222222", "#777777", "#c9c9c9"
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"  # Okabe and Ito's
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
-COLUMN = 3.5, 2.7  # inches: one column of a two-column paper
+COLUMN = 3.48, 2.7  # inches: IEEE's column is 3.487
 TEXT_SIZE = 8
 
 
@@ -63,7 +64,9 @@ def legend_below(
     place |= {"title": title, "title_fontsize": TEXT_SIZE, "fontsize": TEXT_SIZE, "frameon": False}
     place |= {"handles": handles or ax.get_legend_handles_labels()[0], "columnspacing": 1.0}
     room = 1.05 * ax.get_position(original=True).width * ax.figure.bbox.width
-    for count in range(columns, 0, -1):
+    entries = max(len(place["handles"]), 1)
+    for most in range(columns, 0, -1):
+        count = math.ceil(entries / math.ceil(entries / most))  # rows of 3 and 2, not of 4 and 1
         legend = ax.legend(ncols=count, handletextpad=0.5, borderpad=0.1, **place)
         add_missing_fonts(ax)
         if legend.get_window_extent().width <= room:

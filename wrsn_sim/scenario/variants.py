@@ -74,7 +74,7 @@ def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlan
 
 def with_bound_options(settings: Planner, planner: ChosenPlanner) -> Planner:
     """The settings that a trace must record, if `functools.partial` has fixed some options."""
-    own, common = dict(settings.options), {}
+    own, common = dict(settings.options), dict[str, Any]()
     for key, value in plugins.bound(planner.function).items():
         # The common options of a policy are also those of `state.plan`, which must not change.
         if key != "dwell" and not planner.is_policy and (read := _as_common_option(key, value)):
