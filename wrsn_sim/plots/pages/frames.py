@@ -72,7 +72,7 @@ def _joined(times: Floats, more: Floats, most: int) -> Floats:
 
 def _instants(times: Floats) -> Floats:
     """Of times that differ only by rounding, the last: by then all of that instant has happened."""
-    return times[np.append(np.diff(times) > 1e-11 * times[1:], True)]
+    return np.asarray(times[np.append(np.diff(times) > 1e-11 * times[1:], True)])
 
 
 def _replayed(trace: Trace, times: Floats) -> tuple[Floats, Floats]:

@@ -39,7 +39,7 @@ class _Grid(NamedTuple):
     step: float
 
     def of(self, points: ArrayLike) -> NDArray[np.uint16]:
-        return ((np.asarray(points) - self.origin) / self.step).round().astype(np.uint16)
+        return np.asarray(np.rint((np.asarray(points) - self.origin) / self.step), np.uint16)
 
 
 def player_of(trace: Trace) -> Player | None:
