@@ -41,15 +41,31 @@ _OF_AN_EPISODE = "_frame", "_mask", "_off_share", "_totals"
 
 
 class ChargingEnv(gymnasium.Env[Observation, Any]):
-    """An agent chooses what each charger does next. A step runs until some charger is free.
+    """A Gymnasium environment, in which an agent chooses what each charger does next.
 
-    The action is a sensor to charge, then refill, then wait. With `shares`, there is a block of
-    sensors for each share of a battery to give. With `max_dwell`, the action is a position and a
-    dwell. A wait lasts until a new request, or at most `max_wait`. `requests_only` masks the
-    sensors that have not asked.
+    With n sensors, the actions 0 to n - 1 charge a sensor, n refills, and n + 1 waits for a new
+    request. By default, the rewards of an episode add up to its availability - 1.
+    docs/how-to/learning.md defines the actions, observations and rewards.
 
-    The rewards of an episode sum to its availability - 1. `reward(before, after, info)`, of two
-    states, takes their place. `energy_price` is taken off for each joule that the chargers spend.
+    Args:
+        scenario: Anything that `load_scenario` takes. Its trigger and planner are not used.
+        overrides: Keys to change in the scenario, as for `load_scenario`.
+        shares: Shares of a battery that the agent can give, such as `[0.25, 1]`. There are then n
+            actions for each share, followed by refill and wait.
+        max_dwell: The longest dwell, in seconds or as a text such as `"20 min"`. With it, an action
+            is x, y and a dwell, each from -1 to 1. Do not give `shares` or `requests_only` with it.
+        max_wait: The longest that a wait lasts, in seconds or as a text.
+        requests_only: Whether to mask the sensors that have not asked for charge.
+        energy_price: What is subtracted from the reward for each joule that the chargers spend.
+        reward: Your own `reward(before, after, info)`. It is given the `State` before and after a
+            step, and the step's `info`. It returns a number.
+        keep_trace: Whether to record each episode, for `trace`.
+        render_mode: `"rgb_array"` if you want pictures from `render`.
+
+    Attributes:
+        sensor_columns: The names of each sensor's ten values in an observation.
+        charger_columns: The names of each charger's six values in an observation.
+        metadata: Gymnasium's dict of the render modes and the frames a second.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
@@ -98,7 +114,11 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
     def reset(
         self, *, seed: int | None = None, options: Info | None = None
     ) -> tuple[Observation, Info]:
-        """With a seed, the world is that of the scenario's seed. Later ones follow from it."""
+        """Start an episode, and return the first observation and `{"seed": ...}`.
+
+        With `seed`, the episode has the same sensors and drains as the scenario with that seed.
+        Later resets with no seed draw new seeds, which follow from it. `options` is not used.
+        """
         super().reset(seed=seed)
         seed = int(self.np_random.integers(*DRAWN_SEEDS)) if seed is None else seed
         self.close()
@@ -112,7 +132,13 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         return self._observe(self._episode.state), {"seed": seed}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
-        """A masked action is taken as a wait."""
+        """Do the action, and run until some charger is free. A masked action is taken as a wait.
+
+        Returns:
+            `(observation, reward, terminated, truncated, info)`. The scenario's `until` terminates
+            an episode, and its `horizon` truncates it. `info` has the step's `seconds`, `off_s`,
+            `deaths` and `energy_j`. In the last step, it also has the run's `summary`.
+        """
         if not (self._is_running and (episode := self._episode)):
             raise ResetNeeded("No episode is running: a copy has none either. Call reset first.")
         order = self._controls.as_action(action, episode.state, self._mask, self._frame)
@@ -127,27 +153,32 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         return self._observe(episode.state), reward, ended, is_over and not ended, info
 
     def action_masks(self) -> Mask:
-        """Which actions are of any use now."""
+        """Return an array of booleans, one for each action: true if it is useful now."""
         self._begun()
         return self._mask.copy()
 
     @property
     def state(self) -> State:
-        """What a policy would see now."""
+        """The `State` that a policy would see now."""
         return (episode := self._begun()).engine.lasting_state(episode.asked)
 
     @property
     def trace(self) -> Trace | None:
-        """With `keep_trace`, that of the episode that has just ended."""
+        """The `Trace` of the episode that has just ended. It is None without `keep_trace`."""
         return self._episode.trace if self._episode else None
 
     def as_policy(self, agent: Agent) -> Callable[[State], Action]:
-        """`agent(observation, mask)` gives an action. The result goes wherever a planner does."""
+        """Return a policy that acts as the agent does. You can give it in place of a planner.
+
+        `agent(observation, mask)` must return an action. The policy's runs must have as many
+        sensors and chargers as this environment.
+        """
         return AgentPolicy(
             agent, self._controls, self.scenario.charger.count, self.scenario.horizon
         )
 
     def render(self) -> NDArray[np.uint8] | None:
+        """Return a picture of the field (height × width × 3 bytes), or None if no `render_mode`."""
         if not self.render_mode:
             return None
         from wrsn_sim.plots.live import picture_of
@@ -156,6 +187,7 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         return picture_of(self.state, network.base_station if network else None)
 
     def close(self) -> None:
+        """End the episode. Call `reset` to start another."""
         if self._episode:
             self._episode.close()
         self._episode, self._is_running = None, False

@@ -16,9 +16,16 @@ from wrsn_sim.support.units import DAY
 
 
 class DrainStep(NamedTuple):
-    """From `time` on, what one component gives `sensors` (default: all), in place of its last.
+    """One change of a drain component. It replaces what that component gave the sensors before.
 
-    `drain` and `income` are in watts and `traffic` in bits a second: one value, or one a sensor.
+    Each rate is one number for all of `sensors`, or an array with a number for each of them.
+
+    Attributes:
+        time: The time from which the step holds, in seconds since the start of the run.
+        drain: The watts that a sensor uses.
+        income: The watts that a sensor harvests.
+        traffic: The bits a second that a sensor has to send.
+        sensors: The numbers of the sensors that the step is for. The default is all.
     """
 
     time: float

@@ -21,6 +21,7 @@ MOST_PASSES = 200
 
 
 def plan_css(problem: Problem, radius: Radius = 40.0, time_cost: float = 0.0) -> Plan:
+    """Combine-skip-substitute: shorten a tour, and stop within `radius` metres of each sensor."""
     order = visiting_order(problem.depot, problem.positions, problem.seed)
 
     def plan_at(radius: float) -> Plan:

@@ -8,5 +8,6 @@ from wrsn_sim.planning.tour import visiting_order
 
 
 def plan_sc(problem: Problem) -> Plan:
+    """Single charging: stop at every sensor, along a short tour."""
     order = visiting_order(problem.depot, problem.positions, problem.seed)
     return Route.through_centres(problem, np.argsort(order)).plan(problem, None)

@@ -11,11 +11,15 @@ from wrsn_sim.planning.problem import Stop
 
 @dataclass(slots=True)
 class Charge:
-    """Drive to a sensor, and on arrival work out the dwell that gives it `joules`.
+    """Drive to a sensor, and charge it. The dwell is worked out on arrival.
 
-    The default is the scenario's `demand`; `"full"` leaves the battery full. If `interruptible`, a
-    new request on the way has the policy asked again. If `planned`, the dwell is timed as for a
-    round planner's stop: as the charger sets off, or as `charger.dwell` says.
+    Attributes:
+        sensor: The sensor's number, from 0.
+        joules: The energy to put in its battery. The default is the scenario's `demand`. With
+            `"full"`, the battery is full when the charger leaves.
+        interruptible: If true, a new request ends the drive, and the policy is asked again.
+        planned: If true, the dwell is timed as for a planner's stop. So it is fixed when the
+            charger sets off, unless `charger.dwell` is `on-arrival`.
     """
 
     sensor: SupportsIndex
@@ -27,7 +31,12 @@ class Charge:
 
 @dataclass(slots=True)
 class Drive:
-    """Drive to a position, and charge nobody. `interruptible` is as for `Charge`."""
+    """Drive to a position, and charge no sensor.
+
+    Attributes:
+        position: (x, y), in metres.
+        interruptible: If true, a new request ends the drive, and the policy is asked again.
+    """
 
     position: ArrayLike
     interruptible: bool = False
@@ -40,9 +49,11 @@ class Refill:
 
 @dataclass(slots=True)
 class Wait:
-    """Stay for so many seconds, or with None until the next new request.
+    """Stay in the same place.
 
-    If `interruptible`, a new request within those seconds has the policy asked again.
+    Attributes:
+        seconds: How long to stay. With None, stay until the next new request.
+        interruptible: If true, a new request ends the wait early, and the policy is asked again.
     """
 
     seconds: float | None = None

@@ -18,9 +18,11 @@ from wrsn_sim.support.errors import InputError
 
 
 def get_planner(name: str) -> AnyPlanner:
-    """A built-in or installed planner, to call with a `Problem` and options.
+    """Return the built-in or installed planner of that name, such as `"bc-opt"`.
 
-    A policy takes a `State`. Given a `Problem`, it plans the round of its choices in turn.
+    Call the result with a `Problem` and options, and it returns a `Plan`. A policy, such as
+    `"edf"`, can be called with a `State` or a `Problem`. For a `Problem`, it returns the round that
+    its choices make while time stands still.
     """
     code = named_planner(name)
     if not is_policy(code):
@@ -29,9 +31,15 @@ def get_planner(name: str) -> AnyPlanner:
 
 
 def visiting_order(depot: ArrayLike, points: ArrayLike, seed: int = 0) -> Indices:
-    """The rows of `points`, in the order of a short tour out from `depot` and back.
+    """Put points in the order of a short tour, from the depot and back.
 
-    It is the shortest for up to eight points. The same seed gives the same tour.
+    Args:
+        depot: (x, y), in metres.
+        points: One row of x and y for each point, in metres.
+        seed: The same seed gives the same tour.
+
+    Returns:
+        An array of row numbers of `points`. For up to eight points, no tour is shorter.
     """
     start = _points(depot, "depot")
     if len(start) != 1:
@@ -42,7 +50,10 @@ def visiting_order(depot: ArrayLike, points: ArrayLike, seed: int = 0) -> Indice
 
 
 def smallest_disk(points: ArrayLike) -> tuple[Point, float]:
-    """The centre and the radius of the smallest disk that holds all the points."""
+    """Return the centre (x, y) and the radius of the smallest disk that holds all the points.
+
+    `points` has one row of x and y for each point. All lengths are in metres.
+    """
     if not len(rows := _points(points, "points")):
         raise InputError("There is no disk around no points. Give at least one.")
     return disk.smallest_disk(rows)
@@ -51,9 +62,16 @@ def smallest_disk(points: ArrayLike) -> tuple[Point, float]:
 def make_bundles(
     points: ArrayLike, radius: float, generator: Generator = "greedy", node_limit: int = NODE_LIMIT
 ) -> Indices:
-    """For each point the number, from 0, of its bundle: a group that fits in a disk of `radius`.
+    """Group points into bundles. A bundle is a group that fits in one disk.
 
-    `generator` and `node_limit` are as the scenario's `planner.bundles` and `planner.node_limit`.
+    Args:
+        points: One row of x and y for each point, in metres.
+        radius: The disk's radius, in metres.
+        generator: The method of grouping: `"greedy"`, `"grid"` or `"optimal"`.
+        node_limit: For `"optimal"`, the most nodes of its search tree that the solver may visit.
+
+    Returns:
+        An array with the number of each point's bundle, from 0.
     """
     if not (isinstance(radius, Real) and 0 <= radius < math.inf):
         raise InputError(f"radius: {radius!r:.40} will not do. Give metres, 0 or more.")

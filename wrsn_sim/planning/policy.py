@@ -14,8 +14,9 @@ _MARK = "_is_wrsn_policy"
 def policy(code: Code) -> Code:
     """Mark a function, a callable object or its class as a policy, and return it.
 
-    A policy is asked whenever a charger is free. It is given a `State`, and returns what that
-    charger does next: an action, or a list of them. Further parameters are its options.
+    Use it as a decorator. A policy is asked whenever a charger is free. It is given a `State`, and
+    returns what that charger does next: an action, or a list of actions. Its other parameters are
+    its options.
     """
     if not callable(code):
         raise InputError(f"{code!r:.60} cannot be a policy. Give a function or a callable object.")

@@ -13,9 +13,13 @@ from wrsn_sim.support.arrays import Floats, Indices, Point
 
 
 class Stop(NamedTuple):
-    """Where the charger stands, for how many seconds, and whose requests that answers.
+    """One stop of a charger. It is a part of a `Plan`, and also an action for a policy.
 
-    Members are rows of the problem's arrays.
+    Attributes:
+        position: (x, y), in metres.
+        dwell: The seconds for which the charger stands there and sends power.
+        members: The sensors whose requests this stop answers. In a `Plan`, they are rows of the
+            problem. In a policy's action, they are the sensors' own numbers.
     """
 
     position: Point
@@ -25,16 +29,23 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """The stops of one round, in order. `radius` is the bundle radius, if the planner has one."""
+    """What a planner returns: one round, from the depot and back.
+
+    Attributes:
+        stops: A list of `Stop`, in the order of the visits.
+        radius: The radius of the planner's bundles in metres, if it has one. The trace records it.
+    """
 
     stops: Sequence[Stop]
     radius: float | None = None
 
     def length(self, depot: Point) -> float:
+        """Return the metres from `depot`, which is (x, y), through all stops and back."""
         return path_length([depot, *(stop.position for stop in self.stops), depot])
 
     @property
     def dwell(self) -> float:
+        """The sum of the stops' dwells, in seconds."""
         return sum(stop.dwell for stop in self.stops)
 
 
@@ -67,10 +78,26 @@ def _none() -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One round to plan: a row for each sensor to serve. The defaults are the paper's.
+    """What a planner is given: the sensors to serve in one round, and the charger.
 
-    `demands` is what must reach each antenna, so it already allows for charging efficiency.
-    `law.range` already allows for the receivers' sensitivity.
+    Each array has one row for each sensor, and `len(problem)` is their number. The charger's
+    defaults are those of the Bundle Charging paper. An array that you leave out holds zeros.
+
+    Attributes:
+        positions: x and y, in metres.
+        demands: The joules that must reach each sensor's antenna. They already allow for the losses
+            of `sensors.efficiency`.
+        levels: The joules in each battery now.
+        drain_rates: The watts that each sensor consumes now.
+        cutoff_levels: The level at which each sensor goes off, in joules.
+        depot: (x, y) of the place where the round starts and ends, in metres.
+        law: The charging law. `law(metres)` is the share of `power` that arrives. Nothing arrives
+            beyond `law.range`, which already allows for `charging.sensitivity`.
+        power: The watts that the charger sends.
+        draw: The watts that the charger spends while it sends.
+        move_cost: The joules that the charger spends for each metre.
+        speed: The charger's speed, in metres a second.
+        seed: A seed for the planner's random choices. It differs from round to round.
     """
 
     positions: Floats
@@ -102,16 +129,19 @@ class Problem:
 
     @property
     def broadcast(self) -> bool:
-        """False if only a stop's members receive anything from it."""
+        """True if every sensor in range receives from a stop. False if only its members do."""
         return self.law.broadcast
 
     def received_power(self, position: ArrayLike, members: ArrayLike | None = None) -> Floats:
-        """Watts that reach each member (default: every sensor) from a charger at `position`."""
+        """Return the watts that reach each member from a charger at `position`, which is (x, y).
+
+        `members` are rows of the problem. The default is all rows.
+        """
         points = self.positions if members is None else self.positions[np.asarray(members, int)]
         return self.power * self.law.between(position, points)
 
     def stop(self, position: ArrayLike, members: Sequence[int]) -> Stop:
-        """A stop that lasts until the member that needs longest has its demand."""
+        """Return a `Stop` at `position` that lasts until all `members` (rows) have their demand."""
         rows = np.asarray(members, int)
         with np.errstate(divide="ignore"):
             dwells = self.demands[rows] / self.received_power(position, rows)
@@ -119,10 +149,11 @@ class Problem:
         return Stop((x, y), float(dwells.max(initial=0.0)), tuple(rows.tolist()))
 
     def energy(self, plan: Plan) -> float:
-        """Joules that the charger spends on `plan`: the objective of Eq. 3."""
+        """Return the joules that the charger spends on `plan`: the paper's Eq. 3."""
         return self.move_cost * plan.length(self.depot) + self.draw * plan.dwell
 
     def duration(self, plan: Plan) -> float:
+        """Return the seconds that `plan` takes, for driving and dwelling together."""
         return plan.length(self.depot) / self.speed + plan.dwell
 
 

@@ -21,10 +21,15 @@ _STAND_IN = {"deployment": {"kind": "points", "points": [[0, 0]]}}
 
 
 def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read and check a scenario: a file, a shipped name, a trace, a mapping or a `Scenario`.
+    """Read and check a scenario, and return a `Scenario`. Files that it names are read now.
 
-    `overrides` maps dotted keys to values, as in `{"planner.radius": 20, "horizon": "1 y"}`.
-    Files that the scenario names are read now. Raises `InputError`, which lists every fault.
+    Args:
+        source: The path of a YAML file or of a trace, the name of a shipped scenario such as
+            `"paper"`, a dict of keys, or a `Scenario`.
+        overrides: Keys to change, as in `{"planner.radius": 20, "horizon": "1 y"}`.
+
+    Raises:
+        InputError: The scenario cannot be used. The message lists its faults.
     """
     return load_from(read_source(source), overrides or {})
 

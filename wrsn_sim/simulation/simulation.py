@@ -30,11 +30,15 @@ def simulate(
     force: bool = False,
     progress: bool = False,
 ) -> Trace:
-    """Run a scenario, or anything that `load_scenario` takes, and return its trace.
+    """Run a scenario to its end, and return its `Trace`.
 
-    `planner` is a planner or a policy: a name, `file.py:name` or a function; by default the
-    scenario's. With no `out` the trace is kept in memory. An existing file is replaced only with
-    `force`. `progress` shows a bar if stderr is a terminal.
+    Args:
+        scenario: A `Scenario`, or anything else that `load_scenario` takes.
+        planner: A planner or a policy: a name, `"file.py:name"`, or a function. A text may also
+            give options, as in `"bc-opt(radius=20)"`. The default is the scenario's planner.
+        out: The path of the trace's file. Without it, the trace is kept in memory.
+        force: Whether to replace a file that exists at `out`.
+        progress: Whether to show a progress bar. It appears only if stderr is a terminal.
     """
     with Simulation(scenario, planner, out, force=force, progress=progress) as run:
         return run.finish()
@@ -43,7 +47,8 @@ def simulate(
 class Simulation:
     """A run that can be paused. It takes the arguments of `simulate`, and starts at time 0.
 
-    Pausing and looking change no number. Use it in a `with` block, or call `finish` or `close`.
+    Pausing a run and looking at it change none of its results. Use it in a `with` block, or call
+    `finish` or `close` at the end.
     """
 
     def __init__(
@@ -63,13 +68,14 @@ class Simulation:
 
     @property
     def state(self) -> State:
-        """The network now. It stays as it is when the run goes on."""
+        """The `State` now. If you keep it, it stays as it is while the run goes on."""
         return self._run.engine.lasting_state(0, self._random)
 
     def advance(self, time: float | str) -> State:
-        """Run to that time, such as 3600 or "30 d", and return the state.
+        """Run until `time`, and return the `State` then.
 
-        It pauses before the chargers act at that time. It stops sooner if the run ends.
+        `time` counts from the start of the run. Give seconds, or a text such as `"30 d"`. The run
+        pauses before the chargers act at that time. It stops sooner if it reaches its end.
         """
         try:
             seconds = float(Quantity("time", most=float("inf")).read(time))
@@ -85,21 +91,22 @@ class Simulation:
         return self.state
 
     def fail(self, sensors: ArrayLike) -> None:
-        """Turn sensors off for good, now: a number, several, or a mask.
+        """Turn sensors off for good, now.
 
-        The trace stores this in its scenario's `failures`, so it can be run again.
+        `sensors` is one number, several numbers, or true or false for each sensor. The trace stores
+        this in its scenario's `failures`. So if you run it again, the same sensors fail.
         """
         if len(numbers := sensor_numbers(sensors, self._run.world.count, "fail")):
             self._open_run().fail(numbers)
 
     def finish(self) -> Trace:
-        """Run to the end, and return the trace."""
+        """Run to the end, and return the `Trace`."""
         storage = self._run.storage or self._open_run().finish()
         self.close()
         return Trace(storage)
 
     def close(self) -> None:
-        """Free the file. A run that is not finished leaves its trace so far, as `out`.partial."""
+        """Free the file. An unfinished run keeps its trace so far, with `.partial` after `out`."""
         self._close()
 
     def __enter__(self) -> Self:

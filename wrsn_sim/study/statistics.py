@@ -65,10 +65,20 @@ def holm(p_values: ArrayLike) -> Floats:
 
 
 def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
-    """A row for each set of parameters, planner and measure: `mean`, `low`, `high` and `runs`.
+    """Return the means of a study over its seeds, with their 95% confidence intervals.
 
-    For a lifetime it is the mean restricted to `limit_s`, and `censored` runs outlasted their end.
-    Where `until` ended runs before a lifetime could come, it has no estimate, and `note` says so.
+    A lifetime, such as `first_death_s`, may be longer than a run. So its mean is restricted: time
+    after `limit_s` seconds does not count. `censored` is the number of runs that ended before the
+    lifetime did. If `until` ended those runs, there is no estimate, and `note` says so.
+
+    Args:
+        table: The runs, from `compare`, `sweep` or `load_study`.
+        measures: The name of a measure, or a list of names. The default is all.
+
+    Returns:
+        A DataFrame with a row for each combination of varied values, `planner` and `measure`. It
+        has the `mean`, the interval from `low` to `high`, and the number of `runs` with a value.
+        Numbers are in the measure's own unit, such as joules for `energy_j`.
     """
     rows = [
         parameters
@@ -84,7 +94,18 @@ def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
 def paired_differences(
     table: "DataFrame", baseline: str | None = None, measures: Measures = None
 ) -> "DataFrame":
-    """As `means`, for each planner less the baseline (default: the first) on the same seed."""
+    """Return the mean difference of each planner from a baseline, with its 95% interval.
+
+    Each difference is the planner's value minus the baseline's value on the same seed.
+
+    Args:
+        table: The runs, from `compare`, `sweep` or `load_study`.
+        baseline: A name from the column `planner`. The default is the first.
+        measures: The name of a measure, or a list of names. The default is all.
+
+    Returns:
+        A DataFrame like that of `means`, with a column `baseline` and without `censored`.
+    """
     baseline = checked_baseline(table, table["planner"].iloc[0] if baseline is None else baseline)
     rows = [
         parameters

@@ -13,9 +13,17 @@ if TYPE_CHECKING:
 
 
 def survival(table: "DataFrame", lifetime: str = "first_death_s") -> "DataFrame":
-    """For each planner and set of parameters, the share of runs that outlast each `time_s`.
+    """Return Kaplan-Meier curves: the share of runs whose lifetime is longer than each time.
 
-    Runs that `until` ended before that lifetime could come give no curve, and a warning.
+    If `until` ended runs before the lifetime could come, they give no curve, and you get a warning.
+
+    Args:
+        table: The runs, from `compare`, `sweep` or `load_study`.
+        lifetime: The name of a lifetime in the summary, such as `"half_off_s"`.
+
+    Returns:
+        A DataFrame with a curve for each planner and each combination of varied values. Its columns
+        are the varied keys, `planner`, `time_s` in seconds, and `survival` from 0 to 1.
     """
     import pandas as pd
 

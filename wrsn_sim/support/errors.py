@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 
 class WrsnError(Exception):
-    """Base of the errors that the command line prints without a traceback."""
+    """The base class of wrsn-sim's errors. The message gives the cause, and says what to change."""
 
 
 class InputError(WrsnError, ValueError):
@@ -15,7 +15,7 @@ class InputError(WrsnError, ValueError):
 
 
 class PlannerError(WrsnError):
-    """A planner raised, or returned a plan that cannot be driven."""
+    """A planner or a policy raised an exception, or returned something that cannot be used."""
 
 
 class OutputError(WrsnError):

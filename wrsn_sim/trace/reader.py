@@ -24,7 +24,11 @@ if TYPE_CHECKING:
 
 
 def load_trace(path: str | os.PathLike[str]) -> "Trace":
-    """Open a trace: finished, still being written, or cut short. Tables are read on first use."""
+    """Open the trace file at `path`, and return a `Trace`.
+
+    The run may be finished, still going, or cut short. If only `run.h5.partial` exists, the path
+    `run.h5` finds it too.
+    """
     path = Path(path).expanduser()
     found = [place for place in (path, partial_of(path), path) if place.exists()]
     if path.suffix == ".partial" and not found:
@@ -35,8 +39,17 @@ def load_trace(path: str | os.PathLike[str]) -> "Trace":
 
 
 class Trace:
-    """One run. `summary` holds its measures, `complete` whether it reached its end, and `error`
-    why not, if that is known. docs/reference/trace.md describes the tables."""
+    """The record of one run, as `simulate` and `load_trace` return it.
+
+    Its tables are pandas DataFrames, and each is read when you first use it. The end of a column's
+    name gives its unit: `_s` seconds, `_m` metres, `_j` joules, `_w` watts. docs/reference/trace.md
+    lists the columns and the measures.
+
+    Attributes:
+        summary: A dict of the run's measures, such as `availability` and `energy_j`.
+        complete: Whether the run reached its end.
+        error: The reason why it did not, if that is known. Otherwise None.
+    """
 
     def __init__(self, storage: Storage) -> None:
         self._storage = storage
@@ -44,33 +57,39 @@ class Trace:
 
     @property
     def path(self) -> Path | None:
+        """The `Path` of the trace's file, or None for a trace in memory."""
         return self._storage.source if isinstance(self._storage.source, Path) else None
 
     @property
     def version(self) -> str:
-        """Of the wrsn-sim that wrote it."""
+        """The version of wrsn-sim that wrote the trace."""
         return self._storage.version
 
     @cached_property
     def scenario(self) -> Scenario:
+        """The `Scenario` of the run. It holds the content of every input file."""
         with self._storage.open() as file:
             return Scenario.model_validate(stored_scenario(file))
 
     @cached_property
     def sensors(self) -> "DataFrame":
+        """A row for each sensor: its position, its battery, its energy totals and its time off."""
         return _frame(self._storage.sensors())
 
     @cached_property
     def targets(self) -> "DataFrame":
+        """A row for each point that sensors must watch: its `x` and `y`, in metres."""
         with self._storage.open() as file:
             return _frame({name: file["targets"][name][()] for name in "xy"})
 
     @cached_property
     def rounds(self) -> "DataFrame":
+        """A row for each round: its start, end, requests, length, energy and radius."""
         return _frame(self._storage.table("rounds"))
 
     @cached_property
     def stops(self) -> "DataFrame":
+        """A row for each stop: its round, charger, position, arrival, dwell and members."""
         stops, members = self._storage.table("stops"), self._storage.table("members")
         starts = np.searchsorted(members["stop"], np.arange(len(stops["x"]) + 1)).tolist()
         sensors = members["sensor"].tolist()
@@ -79,18 +98,22 @@ class Trace:
 
     @cached_property
     def legs(self) -> "DataFrame":
+        """A row for each straight drive: its round, its charger, and when and where it went."""
         return _frame(self._storage.table("legs"))
 
     @cached_property
     def refills(self) -> "DataFrame":
+        """A row for each refill of a charger's battery: the charger, the start and the end."""
         return _frame(self._storage.table("refills"))
 
     @cached_property
     def network(self) -> "DataFrame":
+        """A row for each change in the number of connected sensors or of covered targets."""
         return _frame(self._storage.table("network"))
 
     @cached_property
     def events(self) -> "DataFrame":
+        """A row for each event of a sensor. `kind` is request, served, withdrawn, off or on."""
         return self.events_between()
 
     @cached_property
@@ -99,7 +122,7 @@ class Trace:
         return self.levels()
 
     def events_between(self, start: float = 0.0, end: float = np.inf) -> "DataFrame":
-        """The events from `start` to `end`, in seconds. The others are not read."""
+        """Return the rows of `events` from `start` to `end`, in seconds. Only those are read."""
         return _frame(self._storage.table("events", self._rows("events", start, end)))
 
     def levels(
@@ -109,7 +132,14 @@ class Trace:
         sensors: Sequence[int] | slice | None = None,
         every: int = 1,
     ) -> "DataFrame":
-        """The part of `energy` from `start` to `end`, in seconds. The rest is not read."""
+        """Return a part of the table `energy`. Only that part is read from the file.
+
+        Args:
+            start: The first time, in seconds.
+            end: The last time, in seconds.
+            sensors: The sensors' numbers, or a slice. The default is all.
+            every: The step between rows. For example, 10 keeps every tenth sample.
+        """
         within = self._rows("energy", start, end)
         rows = slice(within.start, within.stop, every)
         everyone = np.arange(self._storage.sensor_count)
@@ -125,7 +155,10 @@ class Trace:
         return frame.rename_axis(index="time_s", columns="sensor")
 
     def time_to_share_off(self, share: float) -> float | None:
-        """When that share of the sensors, from 0 to 1, was first off at once; None if never."""
+        """Return the first time, in seconds, at which that share of the sensors was off at once.
+
+        `share` is above 0 and at most 1. The result is None if that never happened.
+        """
         if not 0 < share <= 1:
             raise InputError(f"{share} is no share. Give one above 0 and at most 1, such as 0.2.")
         counts = self._storage.rows["events"], self._storage.sensor_count

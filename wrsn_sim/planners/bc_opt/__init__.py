@@ -18,6 +18,7 @@ def plan_bc_opt(
     node_limit: int = NODE_LIMIT,
     time_cost: float = 0.0,
 ) -> Plan:
+    """Bundle charging, with each stop moved towards its shortcut while that saves energy."""
     prices, table = Prices.of(problem, time_cost), Slowness.of(problem)
     plan_at = partial(
         plan_at_radius, problem, prices, table, bundles=bundles, node_limit=node_limit

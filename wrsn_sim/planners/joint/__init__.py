@@ -20,6 +20,7 @@ def plan_joint(
     time_cost: float = 0.0,
     max_round_time: float | None = None,
 ) -> Plan:
+    """Optimise the positions of the stops, their order and their dwells together."""
     require_broadcast(problem, "joint")
     if not len(problem):
         return Plan(())

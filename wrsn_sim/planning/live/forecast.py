@@ -21,8 +21,16 @@ from wrsn_sim.support.arrays import Floats
 
 
 class Forecast(NamedTuple):
-    """The sensors' `levels` at the time `end_s`, when the last action ends; the `deaths` and the
-    seconds off, `off_s`, of all sensors until then; and the `energy_j` that the charger spends."""
+    """What `State.forecast` returns. It covers the time from now until the last action ends.
+
+    Attributes:
+        levels: The joules in each sensor's battery at the end.
+        deaths: How often a sensor goes off.
+        off_s: The seconds that sensors are off, summed over all sensors. Those that are already off
+            count too.
+        end_s: The time of the end, in seconds since the start of the run.
+        energy_j: The joules that the charger spends, including its trips to refill.
+    """
 
     levels: Floats
     deaths: int

@@ -25,9 +25,13 @@ from wrsn_sim.support.errors import InputError
 
 
 class State(ReadOnly):
-    """What a policy sees. Arrays have a row for each sensor, and all numbers are SI.
+    """What a policy sees: the network and the chargers at one moment. It is read-only.
 
-    Each is worked out only when it is read. A state that is kept stays as it was at its `time`.
+    An array has one row for each sensor, unless its description says otherwise. It is worked out
+    only when you read it. If you keep a state, it stays as it was while the run goes on.
+
+    Attributes:
+        time: The seconds since the start of the run.
     """
 
     time: float
@@ -39,45 +43,52 @@ class State(ReadOnly):
 
     @property
     def horizon(self) -> float:
+        """The time at which the run ends at the latest, in seconds."""
         return self._moment.source.scene.horizon
 
     @property
     def is_still(self) -> bool:
-        """True if time does not pass, since only one round is being planned."""
+        """True if time does not pass, because only one round is planned, as in `wrsn-sim plan`."""
         return self._moment.source.is_still
 
     @property
     def depot(self) -> Point:
+        """(x, y) of the chargers' home, in metres."""
         return self._moment.source.scene.vehicle.depot
 
     @property
     def law(self) -> ChargingLaw:
-        """As a `Problem` has it: call it with metres for the share of the power that arrives."""
+        """The charging law, as in a `Problem`. `law(metres)` is the share of power that arrives."""
         return self._moment.source.scene.antenna.law
 
     @property
     def random(self) -> Generator:
-        """A generator of the policy's own, from the scenario's seed."""
+        """A NumPy random generator that belongs to the policy. The scenario's seed decides it."""
         return self._moment.source.random
 
     @lazy
     def positions(self) -> Floats:
+        """x and y of each sensor, in metres."""
         return self._moment.source.scene.antenna.positions.view()
 
     @lazy
     def levels(self) -> Floats:
+        """The joules in each battery."""
         return self._moment.source.batteries.levels(self.time)
 
     @lazy
     def capacities(self) -> Floats:
+        """The most joules that each battery can hold now."""
         return self._moment.source.batteries.capacities(self.time)
 
     @lazy
     def cutoff_levels(self) -> Floats:
+        """The level at which each sensor goes off, in joules."""
         return self._moment.source.scene.sensors.cutoff_level.view()
 
     @lazy
     def request_levels(self) -> Floats:
+        """The level at which each sensor requests charge, in joules."""
         return self._moment.source.scene.sensors.request_level.view()
 
     @lazy
@@ -88,36 +99,37 @@ class State(ReadOnly):
 
     @lazy
     def on(self) -> Mask:
+        """Whether each sensor is on."""
         return self._moment.source.batteries.on()
 
     @lazy
     def off_since(self) -> Floats:
-        """NaN while on."""
+        """The time at which each sensor went off, in seconds. It is NaN for one that is on."""
         return self._moment.source.batteries.off_since()
 
     @lazy
     def chargeable(self) -> Mask:
-        """False if it is off for good, or has been found to be out of a charger's reach."""
+        """False for a sensor that is off for good, or was found to be out of a charger's reach."""
         return self._moment.source.batteries.chargeable()
 
     @lazy
     def drain_rates(self) -> Floats:
-        """Watts consumed while on."""
+        """The watts that each sensor now consumes while it is on."""
         return self._moment.source.batteries.drain_rates()
 
     @lazy
     def income_rates(self) -> Floats:
-        """Watts harvested from the sun."""
+        """The watts that each sensor now harvests from the sun."""
         return self._moment.source.batteries.income_rates()
 
     @lazy
     def consumed(self) -> Floats:
-        """Joules since the start."""
+        """The joules that each sensor has consumed since the start."""
         return self._ledger.consumed.copy()
 
     @lazy
     def harvested(self) -> Floats:
-        """Joules from the sun since the start, also those that found the battery full."""
+        """The joules from the sun since the start, including those that came to a full battery."""
         return self._ledger.harvested.copy()
 
     @lazy
@@ -126,18 +138,21 @@ class State(ReadOnly):
 
     @lazy
     def charge_rates(self) -> Floats:
-        """Watts into the battery from a charger that stands at the sensor."""
+        """The watts that go into each battery if a charger stands at that sensor."""
         scene = self._moment.source.scene
         return scene.antenna.nearest_power * scene.sensors.efficiency
 
     @lazy
     def lifetimes(self) -> Floats:
-        """Seconds until off at the present drain and income: 0 if off, infinite if never."""
+        """The seconds until each sensor goes off, at the present drain and income.
+
+        It is 0 for a sensor that is off, and infinite for one that would never go off.
+        """
         return self._moment.source.batteries.lifetimes(self.time)
 
     @lazy
     def distances(self) -> Floats:
-        """From the charger that is asked."""
+        """The metres from the charger that is asked to each sensor."""
         positions = self._moment.source.scene.antenna.positions
         metres = np.empty(len(positions))
         measure_from(*self.charger.position, positions, metres)
@@ -145,43 +160,48 @@ class State(ReadOnly):
 
     @lazy
     def requested_at(self) -> Floats:
-        """NaN with no request."""
+        """The time of each sensor's request, in seconds. It is NaN for one with no request."""
         return self._moment.source.batteries.requested_at()
 
     @lazy
     def claimed(self) -> Mask:
-        """Whether a charger is on its way to it, or is charging it."""
+        """For each sensor, whether a charger is on its way to it, or is charging it."""
         return self._moment.source.batteries.claimed()
 
     @lazy
     def waiting(self) -> Indices:
-        """The numbers, rising, of the sensors that request and have no charger on its way."""
+        """The numbers of the sensors that request and are not `claimed`, in rising order."""
         return self._moment.source.batteries.waiting()
 
     @lazy
     def due(self) -> Indices:
-        """`waiting`, and also the sensors that the trigger's `period` has called for."""
+        """The numbers in `waiting`, and those of the sensors that `trigger.period` called for."""
         return self._moment.source.batteries.due()
 
     @lazy
     def next_hop(self) -> Indices | None:
-        """-1 with no route; the number of sensors for the base station. None with no network."""
+        """The sensor to which each one sends its data, or -1 if it has no route.
+
+        The base station's number is the number of sensors. If the scenario has no `network`, this
+        is None in place of an array.
+        """
         return self._moment.next_hop()
 
     @lazy
     def connected(self) -> Mask | None:
-        """On and with a route. None with no network."""
+        """Whether each sensor is on and has a route. It is None if there is no `network`."""
         return self._moment.connected()
 
     @lazy
     def charger(self) -> ChargerState:
-        """The one that is asked. In a paused run, it is charger 0."""
+        """The `ChargerState` of the charger that is asked. In a paused run, that is charger 0."""
         if not self._moment.source.chargers:
             raise InputError("This run has no charger. Set charger.count to 1 or more.")
         return ChargerState(self._moment, self._asked)
 
     @lazy
     def chargers(self) -> tuple[ChargerState, ...]:
+        """A tuple with the `ChargerState` of every charger, in the order of their numbers."""
         numbers = range(self._moment.source.chargers)
         return tuple(
             self.charger if one == self._asked else ChargerState(self._moment, one)
@@ -195,11 +215,18 @@ class State(ReadOnly):
         demands: ArrayLike | None = None,
         **options: Any,
     ) -> list[Stop]:
-        """A round planner's stops, for a tour from the depot, ready to return.
+        """Ask a round planner for a tour from the depot.
 
-        `sensors` are numbers or a mask; by default, those that are due. `demands` are joules in
-        the battery, one for all or for each of them. `options` take the place of the scenario's.
-        Sensors that are not `chargeable` are left out.
+        Args:
+            planner: A name, such as `"bc-opt"`, or a function.
+            sensors: The sensors to serve: their numbers, or true or false for each sensor. The
+                default is `due`. Those that are not `chargeable` are left out.
+            demands: The joules to put in the battery: one number for all, or one for each of these
+                sensors. The default is the scenario's `demand`.
+            options: The planner's options, such as `radius=20`. They replace the scenario's.
+
+        Returns:
+            A list of `Stop` actions, which a policy can return as they are.
         """
         source = self._moment.source
         is_ours = isinstance(planner, str) and planner.lower() in BUILT_IN
@@ -221,10 +248,11 @@ class State(ReadOnly):
         return [stop._replace(members=Members(stop.members, own)) for stop in stops]
 
     def forecast(self, actions: Actions) -> Forecast:
-        """What would come of this charger's doing these actions from now. It changes nothing.
+        """Return a `Forecast` of what would happen if the charger did these actions now.
 
-        Drain and income stay as they are now, and no action is interrupted. Other chargers end
-        the dwells that they have begun, and do nothing more.
+        `actions` is one action or a list. The call changes nothing. It assumes that drain and
+        income stay as they are now, and that no action is interrupted. Other chargers finish the
+        dwells that they have begun, and do nothing more.
         """
         try:
             return forecast(self._moment, self.charger.number, actions)
@@ -232,7 +260,7 @@ class State(ReadOnly):
             raise InputError(f"The call of state.forecast {fault}.") from None
 
     def must_refill_before(self, action: Charge | Stop) -> bool:
-        """Whether the charger would go home to refill first, if it were given this action."""
+        """Return whether the charger would go home to refill before this `Charge` or `Stop`."""
         charger, source = self.charger, self._moment.source
         if charger.battery == source.scene.vehicle.capacity:
             return False

@@ -23,7 +23,11 @@ Demands = Annotated[Any, PerSensor(Quantity("energy", True, percent=True, words=
 
 
 class Scenario(Section):
-    """The settings of one run, in SI units. Make one with `load_scenario`, which checks it."""
+    """The settings of one run, in SI units. Make one with `load_scenario`, which checks it.
+
+    Each key is a read-only attribute, as in `scenario.charger.speed`. docs/reference/scenarios.md
+    lists the keys.
+    """
 
     seed: Annotated[int, Whole(0)] = 1
     horizon: Duration = YEAR
@@ -43,7 +47,10 @@ class Scenario(Section):
     trace: sections.Recording = Field(default_factory=sections.Recording)
 
     def to_json(self) -> str:
-        """Text that `load_scenario` reads back. Python objects in it are stored by name only."""
+        """Return the scenario as JSON text. Saved in a file, it can be read by `load_scenario`.
+
+        Python objects in the scenario, such as your own functions, are stored only by name.
+        """
         return json.dumps(self.model_dump(mode="json", fallback=repr), ensure_ascii=False)
 
 

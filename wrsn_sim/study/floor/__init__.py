@@ -21,10 +21,13 @@ ROUNDING = 1e-9
 
 
 def energy_floor(scenario: Source) -> float:
-    """A proven least mean power, in watts, of any schedule that keeps every sensor on for ever.
+    """Return the least mean power, in watts, that the chargers need to keep every sensor on.
 
-    It is for the scenario's chargers together, on the routes of the whole network. Drains that
-    vary count with their mean over the horizon. It is infinite if some sensor is out of reach.
+    This is a proven lower bound: no schedule that keeps them on for ever spends less. It is for all
+    chargers together, with the routes that hold while every sensor is on. A drain that varies
+    counts with its mean over the horizon. The result is infinite if some sensor is out of reach.
+
+    `scenario` is anything that `load_scenario` takes.
     """
     return floor_of(World(load_scenario(scenario))).power_w
 
