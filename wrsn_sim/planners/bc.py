@@ -16,6 +16,7 @@ def plan_bc(
     time_cost: float = 0.0,
 ) -> Plan:
     """Bundle charging: one stop for each group of sensors in a disk of `radius` metres."""
+
     def plan_at(radius: float) -> Plan:
         return bundle_route(problem, radius, bundles, node_limit).plan(problem, radius)
 
