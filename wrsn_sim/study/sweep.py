@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -183,7 +184,7 @@ def _book(
 
 def _measured(storage: Storage, measures: Mapping[str, OwnMeasure]) -> dict[str, Any]:
     """Each gets its own `Trace`, so that one which sorts a table in place misleads no other."""
-    found = {name: measure.of(Trace(storage)) for name, measure in measures.items()}
+    found = {name: measure.of(Trace(deepcopy(storage))) for name, measure in measures.items()}
     faults = {name: fault for name, (_, fault) in found.items() if fault}
     return {name: value for name, (value, _) in found.items()} | (
         {FAULTS: faults} if faults else {}
