@@ -81,7 +81,6 @@ def test_a_report_needs_nothing_from_outside(changes):
     simulate(one_sensor(**changes), out="t.h5")
     assert cli("report", "t.h5").out == "Report: t.html\n"
     sources = re.findall(r'(?:src|href)="(.{10})', Path("t.html").read_text("utf-8"))
-    assert len(sources) >= 3
     assert set(sources) == {"data:image"}
 
 

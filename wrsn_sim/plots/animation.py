@@ -12,7 +12,6 @@ from PIL import Image
 
 from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.maps import (
-    TEXT_SIZE,
     base_station_of,
     draw_base_station,
     finish_map,
@@ -21,7 +20,7 @@ from wrsn_sim.plots.maps import (
 )
 from wrsn_sim.plots.moments import marks_at, paced_times
 from wrsn_sim.plots.snapshot import Snapshot
-from wrsn_sim.plots.style import axes, new_figure, suffix_of
+from wrsn_sim.plots.style import TEXT_SIZE, axes, new_figure, suffix_of
 from wrsn_sim.plots.tracks import Track, spans_of, tracks_of
 from wrsn_sim.simulation.replay import replay_levels
 from wrsn_sim.support.arrays import Floats

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from wrsn_sim.plots.moments import off_steps, settled, step_ranges
+from wrsn_sim.plots.moments import off_steps, settled, silent_steps, step_ranges, step_values
 from wrsn_sim.plots.style import (
     BLUE,
     GREEN,
@@ -60,26 +60,24 @@ def plot_alive(trace: Trace, ax: Axes | None = None) -> Axes:
 
 
 def plot_off(trace: Trace, ax: Axes | None = None) -> Axes:
-    """How many sensors are off, and with a network how many are off or have no route.
+    """How many sensors are off. If one that is on ever has no route, a second line adds those.
 
     The axis ends at the worst moment, so that even one sensor of thousands can be seen.
     """
     ax, count, (times, off) = axes(ax), trace.summary["sensors"], settled(*off_steps(trace))
-    worst = off.max()
-    if len(network := trace.network):
-        changes, silent = settled(
-            network["time_s"].to_numpy(), count - network["connected"].to_numpy()
-        )
+    changes, silent = settled(*silent_steps(trace))
+    both = np.union1d(times, changes)
+    if is_cut_off := (step_values(changes, silent, both) > step_values(times, off, both)).any():
         _draw_steps(ax, trace, changes, silent, BLUE, "off, or with no route")
-        worst = max(worst, silent.max())
     _draw_steps(ax, trace, times, off, RED, "off")
+    worst = max(off.max(), silent.max())
     top = max(worst, 1)
     ax.set_ylim(-0.02 * top, 1.05 * top)
-    ax.set_ylabel(f"sensors{'' if len(network) else ' off'} (of {count:,})")
+    ax.set_ylabel(f"sensors{'' if is_cut_off else ' off'} (of {count:,})")
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if not worst:
         ax.text(0.5, 0.5, "no sensor was off", ha="center", size=8, transform=ax.transAxes)
-    if len(network):
+    if is_cut_off:
         legend_below(ax)
     return ax
 

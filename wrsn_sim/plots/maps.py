@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PathCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from wrsn_sim.planning.disk import smallest_disk
@@ -19,6 +20,7 @@ from wrsn_sim.plots.style import (
     GREY,
     INK,
     PALE,
+    TEXT_SIZE,
     axes,
     legend_below,
     new_figure,
@@ -33,7 +35,7 @@ from wrsn_sim.support.units import readable, readable_unit
 from wrsn_sim.trace.reader import Trace
 
 MAP_SIZE = (3.5, 3.8)  # inches: one column of a paper
-TEXT_SIZE = 8  # points
+LEAST_KEY_SIZE = 4  # points
 LEVEL_COLOURS = "viridis"
 MOST_ARROWS = 16  # on a map; more would hide the stops
 MOST_NAMED_CHARGERS = 8  # in a legend
@@ -145,7 +147,18 @@ def finish_map(ax: Axes, depot: Point | None) -> Axes:
     ax.set(xlabel="x (m)", ylabel="y (m)")
     ax.set_aspect("equal", adjustable="datalim")
     legend_below(ax, 3 if len(ax.get_legend_handles_labels()[1]) > 4 else 4)
+    _enlarge_keys(ax)
     return ax
+
+
+def _enlarge_keys(ax: Axes) -> None:
+    """The marks of a large field are too small to tell apart in a legend."""
+    legend = ax.get_legend()
+    for key in legend.legend_handles if legend else []:
+        if isinstance(key, PathCollection):
+            key.set_sizes(np.maximum(key.get_sizes(), LEAST_KEY_SIZE**2))
+        elif isinstance(key, Line2D):
+            key.set_markersize(max(key.get_markersize(), LEAST_KEY_SIZE))
 
 
 def _draw_tour(ax: Axes, path: Floats, charger: int, label: str | None, arrows: int) -> None:

@@ -53,6 +53,17 @@ def off_steps(trace: Trace) -> tuple[Floats, Floats]:
     return np.append(0.0, switches["time_s"]), np.cumsum(changes)
 
 
+def silent_steps(trace: Trace) -> tuple[Floats, Floats]:
+    """The same for sensors that are off or have no route."""
+    if not len(network := trace.network):
+        return off_steps(trace)
+    return network["time_s"].to_numpy(), len(trace.sensors) - network["connected"].to_numpy()
+
+
+def step_values(times: Floats, values: Floats, moments: Floats) -> Floats:
+    return values[np.searchsorted(times, moments, side="right") - 1]
+
+
 def settled(times: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Steps without the values that held for no time."""
     is_last = np.append(times[1:] > times[:-1], True)

@@ -2,7 +2,6 @@
 
 import base64
 import zlib
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +13,9 @@ from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.maps import LEVEL_COLOURS, base_station_of, level_label, positions_of
 from wrsn_sim.plots.moments import marks_at, off_steps, settled, step_ranges
 from wrsn_sim.plots.pages.frames import Frames, frames_of
+from wrsn_sim.plots.pages.player_notes import notes_on
 from wrsn_sim.plots.tracks import ACTIVITIES, Track, tracks_of
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.support.units import readable
 from wrsn_sim.trace.reader import Trace
 
 MOST_SENSORS = 100_000
@@ -76,7 +75,7 @@ def player_of(trace: Trace) -> Player | None:
         "levelColours": [to_hex(colormaps[LEVEL_COLOURS](level / 100)) for level in range(101)],
         "levelLabel": level_label(trace),
     }
-    return Player(data, list(_notes(trace, frames, has_trails)))
+    return Player(data, list(notes_on(trace, frames, has_trails)))
 
 
 def _fitted(trace: Trace, tracks: list[Track], grid: _Grid) -> tuple[Frames, Packed]:
@@ -151,25 +150,3 @@ def _packed(**arrays: NDArray[Any]) -> Packed:
         deflated = zlib.compress(values.astype(values.dtype.newbyteorder("<")).tobytes())
         packed[name] = {"type": values.dtype.name, "deflated": base64.b64encode(deflated).decode()}
     return packed
-
-
-def _notes(trace: Trace, frames: Frames, has_trails: bool) -> Iterator[str]:
-    times = frames.times
-    if len(times) == 1:
-        yield "The run ended at time 0, so the player has one frame."
-    else:
-        yield (
-            f"The player has {len(times):,} frames, at most {readable(np.diff(times).max(), 's')} "
-            "apart. Each shows the true state at its time, with levels rounded to 1%. "
-            "A sensor's history joins its levels in these frames with straight lines."
-        )
-    if frames.replayed_until < times[-1]:
-        since = f" after {readable(until, 's')}" if (until := frames.replayed_until) > 0 else ""
-        yield (
-            f"The frames{since} are only the samples that the trace stores. "
-            "The levels between the samples could not be worked out."
-        )
-    if not has_trails:
-        yield f"The {len(trace.legs):,} drives do not fit in the page, so chargers have no trails."
-    if len(trace.network):
-        yield "Routes are not drawn. The trace stores only how many sensors have one."

@@ -13,7 +13,7 @@ function drawHistory(canvas, run, sensor, frame, [start, end], title) {
     stroke(pen, [[CHART.left, yOf(percent)], [right, yOf(percent)]], "#ddd", 1);
     pen.fillText(`${percent}%`, CHART.left - 4, yOf(percent) + 4);
   }
-  drawTimeTicks(pen, start, end, xOf, floor + 26);
+  drawTimeTicks(pen, start, end, run.end, xOf, floor + 26);
 
   pen.beginPath();
   pen.rect(CHART.left - 1, 0, right - CHART.left + 2, canvas.clientHeight);
@@ -43,8 +43,9 @@ function drawSpans(pen, xs, flags, bits, y, colour) {
   }
 }
 
-function drawTimeTicks(pen, start, end, xOf, y) {
-  const [size, unit] = unitFor((end - start) / 2, TIME_UNITS);
+// A short part of a long run is in days too, as the clock is.
+function drawTimeTicks(pen, start, end, runEnd, xOf, y) {
+  const [size, unit] = unitFor(Math.max((end - start) / 2, Math.min(runEnd / 2, DAY)), TIME_UNITS);
   const step = roundStep((end - start || 1) / size / 2.5) * size;
   Object.assign(pen, { textAlign: "center", fillStyle: INK });
   for (let tick = Math.ceil(start / step); tick * step <= end; tick++) {

@@ -5,9 +5,11 @@ from functools import partial
 from typing import Any
 
 from wrsn_sim import plots
+from wrsn_sim.plots.moments import off_steps, settled, silent_steps
 from wrsn_sim.plots.pages.parts import Picture, picture, scenario_text
 from wrsn_sim.plots.pages.player import player_of
 from wrsn_sim.study.results import TextTable
+from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.labels import readable_summary
 from wrsn_sim.trace.reader import Trace
 
@@ -32,12 +34,21 @@ def _pictures(trace: Trace) -> Iterator[Picture]:
         yield picture(
             "The round with most requests", partial(plots.plot_round, trace, largest), 5.2
         )
-    yield picture(
-        "Battery levels, at the times of the stored samples", partial(plots.plot_levels, trace)
-    )
-    yield picture("Sensors off", partial(plots.plot_off, trace))
-    if len(trace.targets):
+    if len(trace.levels(sensors=[0])) > 1:
+        caption = "Battery levels, at the times of the stored samples"
+        yield picture(caption, partial(plots.plot_levels, trace))
+    if _varies(trace, *off_steps(trace)) or _varies(trace, *silent_steps(trace)):
+        yield picture("Sensors off", partial(plots.plot_off, trace))
+    if len(trace.targets) and _varies(trace, *trace.network[["time_s", "covered"]].to_numpy().T):
         yield picture("Target coverage", partial(plots.plot_coverage, trace))
-    if len(trace.rounds):
-        yield picture("How each charger spends its time", partial(plots.plot_timeline, trace))
+    if len(trace.legs) or len(trace.stops):
+        caption = "The share of its time that each charger works"
+        yield picture(caption, partial(plots.plot_timeline, trace))
+    if trace.summary["energy_j"]:
         yield picture("The chargers' energy", partial(plots.plot_energy_split, trace), 2.2)
+
+
+def _varies(trace: Trace, times: Floats, values: Floats) -> bool:
+    """A flat line would say no more than the summary does."""
+    times, values = settled(times, values)
+    return len(set(values[times < trace.summary["end_time_s"]])) > 1
