@@ -1,0 +1,199 @@
+"""A run's page in a real browser.
+
+In the hand-worked case the level falls from 10 J by 1 mW, so the request comes at 6000 s. The
+charger drives 50 m at 1 m/s, gives 2 J in 50 s, and drives home. That repeats every 2000 s.
+"""
+
+import contextlib
+import io
+import os
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib import colormaps
+from matplotlib.colors import to_rgb
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+from pytest import approx
+
+from tests.support import CASES, at, one_sensor, run_one
+from wrsn_sim import report, simulate
+from wrsn_sim.plots.charger_colours import charger_colour
+
+BROWSERS = "chromium", "chromium-browser", "google-chrome", "chrome", "msedge"
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+MARKUP = "</script><img src=x onerror=alert(1)><!--"
+PATIENCE = 120_000  # ms; it only keeps a broken test from hanging
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as driver:
+        found = filter(None, map(shutil.which, BROWSERS))
+        if not Path(path := next(found, driver.chromium.executable_path)).exists():
+            pytest.skip("install Chromium, Chrome or Edge, or run: playwright install chromium")
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # root cannot have the sandbox
+        expect.set_options(timeout=PATIENCE)
+        with driver.chromium.launch(
+            executable_path=path, args=FLAGS, chromium_sandbox=not is_root
+        ) as launched:
+            yield launched
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. No test may make it fetch anything, complain, or raise a dialog."""
+    page, opened, requested, faults = browser.new_page(offline=True), [], [], []
+    page.set_default_timeout(PATIENCE)
+    page.on("request", lambda request: requested.append(request.url))
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+
+    def visit(path):
+        page.goto(path.absolute().as_uri())
+        opened.append(page.url)
+        expect(page.locator("#counts")).not_to_be_empty()
+        return page
+
+    yield visit
+    page.close()
+    assert faults == []
+    assert [url for url in requested if not url.startswith("data:")] == opened
+
+
+@pytest.fixture(scope="module")
+def hand_worked(tmp_path_factory):
+    return report(run_one(horizon=11_000), tmp_path_factory.mktemp("page") / "run.html")
+
+
+def slide(page, seconds):
+    """Returns the time of the frame that the slider snaps to."""
+    move = "(own, to) => { own.value = to; own.dispatchEvent(new Event('input')); }"
+    page.locator("#slider").evaluate(move, seconds)
+    return now(page)
+
+
+def now(page):
+    return float(page.input_value("#slider"))
+
+
+def pixels_of(page, colour, canvas="#field"):
+    """x and y of the pixels of a canvas that have this colour."""
+    with Image.open(io.BytesIO(page.locator(canvas).screenshot())) as image:
+        errors = np.asarray(image.convert("RGB")) - 255 * np.array(to_rgb(colour))
+    return np.argwhere(np.abs(errors).max(axis=2) < 1.5)[:, ::-1]
+
+
+def level_colour(percent):
+    return colormaps["viridis"](percent / 100)
+
+
+def test_the_slider_shows_levels_requests_and_the_charger(visit, hand_worked):
+    page = visit(hand_worked)
+    page.fill("#find", "0")
+    for seconds, state, requests, doing in [
+        (3000, "70% of 10 J, on", "0 requests", "waiting"),
+        (6000, "40% of 10 J, on, requesting", "1 request", "moving"),
+        (6050, r"(39|40)% of 10 J, on, requesting", "1 request", "charging"),
+        (6100, "59% of 10 J, on", "0 requests", "moving"),
+        (7000, "50% of 10 J, on", "0 requests", "waiting"),
+    ]:
+        assert slide(page, seconds) == approx(seconds, abs=20)
+        assert re.fullmatch(state, page.inner_text("#sensor-now"))
+        assert f"0 of 1 sensor off · {requests} ·" in page.inner_text("#counts")
+        assert page.inner_text("#chargers") == f"charger 0: {doing}"
+    slide(page, 6100)
+    assert page.inner_text("#clock") == "1 h 41 min 40 s"
+
+
+def test_the_charger_is_drawn_where_it_is(visit, hand_worked):
+    page = visit(hand_worked)
+    sensor = pixels_of(page, level_colour(100)).mean(axis=0)
+    depot = np.median(pixels_of(page, charger_colour(0)), axis=0)
+    across, down = sensor - depot
+    assert across > 100
+    assert down / across == approx(-40 / 30, rel=0.02)
+    share = (slide(page, 6030) - 6000) / 50
+    charger = np.median(pixels_of(page, charger_colour(0)), axis=0)
+    assert charger == approx(depot + share * (sensor - depot), abs=4)
+
+
+def test_pointing_at_a_sensor_shows_its_history_and_a_click_keeps_it(visit, hand_worked):
+    page = visit(hand_worked)
+    place = dict(zip("xy", pixels_of(page, level_colour(100)).mean(axis=0).tolist(), strict=True))
+    field, sensor = page.locator("#field"), page.locator("#sensor")
+    expect(sensor).to_be_hidden()
+    field.hover(position=place)
+    expect(page.locator("#history")).to_be_visible()
+    assert "3 requests, never off" in sensor.inner_text()
+    page.hover("#play")
+    expect(sensor).to_be_hidden()
+    field.click(position=place)
+    page.hover("#play")
+    expect(sensor).to_be_visible()
+
+
+def test_it_plays_to_the_end_and_steps_by_rounds(visit, hand_worked):
+    page = visit(hand_worked)
+    page.click("#play")
+    expect(page.locator("#slider")).not_to_have_value("0")
+    page.select_option("#speed", "64")
+    expect(page.locator("#play")).to_have_text("Play")
+    assert now(page) == 11_000
+    for key, seconds in [("Home", 0), ("PageDown", 6000), ("PageDown", 8000), ("PageUp", 6000)]:
+        page.press("#player", key)
+        assert now(page) == approx(seconds)
+    page.press("#player", "ArrowLeft")
+    assert "0 requests · no round yet" in page.inner_text("#counts")
+
+
+def test_users_text_stays_text(visit):
+    def planner(problem):
+        raise ValueError(MARKUP)
+
+    planner.__name__ = planner.__qualname__ = MARKUP
+    deployment = at([30, 40], [5, 5]) | {"ids": [MARKUP, "{{ 7 * 7 }} $x$ 传感器"]}
+    with contextlib.suppress(Exception):
+        simulate(one_sensor(deployment=deployment), planner, out="a&amp;b.h5")
+    page = visit(report("a&amp;b.h5"))
+    for name in deployment["ids"]:
+        page.fill("#find", name)
+        assert page.inner_text("#sensor-id") == name
+    assert page.inner_text("h1") == "Run a&amp;b.h5"
+    for part in (".problems", ".facts", "pre"):
+        assert MARKUP in " ".join(page.inner_text(part).split())
+    assert page.locator("img:not(figure > img), [onerror]").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("changes", "counts"),
+    [
+        ({"charger__count": 0}, "1 of 1 sensor off · 1 request · no rounds"),
+        ({"sensors__initial": 0, "until": "first_death"}, "1 of 1 sensor off"),
+    ],
+)
+def test_a_run_with_no_rounds_or_no_time(visit, changes, counts):
+    page = visit(report(run_one(**changes), "run.html"))
+    page.fill("#find", "0")
+    page.press("#player", "End")
+    assert page.inner_text("#counts").startswith(counts)
+    assert page.inner_text("#sensor-now").startswith("0% of 10 J, off")
+
+
+def test_a_killed_run_of_an_older_release(visit):
+    page = visit(report(CASES / "format1" / "killed.h5.partial", "run.html"))
+    page.press("#player", "End")
+    assert "incomplete" in page.inner_text(".problems")
+    assert now(page) == approx(10_000)
+    assert "1 of 1 target covered" in page.inner_text("#counts")
