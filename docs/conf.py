@@ -20,6 +20,8 @@ toc_object_entries = False
 
 html_title = f"{project} {release}"
 html_show_copyright = False
+html_static_path = ["manual.css"]
+html_css_files = ["manual.css"]
 html_sidebars = {"**": ["about.html", "searchfield.html", "navigation.html"]}
 html_theme_options = {"page_width": "1200px", "sidebar_width": "260px", "body_max_width": "none"}
 
@@ -35,5 +37,11 @@ def add_navigation(app, page, source):
         source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```\n"
 
 
+def skip_aliases(app, kind, name, thing, skip, options):
+    """A named tuple's fields are described under "Attributes:"."""
+    return str(thing.__doc__).startswith("Alias for field") or None
+
+
 def setup(app):
+    app.connect("autodoc-skip-member", skip_aliases)
     app.connect("source-read", add_navigation)

@@ -44,7 +44,7 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
     """A Gymnasium environment, in which an agent chooses what each charger does next.
 
     With n sensors, the actions 0 to n - 1 charge a sensor, n refills, and n + 1 waits for a new
-    request. By default, the rewards of an episode add up to its availability - 1.
+    request. By default, the rewards of an episode add up to its availability minus 1.
     docs/how-to/learning.md defines the actions, observations and rewards.
 
     Args:

@@ -73,23 +73,23 @@ class Trace:
 
     @cached_property
     def sensors(self) -> "DataFrame":
-        """A row for each sensor: its position, its battery, its energy totals and its time off."""
+        """A row for each sensor, with its position, battery, energy totals and time off."""
         return _frame(self._storage.sensors())
 
     @cached_property
     def targets(self) -> "DataFrame":
-        """A row for each point that sensors must watch: its `x` and `y`, in metres."""
+        """A row for each point that sensors must watch, with its `x` and `y`, in metres."""
         with self._storage.open() as file:
             return _frame({name: file["targets"][name][()] for name in "xy"})
 
     @cached_property
     def rounds(self) -> "DataFrame":
-        """A row for each round: its start, end, requests, length, energy and radius."""
+        """A row for each round, with its start, end, requests, length, energy and radius."""
         return _frame(self._storage.table("rounds"))
 
     @cached_property
     def stops(self) -> "DataFrame":
-        """A row for each stop: its round, charger, position, arrival, dwell and members."""
+        """A row for each stop, with its round, charger, position, arrival, dwell and members."""
         stops, members = self._storage.table("stops"), self._storage.table("members")
         starts = np.searchsorted(members["stop"], np.arange(len(stops["x"]) + 1)).tolist()
         sensors = members["sensor"].tolist()
@@ -98,12 +98,12 @@ class Trace:
 
     @cached_property
     def legs(self) -> "DataFrame":
-        """A row for each straight drive: its round, its charger, and when and where it went."""
+        """A row for each straight drive, with its round, charger, times and two ends."""
         return _frame(self._storage.table("legs"))
 
     @cached_property
     def refills(self) -> "DataFrame":
-        """A row for each refill of a charger's battery: the charger, the start and the end."""
+        """A row for each refill of a charger's battery, with the charger, start and end."""
         return _frame(self._storage.table("refills"))
 
     @cached_property
@@ -118,7 +118,7 @@ class Trace:
 
     @cached_property
     def energy(self) -> "DataFrame":
-        """Every sampled level, in joules: a row for each time, a column for each sensor."""
+        """The sampled levels in joules, with a row for each time and a column for each sensor."""
         return self.levels()
 
     def events_between(self, start: float = 0.0, end: float = np.inf) -> "DataFrame":

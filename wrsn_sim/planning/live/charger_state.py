@@ -74,7 +74,7 @@ class ChargerState(ReadOnly):
 
     @property
     def dwell(self) -> str:
-        """When a dwell is fixed: `"planned"` (in advance) or `"on-arrival"`."""
+        """`"planned"` if a dwell is fixed in advance, or `"on-arrival"` if on arrival."""
         return "on-arrival" if self._moment.source.scene.dwells_on_arrival else "planned"
 
     def __repr__(self) -> str:
