@@ -100,6 +100,15 @@ def test_a_network_that_dies_early_does_not_win_by_its_small_total():
     assert marks(runs) == {"a": "", "b": ""} and "different times" in wrsn.table(runs).note
 
 
+def test_a_note_says_when_the_cheapest_leaves_sensors_off():
+    runs = invented(a=[1, 1], b=[2, 2])
+    assert (
+        "lower availability (a)"
+        in wrsn.table(runs.assign(availability=[0.8, 0.8, 1, 1]), "energy_j").note
+    )
+    assert "availability" not in wrsn.table(runs.assign(availability=[1, 1, 0.8, 0.8])).note
+
+
 def test_a_baseline_adds_paired_differences():
     table = wrsn.table(invented(a=LUCK, b=LUCK + NOISE + 3), baseline="a")
     half, row = stats.t.ppf(0.975, 4) / np.sqrt(5), table.data.iloc[1]

@@ -75,6 +75,14 @@ def test_a_changed_option_is_run_again_and_an_unchanged_one_is_not():
     assert first_stops(again) == pytest.approx([1, 3])
 
 
+def test_a_new_label_repeats_no_run_even_if_two_labels_change_places():
+    Path("mine.py").write_text(SHORT)
+    first = wrsn.compare(ONE, "A=mine.py:short(by=1),B=mine.py:short(by=2)", 1, "s", jobs=1)
+    again = wrsn.compare(ONE, "B=mine.py:short(by=1),A=mine.py:short(by=2)", 1, "s", jobs=1)
+    assert list(again.planner) == ["B", "A"] and first_stops(again) == pytest.approx([1, 2])
+    assert list(first.trace) == list(again.trace) and len(list(Path("s").glob("*.h5"))) == 2
+
+
 def test_a_sweep_says_when_a_variant_ignores_the_varied_key():
     with pytest.warns(wrsn.WrsnWarning, match="Near has its own radius"):
         wrsn.sweep(ONE, {"planner.radius": [20, 80]}, ["Near=bc(radius=5)"], 1, jobs=1)

@@ -50,7 +50,7 @@ app.command("import")(files.convert)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exits 0; 1 if runs of a study failed; 2 on bad input or output; 128 + N after signal N."""
+    """Exits 0; 1 if runs or measures failed; 2 on bad input or output; 128 + N after signal N."""
     spell_out_missing_characters()
     with warnings.catch_warnings(), interrupts.handled(even_if_ignored=True):
         warnings_shown()

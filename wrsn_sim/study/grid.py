@@ -6,8 +6,9 @@ import numbers
 import re
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner
@@ -46,12 +47,7 @@ class Run:
     planner: str  # its label
     code: str  # the same for the variants of one planner
     seed: int
-    fingerprint: str
-
-    @property
-    def file_name(self) -> str:
-        name = re.sub(r"[^A-Za-z0-9]+", "-", self.planner.rpartition(":")[2]).strip("-")[:40]
-        return f"{name or 'planner'}-seed{self.seed}-{self.fingerprint[:16]}.h5"
+    file_name: str  # it ends with a fingerprint of all that decides the result
 
 
 def list_runs(
@@ -97,12 +93,31 @@ def list_runs(
             label,
             code_name(variant.choice),
             seed,
-            digest(*fingerprints[label][place], str(seed)),
+            _file_name(label, seed, digest(*fingerprints[label][place], str(seed))),
         )
         for place, parameters in enumerate(grid)
         for label, variant in named.items()
         for seed in seed_list
     ]
+
+
+def under_stored_names(runs: list[Run], folder: Path) -> list[Run]:
+    """A run that the folder holds under an earlier label keeps that file, and is not repeated."""
+    names = sorted(path.name for path in folder.glob("*-seed*.h5"))
+    stored, by_ending = set(names), {name.rpartition("-seed")[2]: name for name in names}
+    return [
+        run
+        if run.file_name in stored
+        else replace(
+            run, file_name=by_ending.get(run.file_name.rpartition("-seed")[2], run.file_name)
+        )
+        for run in runs
+    ]
+
+
+def _file_name(label: str, seed: int, fingerprint: str) -> str:
+    name = re.sub(r"[^A-Za-z0-9]+", "-", label.rpartition(":")[2]).strip("-")[:40]
+    return f"{name or 'planner'}-seed{seed}-{fingerprint[:16]}.h5"
 
 
 def _digest(scenario: Scenario) -> str:

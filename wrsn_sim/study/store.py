@@ -20,9 +20,8 @@ from wrsn_sim.trace.storage import Storage
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Record = dict[
-    str, Any
-]  # a summary and the user's measures, with planner, seed, parameters, trace and error
+# A summary and the user's measures, with planner, seed, parameters, trace and error.
+Record = dict[str, Any]
 
 FORMAT_VERSION = 1
 MANIFEST, TABLE, REPORT, FIGURE = "study.json", "summaries.csv", "report.html", "comparison.png"

@@ -12,7 +12,7 @@ from wrsn_sim.scenario.source import Source
 from wrsn_sim.study import SEEDS, store
 from wrsn_sim.study.cluster import ClusterLost, run_on_cluster
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
-from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain
+from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain, under_stored_names
 from wrsn_sim.study.own_measures import FAULTS, OwnMeasure, OwnMeasures, find_measures
 from wrsn_sim.study.results import overflow_doubt
 from wrsn_sim.study.task import Outcome, Task, perform
@@ -101,6 +101,7 @@ def run_study(
     progress: bool,
 ) -> store.Study:
     workers = count_workers(jobs)
+    runs = under_stored_names(runs, folder) if folder else runs
     records = [_pending(run, folder) | dict.fromkeys(measures) for run in runs]
     described = {name: measure.description for name, measure in measures.items()}
     study = store.Study(records, {run.planner: run.code for run in runs}, described)
@@ -134,7 +135,13 @@ def run_study(
         bar = stack.enter_context(progress_bar(len(tasks), "runs", progress))
         for place, outcome in stack.enter_context(contextlib.closing(outcomes)):
             interrupts.check()
-            _book(outcome, [records[number] for number in groups[place]], measures, shown)
+            own = [records[number] for number in groups[place]]
+            _book(outcome, own, shown)
+            if measures and isinstance(outcome, Outcome) and outcome.summary:
+                source = folder / firsts[place].file_name if folder else outcome.trace or b""
+                results = _measured(Storage(source), measures)
+                for record in own:
+                    record.update(results)
             bar.update()
     return study
 
@@ -158,23 +165,15 @@ def _tasks(
         )
 
 
-def _book(
-    outcome: Outcome | WorkerLost,
-    records: list[store.Record],
-    measures: Mapping[str, OwnMeasure],
-    shown: set[str],
-) -> None:
+def _book(outcome: Outcome | WorkerLost, records: list[store.Record], shown: set[str]) -> None:
     if isinstance(outcome, WorkerLost):
         outcome = Outcome(error=str(outcome))
     if outcome.is_fatal:
         raise OutputError(outcome.error)
-    path, results = records[0]["trace"], outcome.summary or {}
-    if outcome.trace and path:
+    if outcome.trace and (path := records[0]["trace"]):
         write_whole(Path(path), outcome.trace)
-    if results and measures:
-        results |= _measured(Storage(Path(path) if path else outcome.trace or b""), measures)
     for record in records:
-        record.update(results, error=outcome.error)
+        record.update(outcome.summary or {}, error=outcome.error)
     for message in outcome.warnings:
         kinds = Counter(other[:20] for other in shown)
         if message not in shown and kinds[message[:20]] < ALIKE_WARNINGS:

@@ -75,10 +75,15 @@ def _pictures(runs: "DataFrame") -> Iterator[Picture]:
     telling = [name for name in (*PLOTTED, *own_measures(runs)) if _tells_apart(runs, name)]
     if {"energy_j", "availability"} <= set(telling):
         yield picture("Energy against availability", partial(plots.plot_tradeoff, runs))
-    if len(runs.groupby(["planner", *keys])) <= MOST_CURVES:
+    if (count := len(runs.groupby(["planner", *keys]))) <= MOST_CURVES:
         if any(_tells_apart(runs, name) for name in ("move_energy_j", "charge_energy_j")):
             yield picture("The chargers' energy", partial(plots.plot_energy_split, runs))
-        if "first_death_s" in telling and not why_no_estimate(runs, "first_death_s"):
+        is_readable = not keys or count <= MOST_CURVES / 2
+        if (
+            is_readable
+            and "first_death_s" in telling
+            and not why_no_estimate(runs, "first_death_s")
+        ):
             yield picture("Time to the first death", partial(plots.plot_survival, runs))
     for measure in telling:
         words = label_of(runs, measure).words

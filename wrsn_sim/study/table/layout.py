@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.scenario.readable import axis_of
-from wrsn_sim.study.columns import is_share, varying_columns
+from wrsn_sim.study.columns import by_parameters, is_share, varying_columns
 from wrsn_sim.study.estimate_text import caveats, estimate_text
 from wrsn_sim.study.table.estimates import BEST, LEVEL, TIED, Row
 from wrsn_sim.trace.labels import Label
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 DAGGER = "†"
+NOTABLE_LOSS = 0.01  # of availability
 
 
 class Cell(NamedTuple):
@@ -75,19 +76,13 @@ def lay_out(
         ]
         for (group, _), lines in blocks.items()
     ]
+    texts = [cell.text for block in filled for line in block for cell in line.cells]
     return Layout(
         f"{titles[next(iter(labels))]}, by {axes[across].title}" if across else "",
         [*(axes[key].title for key in keys), "planner"],
         axes[across].names if across else list(titles.values()),
         filled,
-        list(
-            _notes(
-                runs,
-                rows,
-                [cell.text for block in filled for line in block for cell in line.cells],
-                most,
-            )
-        ),
+        list(_notes(runs, rows, texts, most)),
     )
 
 
@@ -125,8 +120,20 @@ def _notes(runs: "DataFrame", rows: list[Row], cells: list[str], most: int) -> I
         )
     if any(row["is_unfair"] for row in rows):
         yield "Runs end at different times, so no total is marked as the best."
+    if savers := ", ".join(dict.fromkeys(_saving_by_neglect(runs, rows))):
+        yield f"The least energy goes with lower availability ({savers})."
     failed = runs["error"].notna() if "error" in runs else pd.Series(False, runs.index)
     yield from caveats(pd.DataFrame(rows), runs[~failed])
     if failed.any():
         names = ", ".join(map(str, dict.fromkeys(runs["planner"][failed])))
         yield f"{failed.sum()} of {len(runs)} runs have no result, and are left out ({names})."
+
+
+def _saving_by_neglect(runs: "DataFrame", rows: list[Row]) -> Iterator[str]:
+    """A bold energy alone would praise a planner that lets sensors go off."""
+    cheapest = [row for row in rows if row["measure"] == "energy_j" and row["mark"] == BEST]
+    for parameters, planners in by_parameters(runs) if "availability" in runs else ():
+        available = {name: own["availability"].mean() for name, own in planners.items()}
+        for row in (row for row in cheapest if row["parameters"] == parameters):
+            if available[row["planner"]] < max(available.values()) - NOTABLE_LOSS:
+                yield str(row["planner"])
