@@ -3,7 +3,7 @@
 const [INK, RED, PALE_RED, GREEN, BLUE] = ["#222222", "#d55e00", "#eeb58a", "#009e73", "#0072b2"];
 const MARGIN = 26; // pixels
 const TRAIL_FRAMES = 60;
-const TRAIL_POINTS = 200;
+const TRAIL_POINTS = 30; // frames that lie far apart would otherwise fill the field with lines
 
 // A cleared canvas, sharp on any screen, whose units are the page's pixels.
 function penOf(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
@@ -96,8 +96,8 @@ class Field {
     for (let target = 0; target < run.targets.length / 2; target++) {
       SYMBOLS.target(pen, this.pixelOf(pointOf(run.targets, target)));
     }
-    this.drawSensors(pen, frame, flags, radius);
     if (run.firstCorners) run.chargerColours.forEach((_, one) => this.drawTrail(pen, one, frame));
+    this.drawSensors(pen, frame, flags, radius);
     SYMBOLS.depot(pen, this.pixelOf(run.depot));
     if (run.baseStation) SYMBOLS["base station"](pen, this.pixelOf(run.baseStation));
     this.drawChargers(pen, frame);
