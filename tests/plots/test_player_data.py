@@ -97,6 +97,14 @@ def test_with_a_user_s_drain_the_frames_are_the_samples():
     assert "only the samples" in notes
 
 
+def test_a_run_too_large_to_replay_shows_its_samples(monkeypatch):
+    monkeypatch.setattr(frames, "MOST_REPLAYED_PAIRS", 47)  # it has 48 stops and one sensor
+    run, notes = shown(run_one(trace__samples=102))
+    assert run.times == approx(1000 * np.arange(102))
+    assert "only the samples" in notes
+    assert "48 of 48 stops" in notes
+
+
 def test_ten_years_fit_in_a_few_megabytes():
     changes = {"planner.name": "sc", "deployment.count": 500, "drain": constant("0.5 uW")}
     page = report(simulate(load_scenario("paper", changes)), "run.html")

@@ -19,6 +19,7 @@ MOST_VALUES = 8_000_000  # frames × sensors, which bounds the memory here and i
 VALUES_PER_CHARGER = 10
 MOVING_SHARE, CHARGING_SHARE = 0.45, 0.2  # of the frames
 MOST_REPLAYED_STOPS = 500_000
+MOST_REPLAYED_PAIRS = 200_000_000  # stops × sensors; more would take minutes
 CHECKS = 50  # stored samples that the replay is held against
 TOLERANCE = 1e-3  # of a capacity
 
@@ -78,7 +79,7 @@ def _instants(times: Floats) -> Floats:
 def _replayed(trace: Trace, times: Floats) -> tuple[Floats, Floats]:
     """Those of `times` up to which a replay agrees with the stored levels, and its levels."""
     nothing = np.empty(0), np.empty((0, len(trace.sensors)))
-    if len(trace.stops) > MOST_REPLAYED_STOPS:
+    if len(trace.stops) > min(MOST_REPLAYED_STOPS, MOST_REPLAYED_PAIRS / len(trace.sensors)):
         return nothing
     check_times, expected = _stored(trace, CHECKS)
     asked = np.union1d(times, check_times)

@@ -25,7 +25,7 @@ def notes_on(trace: Trace, frames: Frames, has_trails: bool) -> Iterator[str]:
         since = f" after {readable(until, 's')}" if (until := frames.replayed_until) > 0 else ""
         yield (
             f"The frames{since} are only the samples that the trace stores. "
-            "The levels between the samples could not be worked out."
+            "The levels between the samples were not worked out."
         )
     if unseen := ", ".join(_unseen(trace, times)):
         yield (
