@@ -216,7 +216,11 @@ def _place_values(ax: Axes, runs: "DataFrame", key: str) -> dict[Any, float]:
 def plot_survival(
     runs: "DataFrame", lifetime: str = "first_death_s", ax: Axes | None = None
 ) -> Axes:
-    """Kaplan-Meier curves. One that ends above zero has runs that ended first."""
+    """The share of runs that have not yet reached `lifetime`, over time (Kaplan-Meier curves).
+
+    `lifetime` is a measure such as "first_death_s". A curve ends above zero if some runs ended
+    before they reached it.
+    """
     if (found := survival(runs, lifetime)).empty:
         raise InputError(f"These runs give no curve of {lifetime}. Run with until: horizon.")
     ax, keys = axes(ax), varying_columns(runs)

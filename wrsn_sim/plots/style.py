@@ -65,6 +65,8 @@ def legend_below(
     place |= {"handles": handles or ax.get_legend_handles_labels()[0], "columnspacing": 1.0}
     room = 1.05 * ax.get_position(original=True).width * ax.figure.bbox.width
     entries = max(len(place["handles"]), 1)
+    if title:  # fewer columns cannot make the legend narrower than its title
+        room = max(room, ax.legend(**place | {"handles": []}).get_window_extent().width)
     for most in range(columns, 0, -1):
         count = math.ceil(entries / math.ceil(entries / most))  # rows of 3 and 2, not of 4 and 1
         legend = ax.legend(ncols=count, handletextpad=0.5, borderpad=0.1, **place)

@@ -78,6 +78,7 @@ def sweep(
 
     With `out`, that folder keeps the traces, and finished runs are not repeated. `scheduler` is a
     Dask client or address; without one, `jobs` local cores (default: all) do the work.
+    `progress` shows a progress bar.
     """
     own = find_measures(measures)
     runs = list_runs(scenario, vary, planners, seeds, overrides or {})

@@ -20,10 +20,14 @@ def two_bundle_gain(
     draw: float | None = None,
     move_cost: float = 5.59,
 ) -> Floats:
-    """Eq. 8's f(x), unapproximated: the extra joules for the worst-placed sensor, at equal cost.
+    """What the worst-placed sensor gains, in joules, if the charger stops short of two bundles.
 
-    The bundles' centres are `separation` apart. The charger stops `shift` short of each, and
-    spends the driving that this saves on a longer dwell than that of Eq. 7.
+    This is f(x) of the Bundle Charging paper's Eq. 8, without its approximation. Two bundles of
+    that `radius` have centres `separation` apart. The charger stops `shift` before each centre.
+    It spends the energy that this saves on a longer dwell than that of Eq. 7. Lengths are metres.
+
+    `demand` is each sensor's, in joules. The charger sends `power` watts under the charging `law`,
+    and spends `draw` watts (default: `power`) to do so. `move_cost` is in joules per metre.
     """
     x = np.asarray(shift, dtype=float)
     dwell = demand / (power * (law(separation + radius) + law(radius)))

@@ -56,7 +56,7 @@ class Table:
 
     @property
     def data(self) -> "DataFrame":
-        """The numbers, not rounded: a row for each planner and measure, in that row's `unit`."""
+        """The exact numbers, with a row for each planner and measure, in that row's `unit`."""
         import pandas as pd
 
         return pd.DataFrame(self._records)
