@@ -109,6 +109,12 @@ def test_a_note_says_when_the_cheapest_leaves_sensors_off():
     assert "availability" not in wrsn.table(runs.assign(availability=[1, 1, 0.8, 0.8])).note
 
 
+def test_a_lifetime_of_days_is_in_days_beside_one_that_outlasts_the_run():
+    runs = invented("first_death_s", a=[5 * 86_400] * 2, b=[None] * 2)
+    text = wrsn.table(runs.assign(end_time_s=1000 * 86_400)).to_markdown()
+    assert "first death (d)" in text and "| a | 5 |" in text and "| b | **> 1,000** |" in text
+
+
 def test_a_baseline_adds_paired_differences():
     table = wrsn.table(invented(a=LUCK, b=LUCK + NOISE + 3), baseline="a")
     half, row = stats.t.ppf(0.975, 4) / np.sqrt(5), table.data.iloc[1]

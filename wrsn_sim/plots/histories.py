@@ -30,7 +30,10 @@ SLICES = 600
 
 
 def plot_levels(trace: Trace, sensors: Sequence[int] | None = None, ax: Axes | None = None) -> Axes:
-    """The sampled levels of a few sensors, or the spread of many."""
+    """The sampled levels of a few sensors, or the spread of many.
+
+    `sensors` are their numbers, counted from 0. The default is all.
+    """
     ax, levels = axes(ax), trace.levels(sensors=sensors)
     times, values = levels.index.to_numpy() / _time_axis(ax, trace), levels.to_numpy()
     values = values / label_axis(ax, "y", Label("level", "J"), values.max())
@@ -95,7 +98,10 @@ def plot_coverage(trace: Trace, ax: Axes | None = None) -> Axes:
 def plot_timeline(
     trace: Trace, start: float = 0.0, end: float | None = None, ax: Axes | None = None
 ) -> Axes:
-    """What each charger does from `start` to `end`: a bar as high as the share of each moment."""
+    """What each charger does from `start` to `end`, in seconds. The default is the whole run.
+
+    Time is cut into slices. A bar's height is the share of its slice that went to that work.
+    """
     ax, chargers = axes(ax), trace.scenario.charger.count
     end = trace.summary["end_time_s"] if end is None else end
     size, edges = _time_axis(ax, trace, start, end), np.linspace(start, end or 1.0, SLICES + 1)

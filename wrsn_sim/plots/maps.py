@@ -89,7 +89,10 @@ def write_plan(planned: PlannedRound, path: Path) -> None:
 
 
 def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
-    """One round as it was driven, with a line for each charger. Arrows show the direction."""
+    """One round as it was driven, with a line for each charger. Arrows show the direction.
+
+    `round` counts from 0, and -1 is the last.
+    """
     if not -len(trace.rounds) <= round < len(trace.rounds):
         raise InputError(f"There is no round {round}: the trace has {len(trace.rounds)}, from 0.")
     ax, round = axes(ax, MAP_SIZE), round % len(trace.rounds)
@@ -105,6 +108,7 @@ def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
     row = trace.rounds.iloc[round]
     _draw_stops(ax, positions_of(trace), driven, not np.isnan(row["radius_m"]))
     facts = f"{readable(row['length_m'], 'm')}, {readable(row['energy_j'], 'J')}"
+    facts += " so far" * bool(np.isnan(row["end_s"]))
     ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize=TEXT_SIZE)
     return finish_map(ax, trace.scenario.depot)
 

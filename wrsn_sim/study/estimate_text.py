@@ -1,7 +1,7 @@
 """An estimate as text, and what its reader must know."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.support.units import readable
@@ -58,3 +58,10 @@ def caveats(estimates: "DataFrame", runs: "DataFrame") -> list[str]:
 
 def _span(seconds: Any) -> str:
     return " to ".join(dict.fromkeys(readable(one, "s") for one in (seconds.min(), seconds.max())))
+
+
+def largest_mean(rows: Iterable[Mapping[Any, Any]]) -> float:
+    """For choosing a unit. Beside a lifetime of days, "> 10 y" must not make it years."""
+    known = [row for row in rows if row["runs"]]
+    seen = [row for row in known if row.get("censored") != row["runs"]]
+    return float(max((abs(row["mean"]) for row in seen or known), default=0))

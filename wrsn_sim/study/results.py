@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from wrsn_sim.study.columns import by_parameters, is_share, label_of, own_measures
-from wrsn_sim.study.estimate_text import caveats, estimate_text
+from wrsn_sim.study.estimate_text import caveats, estimate_text, largest_mean
 from wrsn_sim.study.statistics import means, paired_differences
 from wrsn_sim.support.errors import WrsnWarning
 from wrsn_sim.trace.measures import LIFETIMES
@@ -76,7 +76,7 @@ def _rows(estimates: "DataFrame", runs: "DataFrame") -> list[list[str]]:
     rows, is_difference = [], "baseline" in estimates
     for measure, own in estimates.groupby("measure", sort=False):
         label = label_of(runs, str(measure))
-        size, unit = label.scale(own["mean"].abs().max())
+        size, unit = label.scale(largest_mean(own.to_dict("records")))
         form = size, is_difference, not is_difference and is_share(runs, str(measure))
         cells = (estimate_text(row, *form) for row in own.to_dict("records"))
         rows.append([label.title(unit), *cells])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.scenario.readable import axis_of
 from wrsn_sim.study.columns import by_parameters, is_share, varying_columns
-from wrsn_sim.study.estimate_text import caveats, estimate_text
+from wrsn_sim.study.estimate_text import caveats, estimate_text, largest_mean
 from wrsn_sim.study.table.estimates import BEST, LEVEL, TIED, Row
 from wrsn_sim.trace.labels import Label
 
@@ -36,11 +36,8 @@ class Layout(NamedTuple):
 
 def units_of(rows: list[Row], labels: Mapping[str, Label]) -> dict[str, tuple[float, str]]:
     """One for each measure, in the whole table."""
-    known = [row for row in rows if row["runs"]]
     return {
-        name: label.scale(
-            max((abs(row["mean"]) for row in known if row["measure"] == name), default=0)
-        )
+        name: label.scale(largest_mean(row for row in rows if row["measure"] == name))
         for name, label in labels.items()
     }
 
