@@ -16,6 +16,7 @@ from wrsn_sim.planning.problem import Plan, Problem, Stop
 from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.style import (
     BLUE,
+    COLUMN,
     GREEN,
     GREY,
     INK,
@@ -34,7 +35,7 @@ from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable, readable_unit
 from wrsn_sim.trace.reader import Trace
 
-MAP_SIZE = (3.5, 3.8)  # inches: one column of a paper
+MAP_SIZE = COLUMN[0], 3.8
 LEAST_KEY_SIZE = 4  # points
 LEVEL_COLOURS = "viridis"
 MOST_ARROWS = 16  # on a map; more would hide the stops
@@ -108,7 +109,8 @@ def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
     row = trace.rounds.iloc[round]
     _draw_stops(ax, positions_of(trace), driven, not np.isnan(row["radius_m"]))
     facts = f"{readable(row['length_m'], 'm')}, {readable(row['energy_j'], 'J')}"
-    facts += " so far" * bool(np.isnan(row["end_s"]))
+    last_places = legs.groupby("charger")[["x", "y"]].last().to_numpy()
+    facts += "" if (last_places == trace.scenario.depot).all() else " so far"
     ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize=TEXT_SIZE)
     return finish_map(ax, trace.scenario.depot)
 
