@@ -20,6 +20,8 @@ from wrsn_sim.trace.measures import LIFETIMES
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
+_GLUE = "\N{NO-BREAK SPACE}"
+
 
 def on_axis(ax: Axes, which: str, runs: "DataFrame", measure: str) -> "DataFrame":
     """Name the axis, and return the means in its unit. No interval passes what is possible."""
@@ -106,14 +108,14 @@ def note_unanswered(ax: Axes, runs: "DataFrame", measure: str) -> None:
         for planner, own in means(runs, "unanswered").groupby("planner", sort=False)["mean"]
     )
     items = (f"{planner} {' to '.join(span)}" for planner, span in spans)
-    counts = "; ".join(item.replace(" ", "\N{NO-BREAK SPACE}") for item in items)
+    counts = "; ".join(item.replace(" ", _GLUE) for item in items)
     note_above(ax, f"{LABELS['unanswered'].words}, in a mean run: {counts}")
 
 
 def note_above(ax: Axes, note: str) -> None:
     inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
     lines = textwrap.wrap(note, int(19 * inches), break_on_hyphens=False)
-    ax.set_title(text("\n".join(lines)), fontsize=TEXT_SIZE - 1, loc="right")
+    ax.set_title(text("\n".join(lines).replace(_GLUE, " ")), fontsize=TEXT_SIZE - 1, loc="right")
 
 
 def paler(colour: str, paleness: float) -> str:
