@@ -1,14 +1,12 @@
 """Planners side by side, from the table of `compare` or `sweep`. Bars and bands are 95%."""
 
 from collections.abc import Iterable
-from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import ScaledTranslation
 
 from wrsn_sim.plots.estimates import (
     axis_for,
@@ -21,10 +19,10 @@ from wrsn_sim.plots.estimates import (
     on_axis,
     paler,
     planner_styles,
-    spread,
     value_names,
 )
 from wrsn_sim.plots.fonts import add_missing_fonts
+from wrsn_sim.plots.intervals import BARS, draw_curves, spread
 from wrsn_sim.plots.looks import is_users
 from wrsn_sim.plots.style import COLUMN, GREY, INK, Style, axes, label_axis, legend_below, text
 from wrsn_sim.study.columns import label_of, parameter_columns, varying_columns
@@ -41,7 +39,6 @@ if TYPE_CHECKING:
 MOST_NAMED_POINTS = 12
 PALE_CHARGING = 0.6
 _NO_LINE: Style = {"linestyle": "none"}
-_BARS: Any = {"fmt": "none", "linewidth": 0.8, "capsize": 1.5, "capthick": 0.8}
 
 
 def plot_means(runs: "DataFrame", measure: str = "energy_j", ax: Axes | None = None) -> Axes:
@@ -50,7 +47,7 @@ def plot_means(runs: "DataFrame", measure: str = "energy_j", ax: Axes | None = N
     found = on_axis(ax, "x", runs, measure)
     for place, look in enumerate(_name_rows(ax, runs, found)):
         row = found.iloc[[place]]
-        ax.errorbar(row["mean"], [place], xerr=spread(row), color=look["color"], **_BARS)
+        ax.errorbar(row["mean"], [place], xerr=spread(row), color=look["color"], **BARS)
         ax.plot(row["mean"], [place], **look | _NO_LINE)
         if row["mean"].isna().all():
             ax.text(
@@ -86,7 +83,7 @@ def plot_energy_split(runs: "DataFrame | Trace", ax: Axes | None = None) -> Axes
     pale = [paler(colour, PALE_CHARGING) for colour in colours]
     ax.barh(places, moving, 0.6, color=colours, label="moving")
     ax.barh(places, total["mean"] - moving, 0.6, moving, color=pale, label="charging")
-    ax.errorbar(total["mean"], places, xerr=spread(total), color=INK, **_BARS)
+    ax.errorbar(total["mean"], places, xerr=spread(total), color=INK, **BARS)
     key = colours[0] if len(set(colours)) == 1 else "#555555"
     parts = {"moving (dark)": key, "charging (pale)": paler(key, PALE_CHARGING)}
     legend_below(ax, handles=[Patch(color=colour, label=name) for name, colour in parts.items()])
@@ -117,7 +114,7 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
     for planner, look in planner_styles(runs, energy).items():
         across, up = (table[table["planner"] == planner] for table in (available, energy))
         x, y = across["mean"], up["mean"]
-        ax.errorbar(x, y, spread(up), spread(across), color=look["color"], **_BARS)
+        ax.errorbar(x, y, spread(up), spread(across), color=look["color"], **BARS)
         look["markersize"] *= 1.25
         ax.plot(x, y, **look | ({} if len(varying) == 1 else _NO_LINE))
     end_at_all(ax, "x", runs, "availability")
@@ -158,44 +155,12 @@ def plot_sweep(
     ax, rest = axes(ax), [other for other in keys if other != key]
     found = on_axis(ax, "y", runs, measure)
     found["place"] = found[key].map(_place_values(ax, runs, key))
-    drawn = [(rows.sort_values("place"), look) for rows, look in curves(runs, found, rest)]
-    if len(found) == len(drawn) or _bands_overlap([rows for rows, _ in drawn]):
-        _draw_with_bars(ax, drawn)
-    else:
-        for rows, look in drawn:
-            x, mean, low, high = rows[["place", "mean", "low", "high"]].to_numpy(float).T
-            ax.fill_between(x, low, high, color=look["color"], alpha=0.18, linewidth=0)
-            ax.plot(x, mean, **look)
+    draw_curves(ax, list(curves(runs, found, rest)))
     end_at_all(ax, "y", runs, measure)
     ax.ticklabel_format(axis="y", useOffset=False)
     note_unanswered(ax, runs, measure)
     legend_of_curves(ax, found, rest)
     return ax
-
-
-def _bands_overlap(bands: list["DataFrame"]) -> bool:
-    """Two are apart only if one is above the other everywhere: otherwise they cross."""
-    for one, other in combinations([rows[rows["low"].notna()] for rows in bands], 2):
-        both = one.merge(other, on="place")
-        if not ((both["low_x"] > both["high_y"]).all() or (both["low_y"] > both["high_x"]).all()):
-            return True
-    return False
-
-
-def _draw_with_bars(ax: Axes, drawn: list[tuple["DataFrame", Style]]) -> None:
-    assert ax.figure.figure
-    inches, moved = min(0.03, 0.15 / len(drawn)), []
-    for number, (rows, look) in enumerate(drawn):
-        x, mean = rows[["place", "mean"]].to_numpy(float).T
-        bars = ax.errorbar(
-            x, mean, spread(rows), color=look["color"], zorder=look["zorder"], **_BARS
-        )
-        shift = inches * (number - (len(drawn) - 1) / 2)
-        moved += [(part, shift) for part in (*bars.get_children(), *ax.plot(x, mean, **look))]
-    for part, shift in moved:  # on the page only: the data stay as they are
-        part.set_transform(
-            ax.transData + ScaledTranslation(shift, 0, ax.figure.figure.dpi_scale_trans)
-        )
 
 
 def _place_values(ax: Axes, runs: "DataFrame", key: str) -> dict[Any, float]:

@@ -4,7 +4,6 @@ import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 
@@ -13,7 +12,6 @@ from wrsn_sim.plots.style import TEXT_SIZE, Style, label_axis, legend_below, tex
 from wrsn_sim.scenario.readable import Axis, axis_of
 from wrsn_sim.study.columns import is_share, label_of
 from wrsn_sim.study.statistics import means
-from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.labels import LABELS, figure
 from wrsn_sim.trace.measures import LIFETIMES
 
@@ -41,12 +39,6 @@ def end_at_all(ax: Axes, which: str, runs: "DataFrame", measure: str) -> None:
     if is_share(runs, measure):
         low, high = getattr(ax, f"get_{which}lim")()
         ax.set(**{f"{which}lim": (low, min(high, 100 + (100 - low) / 25))})
-
-
-def spread(estimates: "DataFrame") -> Floats:
-    """Below and above each mean, as `errorbar` takes them."""
-    mean, low, high = estimates[["mean", "low", "high"]].to_numpy(float).T
-    return np.maximum([mean - low, high - mean], 0)
 
 
 def planner_styles(runs: "DataFrame", shown: "DataFrame") -> dict[str, Style]:

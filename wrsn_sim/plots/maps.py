@@ -168,10 +168,14 @@ def _enlarge_keys(ax: Axes) -> None:
 
 
 def _draw_tour(ax: Axes, path: Floats, charger: int, label: str | None, arrows: int) -> None:
-    """An arrow marks the longest leg in each of `arrows` equal parts of the way."""
     colour, line = charger_colour(charger), ("-", "--", "-.", ":")[charger % 4]
     width = 0.9 if len(np.unique(path, axis=0)) < 300 else 0.5
     ax.plot(*path.T, linestyle=line, color=colour, linewidth=width, label=label)
+    draw_arrows(ax, path, colour, arrows)
+
+
+def draw_arrows(ax: Axes, path: Floats, colour: str, arrows: int) -> None:
+    """An arrow marks the longest leg in each of `arrows` equal parts of the way."""
     legs = np.diff(path, axis=0)
     lengths = np.hypot(*legs.T)
     if not lengths.any():

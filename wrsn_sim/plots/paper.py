@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wrsn_sim.plots.intervals import draw_curves
 from wrsn_sim.plots.looks import styles
+from wrsn_sim.plots.maps import draw_arrows
 from wrsn_sim.plots.style import GREY, INK, axes, label_axis, new_figure, save
 from wrsn_sim.study.paper import experiments, figures
 from wrsn_sim.study.paper.claims import check_claims
@@ -26,6 +28,7 @@ _AXES = {
     "radius_m": Label("bundle radius", "m"),
     "sensors": Label("sensors"),
 }
+ARROWS = 5
 _GENERATOR_LOOKS = {"grid": "sc", "greedy": "bc-opt", "optimal": "css"}
 
 
@@ -65,22 +68,20 @@ def _curves(numbers: "DataFrame", number: int, runs: int) -> Figure:
             _panel(axes(ax), figures.select(numbers, reading=reading, panel=letter), panel)
             name = f"({letter}) {reading}" if len(readings) > 1 else f"({letter})"
             ax.set_title(name, loc="left", fontsize="medium")
-    basis = "" if number == 16 else f". Means of {runs} seeds, 95% bands"
+    basis = "" if number == 16 else f". Means of {runs} seeds, 95% intervals"
     return _finished(figure, grid[0, 0], f"Figure {number}. {title}{basis}")
 
 
 def _panel(ax: Axes, numbers: "DataFrame", panel: figures.Panel) -> None:
     label_axis(ax, "x", _AXES[panel.against], 1)
     size = label_axis(ax, "y", _AXES[panel.measure], numbers["mean"].max())
-    for method, style in styles(
-        panel.methods, _GENERATOR_LOOKS if panel.measure == "bundles" else {}
-    ).items():
-        own = numbers[numbers["method"] == method].sort_values(panel.against)
-        x, mean, low, high = own[[panel.against, "mean", "low", "high"]].to_numpy(float).T
-        ax.fill_between(x, low / size, high / size, color=style["color"], alpha=0.2, linewidth=0)
+    codes, drawn = _GENERATOR_LOOKS if panel.measure == "bundles" else {}, []
+    for method, style in styles(panel.methods, codes).items():
+        own = numbers[numbers["method"] == method]
+        rows = (own[["mean", "low", "high"]].astype(float) / size).assign(place=own[panel.against])
         name = method if method in experiments.GENERATORS else method.upper()
-        style["label"] = name
-        ax.plot(x, mean / size, markerfacecolor="none", **style)
+        drawn.append((rows, style | {"label": name, "markerfacecolor": "none"}))
+    draw_curves(ax, drawn)
 
 
 def _tours(points: "DataFrame") -> Figure:
@@ -94,6 +95,7 @@ def _tours(points: "DataFrame") -> Figure:
             for method, style in styles(["bc", "bc-opt"]).items():
                 own, look = figures.select(shown, method=method), style | {"label": method.upper()}
                 ax.plot(own["x"], own["y"], markerfacecolor="none", **look)
+                draw_arrows(ax, own[["x", "y"]].to_numpy(float), look["color"], ARROWS)
             ax.plot(0, 0, "s", color=INK, label="depot")
             ax.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
             ax.set_title(f"({letter}) r = {radius} m, {reading}", loc="left", fontsize="medium")

@@ -17,7 +17,8 @@ async function unpack({ type, deflated }) {
 
 async function loadRun(json) {
   const { arrays, ...run } = JSON.parse(json);
-  for (const [name, packed] of Object.entries(arrays)) run[name] = await unpack(packed);
+  const load = async ([name, packed]) => (run[name] = await unpack(packed));
+  await Promise.all(Object.entries(arrays).map(load));
   run.frames = run.times.length;
   run.end = run.times.at(-1);
   return run;
