@@ -104,3 +104,17 @@ def test_a_planner_keeps_its_colour_under_any_label_and_the_users_stands_out():
     assert ours.get_color() not in [line.get_color() for line in usual.values()]
     for line in lines.values():
         assert ours.get_linewidth() > line.get_linewidth() and ours.zorder > line.zorder
+
+
+@pytest.mark.parametrize("plot", [plots.plot_means, plots.plot_sweep, plots.plot_tradeoff])
+def test_many_planners_and_a_long_label_leave_room_for_the_data(plot):
+    labels = [*"abcdefghij", "a planner with a name of forty-five letters"]
+    ax = plot(sweep(10, labels=labels))
+    ax.figure.draw_without_rendering()
+    assert min(ax.bbox.size) > 1.3 * ax.figure.dpi
+
+
+def test_runs_with_no_value_of_the_key_are_named_as_the_cause():
+    runs = sweep(10, values=(50, None))
+    with pytest.raises(wrsn.InputError, match=r"no value of deployment\.count"):
+        plots.plot_sweep(runs)

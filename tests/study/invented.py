@@ -4,6 +4,7 @@ import pandas as pd
 
 ODD_LABELS = [
     "50% & more_#1", "$x^2$ {y} ~\\z", "[a] <b>|*c*", "λ-β--Δ", "=1+1", "_first", "Größe",
+    "R₁ m⁻¹ √2′ ϵϕ",
 ]  # fmt: skip
 
 

@@ -1,5 +1,6 @@
 """Users' own measures, in studies, statistics, tables and reports."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -115,3 +116,12 @@ def test_what_is_no_function_is_refused():
         compare(["energy_j"])
     with pytest.raises(wrsn.InputError, match="'low' or 'high'"):
         wrsn.measure(best="min")
+
+
+def test_a_killed_study_says_which_values_it_lacks():
+    compare({"m": seed}, "s")
+    manifest = json.loads(Path("s/study.json").read_text())
+    manifest["runs"][0] |= {"m": None, "error": "Not run yet."}
+    Path("s/study.json").write_text(json.dumps(manifest))
+    with pytest.warns(wrsn.WrsnWarning, match="no value in 1 of 6 runs: the study was stopped"):
+        assert wrsn.load_study("s").error.isna().all()

@@ -115,6 +115,36 @@ def test_a_lifetime_of_days_is_in_days_beside_one_that_outlasts_the_run():
     assert "first death (d)" in text and "| a | 5 |" in text and "| b | **> 1,000** |" in text
 
 
+def test_no_planner_wins_by_failing_on_the_hard_seeds():
+    lucky = np.where(LUCK < 350, LUCK + 5, np.nan)
+    runs = invented(a=LUCK, b=lucky)
+    assert np.nanmean(lucky) < LUCK.mean() and marks(runs) == {"a": "best", "b": ""}
+    assert "over the seeds that all share" in wrsn.table(runs).note
+
+
+def test_a_planner_that_beats_the_bold_one_on_their_common_seeds_is_not_shown_as_worse():
+    level = np.full(30, 100.0)
+    runs = invented(a=level, b=[101, *level[1:] - 5], c=[200])
+    assert marks(runs) == {"a": "best", "b": "tied", "c": "tied"}
+
+
+def test_a_stopped_study_keeps_no_earlier_table():
+    def stop(trace):
+        raise KeyboardInterrupt
+
+    wrsn.compare(CASES / "one_sensor.yaml", "sc", 1, "s", jobs=1)
+    with pytest.raises(KeyboardInterrupt):
+        wrsn.compare(
+            CASES / "one_sensor.yaml",
+            "bc,sc",
+            1,
+            "s",
+            jobs=1,
+            measures={"m": lambda trace: trace.scenario.planner.name == "sc" or stop(trace)},
+        )
+    assert not Path("s/table.tex").exists()
+
+
 def test_a_baseline_adds_paired_differences():
     table = wrsn.table(invented(a=LUCK, b=LUCK + NOISE + 3), baseline="a")
     half, row = stats.t.ppf(0.975, 4) / np.sqrt(5), table.data.iloc[1]

@@ -67,6 +67,30 @@ def test_the_recorded_option_is_the_one_that_was_used():
     assert trace.scenario.planner.options == {"by": 5, "model": "python:object"}
 
 
+def test_an_option_that_partial_fixes_by_its_place_is_recorded():
+    trace = wrsn.simulate(one_sensor(), partial(lambda by, problem: short(problem, by), 7))
+    assert trace.scenario.planner.options == {"by": 7}
+
+
+def test_brackets_give_a_policy_its_own_option_as_partial_does():
+    Path("mine.py").write_text(
+        "import wrsn_sim as wrsn\n"
+        "idle = wrsn.policy(lambda state, radius, effort: [wrsn.Wait() for _ in range(effort)])"
+    )
+    used = wrsn.simulate(one_sensor(), "mine.py:idle(radius=0.1 km, effort=1)").scenario.planner
+    assert (used.radius, used.options) == (40, {"radius": 100, "effort": 1})
+
+
+def test_partial_of_a_policys_class_is_refused_with_the_mend():
+    @wrsn.policy
+    class Idle:
+        def __call__(self, state):
+            return wrsn.Wait()
+
+    with pytest.raises(wrsn.InputError, match="Make an object"):
+        wrsn.simulate(one_sensor(), partial(Idle, by=1))
+
+
 def test_a_changed_option_is_run_again_and_an_unchanged_one_is_not():
     Path("mine.py").write_text(SHORT)
     first = wrsn.compare(ONE, "A=mine.py:short(by=1),B=mine.py:short(by=2)", 1, "s", jobs=1)
@@ -105,6 +129,7 @@ def test_an_equals_sign_in_a_path_is_no_label():
         ("A=bc(3)", "has no name or no value"),
         ("A=bc(radius=3,radius=4)", "given twice"),
         ("A=bc(radius=3", "brackets do not match"),
+        ("bc(radius=3", "brackets do not match"),
         ("=bc", "Label=planner"),
         ("A=", "Label=planner"),
         ("A=bc,A=sc", "Two planners are named 'A'"),

@@ -84,6 +84,11 @@ class ChosenPlanner:
         """The planner gets those options that it has a parameter for, unless it has them bound."""
         if isinstance(function, type) and is_policy(function):
             function = instance_of(function)
+        elif isinstance(kind := plugins.unbound(function), type) and is_policy(kind):
+            raise InputError(
+                f"The policy {kind.__name__} is a class, so partial cannot fix its options. Make "
+                f"an object, as in {kind.__name__}(option=value), and give that."
+            )
         try:
             parameters = list(inspect.signature(function).parameters.values())[1:]
         except (TypeError, ValueError):

@@ -1,5 +1,6 @@
 """Planners side by side, from the table of `compare` or `sweep`. Bars and bands are 95%."""
 
+import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_NAMED_POINTS = 12
+LONGEST_NAME = 22  # characters in a line beside the axis
 PALE_CHARGING = 0.6
 _NO_LINE: Style = {"linestyle": "none"}
 
@@ -91,14 +93,19 @@ def plot_energy_split(runs: "DataFrame | Trace", ax: Axes | None = None) -> Axes
 
 
 def _with_rows(ax: Axes | None, runs: "DataFrame") -> Axes:
-    count = len(runs[["planner", *varying_columns(runs)]].drop_duplicates())
-    return axes(ax, (COLUMN[0], 1.0 + 0.22 * count))
+    rows = runs[["planner", *varying_columns(runs)]].drop_duplicates()
+    lines = max((_wrapped(str(name)).count("\n") for name in rows["planner"]), default=0)
+    return axes(ax, (COLUMN[0], 1.0 + (0.22 + 0.1 * lines) * len(rows)))
+
+
+def _wrapped(name: str) -> str:
+    return textwrap.fill(name, LONGEST_NAME) if len(name) > LONGEST_NAME else name
 
 
 def _name_rows(ax: Axes, runs: "DataFrame", rows: "DataFrame") -> list[Style]:
     keys, looks = varying_columns(runs), planner_styles(runs, rows)
     names = rows["planner"].astype(str) + (", " + value_names(rows, keys) if keys else "")
-    ax.set_yticks(range(len(rows)), list(map(text, names)))
+    ax.set_yticks(range(len(rows)), [text(_wrapped(name)) for name in names])
     ax.set_ylim(len(rows) - 0.4, -0.6)
     if keys:
         ax.set_ylabel(text(", ".join(["planner", *key_titles(rows, keys)])))
@@ -119,9 +126,12 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
         ax.plot(x, y, **look | ({} if len(varying) == 1 else _NO_LINE))
     end_at_all(ax, "x", runs, "availability")
     ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
-    if varying and len(energy) <= MOST_NAMED_POINTS:
-        points = np.column_stack([available["mean"], energy["mean"]])
-        _name_points(ax, points, value_names(energy, varying))
+    if varying:
+        named = (energy["planner"] == energy["planner"].iloc[0]) | (
+            len(energy) <= MOST_NAMED_POINTS
+        )
+        points = np.column_stack([available["mean"], energy["mean"]])[named]
+        _name_points(ax, points, value_names(energy, varying)[named])
         note_above(ax, f"points: {', '.join(key_titles(energy, varying))}")
     ax.ticklabel_format(useOffset=False)
     ax.locator_params(axis="x", nbins=4)

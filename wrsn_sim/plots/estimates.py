@@ -12,6 +12,7 @@ from wrsn_sim.plots.style import TEXT_SIZE, Style, label_axis, legend_below, tex
 from wrsn_sim.scenario.readable import Axis, axis_of
 from wrsn_sim.study.columns import is_share, label_of
 from wrsn_sim.study.statistics import means
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.labels import LABELS, figure
 from wrsn_sim.trace.measures import LIFETIMES
 
@@ -46,6 +47,8 @@ def planner_styles(runs: "DataFrame", shown: "DataFrame") -> dict[str, Style]:
 
 
 def axis_for(runs: "DataFrame", key: str) -> tuple[list[Any], Axis]:
+    if runs[key].isna().any():
+        raise InputError(f"Some runs have no value of {key}. Fill that column, or leave them out.")
     values = list(dict.fromkeys(runs[key]))
     return values, axis_of(key, values)
 

@@ -23,6 +23,8 @@ BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"  # Okabe a
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 COLUMN = 3.48, 2.7  # inches: IEEE's column is 3.487
 TEXT_SIZE = 8
+ALONE = "wrsn-alone"  # marks the only axes of a figure of ours, which may therefore grow
+LEGEND_ROOM = 0.4  # inches of height that a figure has for it
 
 
 def text(words: object) -> str:
@@ -35,7 +37,7 @@ def axes(ax: Axes | None, size: tuple[float, float] = COLUMN) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
-        ax = plt.subplots(figsize=size, layout="constrained")[1]
+        ax = plt.subplots(figsize=size, layout="constrained", subplot_kw={"gid": ALONE})[1]
         ax.tick_params(labelsize=TEXT_SIZE)
         for words in (ax.xaxis.label, ax.yaxis.label, ax.xaxis.offsetText, ax.yaxis.offsetText):
             words.set_fontsize(TEXT_SIZE)
@@ -73,6 +75,10 @@ def legend_below(
         add_missing_fonts(ax)
         if legend.get_window_extent().width <= room:
             break
+    if ax.get_gid() == ALONE:
+        figure = ax.figure.figure
+        more = legend.get_window_extent().height / figure.dpi - LEGEND_ROOM
+        figure.set_figheight(figure.get_figheight() + max(more, 0))
 
 
 def new_figure(width: float, height: float) -> Figure:

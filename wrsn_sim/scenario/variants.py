@@ -41,7 +41,8 @@ def read_variant(given: str | AnyPlanner) -> Variant:
             if key in options:
                 raise InputError(f"{given}: the option {key} is given twice. Remove one.")
             options[key] = value
-    if label == "" or not choice or set("()") & set(choice.rpartition(":")[2]):
+    is_open = text.count("(") == text.count(")") and given.count("(") > given.count(")")
+    if label == "" or is_open or not choice or set("()") & set(choice.rpartition(":")[2]):
         raise InputError(f"{given!r} is no planner, or its brackets do not match. {_FORM}")
     return Variant(label or (text if options else planner_name(choice)), choice, options)
 
@@ -61,8 +62,10 @@ def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlan
                 f"{did_you_mean(key, usable)} {takes}."
             )
         takes_it = not planner.is_built_in and (key in planner.parameters or key not in common)
-        if takes_it and (key == "dwell" or not _as_common_option(key, value)):
+        if takes_it and (key == "dwell" or not (read := _as_common_option(key, value))):
             own[key] = value
+        elif takes_it and planner.is_policy:  # as with partial, `state.plan` must not change
+            own[key] = read[key] if isinstance(value, str) else value
         else:
             own.pop(key, None)
             changes[f"planner.{key}"] = value

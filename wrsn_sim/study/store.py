@@ -27,6 +27,7 @@ FORMAT_VERSION = 1
 MANIFEST, TABLE, REPORT, FIGURE = "study.json", "summaries.csv", "report.html", "comparison.png"
 LATEX = "table.tex"
 NOT_RUN = "Not run yet."
+_NOT_MEASURED = "the study was stopped. Run it again with the same folder, to compute it."
 _OURS = (
     "% wrsn-sim writes this file again with the study. To keep your changes, remove this line.\n"
 )
@@ -67,7 +68,10 @@ class Study(NamedTuple):
 
 def load_study(folder: str | os.PathLike[str]) -> "DataFrame":
     """The table that `compare` or `sweep` returned, from the study's folder."""
-    return read_study(Path(folder).expanduser()).as_table()
+    study = read_study(Path(folder).expanduser())
+    for fault in study.measure_faults():
+        warn(fault)
+    return study.as_table()
 
 
 def read_study(folder: Path) -> Study:
@@ -77,6 +81,7 @@ def read_study(folder: Path) -> Study:
         record["trace"] = str(folder / Path(record["trace"]).name)
         if record["error"] and (stored := finished(Path(record["trace"]))):
             record.update(stored.summary, error=None)  # it ended after the manifest was written
+            record[FAULTS] = dict.fromkeys(manifest.get("measures", ()), _NOT_MEASURED)
         elif not record["error"] and not LABELS.keys() <= record.keys():  # of an older release
             stored = finished(Path(record["trace"]))
             record |= (stored.summary if stored else {}) | record
@@ -97,6 +102,9 @@ def holding(folder: Path, study: Study, stale: list[Path]) -> Iterator[None]:
     with locked(folder / ".study.lock", busy):
         with writing(folder):
             _set_aside(folder, study, stale)
+        if _is_ours(folder / LATEX) and any(record["error"] for record in study.records):
+            with contextlib.suppress(OSError):  # if the study stops, no earlier table must remain
+                (folder / LATEX).unlink()
         _write(folder, study)
         try:
             yield

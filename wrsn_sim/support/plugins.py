@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import inspect
 import pkgutil
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -33,7 +34,12 @@ def unbound(code: Code) -> Code:
 
 def bound(code: Code) -> dict[str, Any]:
     """The options that `functools.partial` has fixed."""
-    return bound(code.func) | code.keywords if isinstance(code, functools.partial) else {}
+    if not isinstance(code, functools.partial):
+        return {}
+    by_place: Mapping[str, Any] = {}
+    with contextlib.suppress(TypeError, ValueError):
+        by_place = inspect.signature(code.func).bind_partial(*code.args).arguments
+    return {**bound(code.func), **by_place, **code.keywords}
 
 
 def names(group: str) -> list[str]:

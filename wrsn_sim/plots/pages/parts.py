@@ -4,7 +4,7 @@ import base64
 from collections.abc import Callable
 from typing import NamedTuple
 
-from wrsn_sim.plots.style import new_figure, rendered
+from wrsn_sim.plots.style import ALONE, new_figure, rendered
 from wrsn_sim.scenario.readable import scenario_yaml
 from wrsn_sim.trace.reader import Trace
 
@@ -16,7 +16,7 @@ class Picture(NamedTuple):
 
 def picture(caption: str, draw: Callable[..., object], height: float = 3.9) -> Picture:
     figure = new_figure(5.4, height)
-    draw(ax=figure.subplots())
+    draw(ax=figure.add_subplot(gid=ALONE))
     return Picture(caption, base64.b64encode(rendered(figure)).decode())
 
 

@@ -10,7 +10,7 @@ from wrsn_sim.study.columns import by_parameters, column
 from wrsn_sim.study.estimate_text import ROUNDING
 from wrsn_sim.study.statistics import Sample, estimate, holm, paired_p_value, samples
 from wrsn_sim.support.errors import WrsnWarning
-from wrsn_sim.trace.labels import Best, Label
+from wrsn_sim.trace.labels import LABELS, Best, Label
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -20,7 +20,10 @@ Row = dict[str, Any]
 LEVEL = 0.05
 BEST, TIED = "best", "tied"
 # These grow with a run's length, so a planner under which the network dies early would win.
-TOTALS = ("energy_j", "move_energy_j", "charge_energy_j", "distance_m", "deaths", "unanswered")
+TOTALS = (
+    "energy_j", "move_energy_j", "charge_energy_j", "delivered_j", "distance_m", "rounds", "stops",
+    "deaths", "requests", "unanswered",
+)  # fmt: skip
 
 
 def estimates(runs: "DataFrame", labels: Mapping[str, Label], baseline: str | None) -> list[Row]:
@@ -34,8 +37,9 @@ def estimates(runs: "DataFrame", labels: Mapping[str, Label], baseline: str | No
         with warnings.catch_warnings(action="ignore", category=WrsnWarning):  # the notes have them
             measured = list(samples(together, list(labels)))
         for _, measure, found in measured:
-            is_unfair = are_uneven and measure in TOTALS and len(found) > 1
-            best = None if is_unfair else labels[measure].best
+            may_be_total = measure in TOTALS or measure not in LABELS
+            is_unfair = are_uneven and may_be_total and len(found) > 1
+            best = None if is_unfair and measure in TOTALS else labels[measure].best
             shared = {"parameters": parameters, "measure": measure, "is_unfair": is_unfair}
             rows += [shared | row for row in _rows(found, best, baseline)]
     return rows
@@ -55,17 +59,25 @@ def _rows(found: dict[str, Sample], best: Best, baseline: str | None) -> Iterato
 
 def _marks(found: dict[str, Sample], best: Best) -> dict[str, tuple[str, float]]:
     """The best mean is tested against each other one. Those tests are one family."""
-    means = {name: one.by_seed.mean() for name, one in found.items() if one.by_seed.notna().any()}
-    if best is None or len(means) < 2:
+    if best is None or len(means := _comparable_means(found)) < 2:
         return {}
     winner = (min if best == "low" else max)(means, key=means.__getitem__)
     others = [name for name in means if name != winner]
-    tests = holm([paired_p_value(_difference(found[name], found[winner])) for name in others])
-    marks = {winner: (BEST, np.nan)}
-    for name, p_value in zip(others, tests, strict=True):
+    gaps = [_difference(found[name], found[winner]) for name in others]
+    marks, tests = {winner: (BEST, np.nan)}, holm(list(map(paired_p_value, gaps)))
+    for name, gap, p_value in zip(others, gaps, tests, strict=True):
+        is_worse = p_value < LEVEL and (gap.mean() > 0) == (best == "low")
         is_equal = abs(means[name] - means[winner]) <= ROUNDING * abs(means[winner])
-        marks[name] = BEST if is_equal else "" if p_value < LEVEL else TIED, float(p_value)
+        marks[name] = BEST if is_equal else "" if is_worse else TIED, float(p_value)
     return marks
+
+
+def _comparable_means(found: dict[str, Sample]) -> dict[str, float]:
+    """Over the seeds that all share, or a planner could win by failing on the hard ones."""
+    known = {name: one.by_seed.dropna() for name, one in found.items() if one.by_seed.notna().any()}
+    seeds = [set(values.index) for values in known.values()]
+    shared = sorted(set.intersection(*seeds)) if seeds else []
+    return {name: (one.loc[shared] if shared else one).mean() for name, one in known.items()}
 
 
 def _difference(sample: Sample, other: Sample) -> "Series[float]":

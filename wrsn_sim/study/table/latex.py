@@ -18,8 +18,8 @@ _GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu n
 tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
 _MATHS = {
     "±": r"\pm", "−": "-", "×": r"\times", "·": r"\cdot", "≤": r"\le", "≥": r"\ge", "≠": r"\ne",
-    "≈": r"\approx", "∞": r"\infty", "→": r"\to", "µ": r"\mu", "²": "^2", "³": "^3", "⁴": "^4",
-    "°": r"^\circ", "<": "<", ">": ">", "|": "|", DAGGER: r"\dagger",
+    "≈": r"\approx", "∞": r"\infty", "→": r"\to", "µ": r"\mu",
+    "′": "'", "√": r"\surd", "°": r"^\circ", "<": "<", ">": ">", "|": "|", DAGGER: r"\dagger",
 }  # fmt: skip
 
 
@@ -28,12 +28,26 @@ def _greek_letter(name: str) -> str:
     return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
 
 
+_LIKE_LATIN = {
+    "Alpha": "A", "Beta": "B", "Epsilon": "E", "Zeta": "Z", "Eta": "H", "Iota": "I", "Kappa": "K",
+    "Mu": "M", "Nu": "N", "Omicron": "O", "Rho": "P", "Tau": "T", "Chi": "X", "omicron": "o",
+}  # fmt: skip
+_OTHER_FORMS = {"ϵ": "epsilon", "ϕ": "phi", "ϑ": "vartheta", "ς": "varsigma"}
+_SCRIPTS = {"^": "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "_": "₀₁₂₃₄₅₆₇₈₉₊₋"}
+
 _ESCAPES = str.maketrans(
     {special: "\\" + special for special in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"`": r"\textasciigrave{}", '"': "''", "–": "--"}
     | {symbol: f"${maths}$" for symbol, maths in _MATHS.items()}
     | {_greek_letter(name): f"$\\{name}$" for name in _GREEK.split()}
+    | {_greek_letter(name): latin for name, latin in _LIKE_LATIN.items()}
+    | {letter: f"$\\{name}$" for letter, name in _OTHER_FORMS.items()}
+    | {
+        small: f"${side}{plain}$"
+        for side, smalls in _SCRIPTS.items()
+        for small, plain in zip(smalls, "0123456789+-", strict=True)
+    }
 )
 
 

@@ -101,10 +101,10 @@ def _notes(runs: "DataFrame", rows: list[Row], cells: list[str], most: int) -> I
         yield f"Means over {most} seeds ± 95% confidence interval."
     if any("–" in cell for cell in cells):
         yield "An interval in brackets is cut at 0 or 100%."
-    if any("(n =" in cell for cell in cells):
+    if has_gaps := any("(n =" in cell for cell in cells):
         yield "n: the runs that have a value."
     if any(row["mark"] == BEST for row in rows):
-        yield "Bold: the best mean."
+        yield "Bold: the best mean" + ", over the seeds that all share" * has_gaps + "."
     if tied := [row["p_value"] for row in rows if row["mark"] == TIED]:
         test = f"paired t-test, Holm's correction, {LEVEL:.0%} level"
         untested = ", or too few common seeds" * any(map(pd.isna, tied))
@@ -116,7 +116,7 @@ def _notes(runs: "DataFrame", rows: list[Row], cells: list[str], most: int) -> I
             + "."
         )
     if any(row["is_unfair"] for row in rows):
-        yield "Runs end at different times, so no total is marked as the best."
+        yield "Runs end at different times, so totals cannot be compared."
     if savers := ", ".join(dict.fromkeys(_saving_by_neglect(runs, rows))):
         yield f"The least energy goes with lower availability ({savers})."
     failed = runs["error"].notna() if "error" in runs else pd.Series(False, runs.index)
