@@ -127,4 +127,4 @@ def test_a_page_leaves_out_flat_plots(chargers):
 def test_a_round_that_the_horizon_cuts_says_so():
     """The first round leaves at 6,000 s, and is back 150 s later."""
     whole, cut = (plots.plot_round(run_one(horizon=end)).get_title() for end in (6200, 6120))
-    assert "so far" in cut and "so far" not in whole
+    assert "unfinished" in cut and "unfinished" not in whole

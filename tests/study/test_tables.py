@@ -145,6 +145,11 @@ def test_a_stopped_study_keeps_no_earlier_table():
     assert not Path("s/table.tex").exists()
 
 
+def test_latex_can_leave_the_note_to_the_caption():
+    table = wrsn.table(invented(a=LUCK))
+    assert "Means over" in table.to_latex() and "Means over" not in table.to_latex(note=False)
+
+
 def test_a_baseline_adds_paired_differences():
     table = wrsn.table(invented(a=LUCK, b=LUCK + NOISE + 3), baseline="a")
     half, row = stats.t.ppf(0.975, 4) / np.sqrt(5), table.data.iloc[1]

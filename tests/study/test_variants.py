@@ -139,3 +139,12 @@ def test_a_bad_variant_is_refused_before_any_run(planners, message):
     result = cli("compare", ONE, "--planners", planners, "--out", "s")
     assert result.status == 2 and message in " ".join(result.err.split())
     assert not Path("s").exists()
+
+
+def test_a_study_warns_if_only_the_baselines_wait_for_the_trigger():
+    idle = wrsn.policy(lambda state: wrsn.Wait())
+    with pytest.warns(wrsn.WrsnWarning, match="EDF leaves the depot only when the trigger fires"):
+        wrsn.compare(one_sensor(trigger={"period": "1 h"}), {"Ours": idle, "EDF": "edf"}, 1, jobs=1)
+    with no_warning("leaves the depot"):
+        wrsn.compare(ONE, {"Ours": idle, "EDF": "edf"}, 1, jobs=1)
+        wrsn.compare(one_sensor(trigger={"period": "1 h"}), "edf,sc", 1, jobs=1)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 MOST_NAMED_POINTS = 12
 LONGEST_NAME = 22  # characters in a line beside the axis
 PALE_CHARGING = 0.6
+NARROWEST_AVAILABILITY = 1  # in percentage points, or a hundredth of one would look large
 _NO_LINE: Style = {"linestyle": "none"}
 
 
@@ -123,7 +125,12 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
         x, y = across["mean"], up["mean"]
         ax.errorbar(x, y, spread(up), spread(across), color=look["color"], **BARS)
         look["markersize"] *= 1.25
+        if is_users(look):  # it lies on top, and must not hide a planner at the same place
+            look["markerfacecolor"] = to_rgba(look["color"], 0.45)
         ax.plot(x, y, **look | ({} if len(varying) == 1 else _NO_LINE))
+    low, high = ax.get_xlim()
+    if high - low < NARROWEST_AVAILABILITY:
+        ax.set_xlim(low - 0.9 * NARROWEST_AVAILABILITY, high + 0.1 * NARROWEST_AVAILABILITY)
     end_at_all(ax, "x", runs, "availability")
     ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
     if varying:
@@ -182,6 +189,8 @@ def _place_values(ax: Axes, runs: "DataFrame", key: str) -> dict[Any, float]:
         return {value: place for place, value in enumerate(values)}
     if min(numbers) > 0 and max(numbers) >= 50 * min(numbers):
         ax.set_xscale("log")
+    elif len(numbers) > 1 and np.diff(sorted(numbers)).min() >= np.ptp(numbers) / 7:
+        ax.set_xticks(numbers, axis.names)
     else:
         are_whole = all(number.is_integer() for number in numbers)
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10], integer=are_whole))

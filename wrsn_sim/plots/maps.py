@@ -110,7 +110,8 @@ def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
     _draw_stops(ax, positions_of(trace), driven, not np.isnan(row["radius_m"]))
     facts = f"{readable(row['length_m'], 'm')}, {readable(row['energy_j'], 'J')}"
     last_places = legs.groupby("charger")[["x", "y"]].last().to_numpy()
-    facts += "" if (last_places == trace.scenario.depot).all() else " so far"
+    if row["end_s"] >= trace.summary["end_time_s"] and (last_places != trace.scenario.depot).any():
+        facts += ", unfinished"
     ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize=TEXT_SIZE)
     return finish_map(ax, trace.scenario.depot)
 

@@ -109,5 +109,9 @@ def _unknown_key(key: Key, kind: str | None) -> Fault:
     for home in homes:
         if home != parent and any(name in one.model_fields for one in sections_at(home)):
             return Fault(key, f"there is no such key here. Did you mean {dotted((*home, name))}?")
-    own = "; your own planner's go under planner.options" if parent == ("planner",) else ""
+    own = (
+        "; your own planner's options go under planner.options"
+        if parent in ((), ("planner",))
+        else ""
+    )
     return Fault(key, f"there is no such key. The keys here are {', '.join(known)}{own}")

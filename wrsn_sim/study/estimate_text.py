@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 ROUNDING = 1e-9  # of a value: anything less is no difference
+BOUND_WEIGHT = 30  # a lower bound counts this much less in the choice of a unit
 
 
 def estimate_text(
@@ -49,10 +50,11 @@ def caveats(estimates: "DataFrame", runs: "DataFrame") -> list[str]:
     notes += list(estimates["note"].dropna().unique())
     known = estimates[estimates["note"].isna()]
     if known["censored"].any():
-        notes.append(
-            f"Lifetimes are restricted means, up to {_span(known['limit_s'])}. [k]: k runs ended "
-            "first and are censored; >: all are."
-        )
+        notes.append(f"Lifetimes count up to {_span(known['limit_s'])} (restricted means).")
+        if known["censored"].between(1, known["runs"] - 1).any():
+            notes.append("[k]: k runs ended before the event (censored).")
+        if (known["censored"] == known["runs"]).any():
+            notes.append(">: every run ended before the event (censored).")
     return notes
 
 
@@ -62,6 +64,7 @@ def _span(seconds: Any) -> str:
 
 def largest_mean(rows: Iterable[Mapping[Any, Any]]) -> float:
     """For choosing a unit. Beside a lifetime of days, "> 10 y" must not make it years."""
-    known = [row for row in rows if row["runs"]]
-    seen = [row for row in known if row.get("censored") != row["runs"]]
-    return float(max((abs(row["mean"]) for row in seen or known), default=0))
+    known = [(abs(row["mean"]), row.get("censored") == row["runs"]) for row in rows if row["runs"]]
+    any_seen = not all(is_bound for _, is_bound in known)
+    sizes = (size / BOUND_WEIGHT if is_bound and any_seen else size for size, is_bound in known)
+    return float(max(sizes, default=0))

@@ -67,8 +67,8 @@ def overflow_doubt(table: "DataFrame") -> str | None:
         return None
     return (
         f"Under {planner}, {share:.0%} of the energy that sensors received overflowed full "
-        "batteries, so the ranking may hang on the dwell rule. Compare the planners under both "
-        "charger.dwell: planned and on-arrival."
+        "batteries, so the ranking may hang on the dwell rule. That rule sets how long a charger "
+        "stays at a stop. Try both rules, with sweep --vary charger.dwell=planned,on-arrival."
     )
 
 

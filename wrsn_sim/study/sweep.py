@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.study import SEEDS, store
 from wrsn_sim.study.cluster import ClusterLost, run_on_cluster
+from wrsn_sim.study.fairness import early_start_doubt
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain, under_stored_names
 from wrsn_sim.study.own_measures import FAULTS, OwnMeasure, OwnMeasures, find_measures
@@ -102,6 +103,8 @@ def run_study(
     progress: bool,
 ) -> store.Study:
     workers = count_workers(jobs)
+    if doubt := early_start_doubt(runs):
+        warn(doubt)
     runs = under_stored_names(runs, folder) if folder else runs
     records = [_pending(run, folder) | dict.fromkeys(measures) for run in runs]
     described = {name: measure.description for name, measure in measures.items()}

@@ -29,7 +29,7 @@ def notes_on(trace: Trace, frames: Frames, has_trails: bool) -> Iterator[str]:
         )
     if unseen := ", ".join(_unseen(trace, times)):
         yield (
-            f"The frames do not show everything. These begin and end between two frames: {unseen}. "
+            f"Some events are so short that they fall between two frames: {unseen}. "
             "So a history can miss a request, or the highest or lowest level."
         )
     if not has_trails:

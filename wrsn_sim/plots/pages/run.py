@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from wrsn_sim import plots
+from wrsn_sim.planning.registry import BUILT_IN
 from wrsn_sim.plots.moments import off_steps, settled, silent_steps
 from wrsn_sim.plots.pages.parts import Picture, picture, scenario_text
 from wrsn_sim.plots.pages.player import player_of
@@ -15,7 +16,12 @@ from wrsn_sim.trace.reader import Trace
 
 
 def run_content(trace: Trace) -> dict[str, Any]:
-    rows = [["planner", trace.scenario.planner.name], *map(list, readable_summary(trace.summary))]
+    planner = trace.scenario.planner
+    options = ", ".join(f"{key}={value!s:.20}" for key, value in planner.options.items())
+    name = (
+        f"{planner.name}({options})" if options and planner.name not in BUILT_IN else planner.name
+    )
+    rows = [["planner", name], *map(list, readable_summary(trace.summary))]
     problem = f"This run is incomplete. {trace.error or 'It was killed, or is still under way.'}"
     return {
         "kind": "Run",

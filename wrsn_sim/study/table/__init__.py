@@ -66,9 +66,9 @@ class Table:
         """The sentences under the table, which say what its numbers and marks mean."""
         return " ".join(self._layout.notes)
 
-    def to_latex(self, path: Place = None) -> str:
-        """A `tabular` with its note. It needs the package booktabs."""
-        return _written(as_latex(self._layout), path)
+    def to_latex(self, path: Place = None, *, note: bool = True) -> str:
+        """A `tabular`, which needs the package booktabs. `note=False` leaves out its note."""
+        return _written(as_latex(self._layout if note else self._layout._replace(notes=[])), path)
 
     def to_markdown(self, path: Place = None) -> str:
         """A table in the form that GitHub and notebooks show, with its note."""

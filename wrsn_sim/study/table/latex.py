@@ -57,7 +57,7 @@ def as_latex(layout: Layout) -> str:
     lines = [rf"\begin{{tabular}}{{{'l' * left}{'r' * right}}}"]
     for part in parts:
         lines += [r"\toprule" if part is parts[0] else r"\midrule[\heavyrulewidth]", *_lines(part)]
-    lines += [r"\bottomrule", r"\addlinespace[2pt]"]
+    lines += [r"\bottomrule", *[r"\addlinespace[2pt]"] * bool(layout.notes)]
     # Line by line, since a paragraph would need the table's width, and so another package.
     # Its type is 7 points, under a table of 8.
     for note in _wrapped(" ".join(layout.notes), max(_width(parts) * 8 // 7, NARROWEST_NOTE)):

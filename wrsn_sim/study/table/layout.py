@@ -106,9 +106,10 @@ def _notes(runs: "DataFrame", rows: list[Row], cells: list[str], most: int) -> I
     if any(row["mark"] == BEST for row in rows):
         yield "Bold: the best mean" + ", over the seeds that all share" * has_gaps + "."
     if tied := [row["p_value"] for row in rows if row["mark"] == TIED]:
-        test = f"paired t-test, Holm's correction, {LEVEL:.0%} level"
+        test = f"t-test paired by seed, Holm's correction, {LEVEL:.0%} level"
         untested = ", or too few common seeds" * any(map(pd.isna, tied))
-        yield f"{DAGGER}: cannot be told from the best" + f" ({test}{untested})" * (most > 1) + "."
+        result = f"not significantly worse than the best ({test}{untested})"
+        yield f"{DAGGER}: {result if most > 1 else 'not tested against the best'}."
     if any(row["difference"] for row in rows):
         yield (
             "Differences are paired by seed"
@@ -118,7 +119,7 @@ def _notes(runs: "DataFrame", rows: list[Row], cells: list[str], most: int) -> I
     if any(row["is_unfair"] for row in rows):
         yield "Runs end at different times, so totals cannot be compared."
     if savers := ", ".join(dict.fromkeys(_saving_by_neglect(runs, rows))):
-        yield f"The least energy goes with lower availability ({savers})."
+        yield f"The planner with the least energy also has a lower availability ({savers})."
     failed = runs["error"].notna() if "error" in runs else pd.Series(False, runs.index)
     yield from caveats(pd.DataFrame(rows), runs[~failed])
     if failed.any():
