@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 MOST_CURVES = 12
 MOST_FAILURES = 50
+MOST_LARGE_COLUMNS = 7  # more get smaller type, to fit the page
 PLOTTED = ("energy_j", "availability", "latency_mean_s", "unanswered", "first_death_s")
 
 
@@ -65,7 +66,8 @@ def _answer(runs: "DataFrame") -> dict[str, Any]:
     whole = laid_out(runs, measures)
     notes = list(filter(None, [" ".join(whole.notes), overflow_doubt(runs)]))
     if not varying_columns(runs):
-        return {"answer": as_html(whole._replace(notes=[])), "notes": notes}
+        answer, is_wide = as_html(whole._replace(notes=[])), len(measures) > MOST_LARGE_COLUMNS
+        return {"answer": answer, "has_many_columns": is_wide, "notes": notes}
     grids = [as_html(laid_out(runs, [name])._replace(notes=[])) for name in measures]
     return {"grids": grids, "notes": notes}
 
