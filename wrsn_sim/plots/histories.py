@@ -13,6 +13,7 @@ from wrsn_sim.plots.style import (
     GREY,
     ORANGE,
     RED,
+    TEXT_SIZE,
     axes,
     label_axis,
     legend_below,
@@ -79,7 +80,7 @@ def plot_off(trace: Trace, ax: Axes | None = None) -> Axes:
     ax.set_ylabel(f"sensors{'' if is_cut_off else ' off'} (of {count:,})")
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if not worst:
-        ax.text(0.5, 0.5, "no sensor was off", ha="center", size=8, transform=ax.transAxes)
+        ax.text(0.5, 0.5, "no sensor was off", ha="center", size=TEXT_SIZE, transform=ax.transAxes)
     if is_cut_off:
         legend_below(ax)
     return ax

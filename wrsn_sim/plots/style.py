@@ -14,7 +14,7 @@ from matplotlib.transforms import ScaledTranslation
 from wrsn_sim.plots.fonts import add_missing_fonts, embed_fonts
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.disk import write_whole
-from wrsn_sim.trace.labels import LABELS, Label
+from wrsn_sim.trace.labels import Label
 
 Style = dict[str, Any]
 
@@ -47,9 +47,8 @@ def axes(ax: Axes | None, size: tuple[float, float] = COLUMN) -> Axes:
     return ax
 
 
-def label_axis(ax: Axes, which: str, measure: str | Label, largest: float) -> float:
+def label_axis(ax: Axes, which: str, label: Label, largest: float) -> float:
     """Name the axis, in a unit that suits `largest`, and return that unit's size."""
-    label = LABELS.get(measure, Label(text(measure))) if isinstance(measure, str) else measure
     size, unit = label.scale(largest)
     ax.set(**{f"{which}label": label.title(unit)})
     return size

@@ -56,7 +56,7 @@ def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlan
     own, changes = dict(scenario.planner.options), {}
     for key, value in variant.options.items():
         if key not in usable and not planner.takes_any_option:
-            direct = usable & {*planner.parameters} if planner.is_policy else usable
+            direct = planner.parameters if planner.is_policy else usable
             takes = f"It takes {', '.join(sorted(direct)) or 'none'}"
             raise InputError(
                 f"{variant.label}: the planner {planner.name!r} has no option {key!r}."

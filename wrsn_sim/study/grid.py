@@ -86,17 +86,18 @@ def list_runs(
         (option for scenario in scenarios for option in scenario.planner.options.items()),
         (setup.planner for own in setups.values() for setup in own),
     )
+    code_names = {label: code_name(variant.choice) for label, variant in named.items()}
     return [
         Run(
             setups[label][place],
             parameters,
             label,
-            code_name(variant.choice),
+            code_names[label],
             seed,
             _file_name(label, seed, digest(*fingerprints[label][place], str(seed))),
         )
         for place, parameters in enumerate(grid)
-        for label, variant in named.items()
+        for label in named
         for seed in seed_list
     ]
 

@@ -197,10 +197,13 @@ def _measured(storage: Storage, measures: Mapping[str, OwnMeasure]) -> dict[str,
 @contextlib.contextmanager
 def _watching_the_report(folder: Path | None) -> Iterator[None]:
     """In Python the report is made on request, so an earlier one can fall behind."""
-    manifest = folder and (folder / store.REPORT).is_file() and folder / store.MANIFEST
-    before = manifest and manifest.is_file() and manifest.read_bytes()
+    if folder is None or not (folder / store.REPORT).is_file():
+        yield
+        return
+    manifest = folder / store.MANIFEST
+    before = manifest.read_bytes() if manifest.is_file() else None
     yield
-    if folder and manifest and (folder / store.REPORT).exists() and manifest.read_bytes() != before:
+    if (folder / store.REPORT).exists() and manifest.read_bytes() != before:
         warn(f"{folder / store.REPORT} is out of date. To renew it: wrsn.report({str(folder)!r}).")
 
 

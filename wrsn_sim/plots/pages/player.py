@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.maps import LEVEL_COLOURS, base_station_of, level_label, positions_of
-from wrsn_sim.plots.moments import marks_at, off_steps, settled, step_ranges
+from wrsn_sim.plots.moments import marks_at, off_steps, settled, step_ranges, step_values
 from wrsn_sim.plots.pages.frames import Frames, frames_of
 from wrsn_sim.plots.pages.player_notes import notes_on
 from wrsn_sim.plots.tracks import ACTIVITIES, Track, tracks_of
@@ -119,10 +119,14 @@ def _charger_rows(tracks: list[Track], times: Floats, grid: _Grid) -> dict[str, 
 
 
 def _counts(trace: Trace, times: Floats) -> dict[str, NDArray[Any]]:
-    counts = {"roundsBegun": np.searchsorted(trace.rounds["start_s"], times, "right")}
+    counts: dict[str, NDArray[Any]] = {
+        "roundsBegun": np.searchsorted(trace.rounds["start_s"], times, "right")
+    }
     if len(network := trace.network):
-        rows = np.searchsorted(network["time_s"], times, "right") - 1
-        counts |= {name: network[name].to_numpy()[rows] for name in ("connected", "covered")}
+        for name in ("connected", "covered"):
+            counts[name] = step_values(
+                network["time_s"].to_numpy(), network[name].to_numpy(), times
+            )
     return {name: values.astype(np.uint32) for name, values in counts.items()}
 
 
