@@ -15,7 +15,7 @@ from scipy import stats
 import wrsn_sim as wrsn
 from tests.study.invented import ODD_LABELS, invented, swept
 from tests.support import CASES
-from wrsn_sim.study.statistics import holm
+from wrsn_sim.study.table.marks import holm
 
 NOISE = np.array([-1.0, 1, -1, 1, 0])  # its standard deviation is 1
 LUCK = np.array([100.0, 300, 200, 500, 400])  # of each seed, the same for all planners
@@ -75,11 +75,14 @@ def test_the_test_is_paired_by_seed_in_any_order_of_rows():
     assert row.p_value == pytest.approx(stats.ttest_rel(LUCK, other).pvalue) and row.mark == ""
 
 
-def test_ties_follow_holm_and_neither_bonferroni_nor_the_plain_test():
-    runs = invented(a=LUCK, b=worse_with(0.001), c=worse_with(0.02), d=worse_with(0.04))
-    assert marks(runs) == {"a": "best", "b": "", "c": "", "d": ""}
-    runs = invented(a=LUCK, b=worse_with(0.001), c=worse_with(0.03), d=worse_with(0.04))
-    assert marks(runs) == {"a": "best", "b": "", "c": "tied", "d": "tied"}
+def test_ties_follow_holm_over_all_pairs():
+    """Three planners make three pairs. If c is far from both others, one test is left."""
+    far = worse_with(1e-6)
+    assert marks(invented(a=LUCK, b=worse_with(0.04), c=far)) == {"a": "best", "b": "", "c": ""}
+    assert marks(invented(a=LUCK, b=worse_with(0.06), c=far))["b"] == "tied"
+    twins = invented(a=LUCK, b=worse_with(0.02), c=worse_with(0.02))
+    assert wrsn.table(twins).data.p_value[1:].tolist() == pytest.approx([0.06, 0.06])
+    assert marks(twins) == {"a": "best", "b": "tied", "c": "tied"}
 
 
 def test_which_end_is_best_depends_on_the_measure():

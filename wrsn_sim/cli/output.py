@@ -15,7 +15,7 @@ from wrsn_sim.support import interrupts
 from wrsn_sim.support.errors import WrsnWarning
 from wrsn_sim.support.terminal import aligned, inert
 
-_SPELLED = {"µ": "u", "±": "+/-", "×": "x", "−": "-", "–": "-", "²": "^2", "°": " deg"}
+_SPELLED = {"µ": "u", "±": "+/-", "×": "x", "−": "-", "–": "-", "²": "^2", "°": " deg", "‡": "!"}
 
 
 def spell_out_missing_characters() -> None:

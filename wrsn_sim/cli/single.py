@@ -40,7 +40,7 @@ def run(
             free_name(options.stem(scenario), ".h5") if out is None else contextlib.nullcontext(out)
         )
         with name as path:
-            started = Run(World(resolved), chosen, path.expanduser(), force, True, {})
+            started = Run(World(resolved), chosen, path.expanduser(), force, True)
             with contextlib.closing(started):
                 summary = started.finish().summary
     if json:

@@ -88,9 +88,10 @@ def sweep(
     with working():
         from wrsn_sim.plots.pages import report
         from wrsn_sim.study import store
+        from wrsn_sim.study.doubts import doubts
         from wrsn_sim.study.grid import list_runs
         from wrsn_sim.study.own_measures import find_measures
-        from wrsn_sim.study.results import overflow_doubt, result_tables
+        from wrsn_sim.study.results import SHOWN, result_tables
         from wrsn_sim.study.sweep import run_study
         from wrsn_sim.trace.output import free_name
 
@@ -111,7 +112,7 @@ def sweep(
             files += [f"Figure: {folder / store.FIGURE}", f"Table:  {folder / store.LATEX}"]
     if json:
         show_json({"runs": records, "folder": str(folder), "report": str(folder / store.REPORT)})
-        if doubt := overflow_doubt(table):
+        for doubt in doubts(table, SHOWN):
             warn(doubt)
         say("\n".join(files))
     else:
@@ -119,6 +120,8 @@ def sweep(
             print(inert(title))
             show_table(header, rows)
             print(f"{note}\n" if note else "")
+        for doubt in doubts(table, SHOWN):
+            print(f"{inert(doubt)}\n")
         print(inert("\n".join(files)))
     if failed:
         say(f"Error: {len(failed)} of {len(records)} runs failed.")

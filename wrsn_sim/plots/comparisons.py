@@ -27,9 +27,9 @@ from wrsn_sim.plots.fonts import add_missing_fonts
 from wrsn_sim.plots.intervals import BARS, draw_curves, spread
 from wrsn_sim.plots.looks import is_users
 from wrsn_sim.plots.style import COLUMN, GREY, INK, Style, axes, label_axis, legend_below, text
-from wrsn_sim.study.columns import label_of, parameter_columns, varying_columns
+from wrsn_sim.study.columns import label_of, parameter_columns, service_measure, varying_columns
 from wrsn_sim.study.statistics import means
-from wrsn_sim.study.survival import survival
+from wrsn_sim.study.survival import survival, why_no_estimate
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.labels import Label
@@ -117,9 +117,13 @@ def _name_rows(ax: Axes, runs: "DataFrame", rows: "DataFrame") -> list[Style]:
 
 
 def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
-    """Energy against availability: the best planners are low and to the right."""
+    """Energy against availability, or with a network against connectivity.
+
+    The best planners are low and to the right.
+    """
+    service = service_measure(runs)
     ax, varying = axes(ax), varying_columns(runs)
-    energy, available = on_axis(ax, "y", runs, "energy_j"), on_axis(ax, "x", runs, "availability")
+    energy, available = on_axis(ax, "y", runs, "energy_j"), on_axis(ax, "x", runs, service)
     for planner, look in planner_styles(runs, energy).items():
         across, up = (table[table["planner"] == planner] for table in (available, energy))
         x, y = across["mean"], up["mean"]
@@ -131,7 +135,7 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
     low, high = ax.get_xlim()
     if high - low < NARROWEST_AVAILABILITY:
         ax.set_xlim(low - 0.9 * NARROWEST_AVAILABILITY, high + 0.1 * NARROWEST_AVAILABILITY)
-    end_at_all(ax, "x", runs, "availability")
+    end_at_all(ax, "x", runs, service)
     ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
     if varying:
         named = (energy["planner"] == energy["planner"].iloc[0]) | (
@@ -206,7 +210,8 @@ def plot_survival(
     before they reached it.
     """
     if (found := survival(runs, lifetime)).empty:
-        raise InputError(f"These runs give no curve of {lifetime}. Run with until: horizon.")
+        reason = why_no_estimate(runs, lifetime) or "Every run failed."
+        raise InputError(f"These runs give no curve of {lifetime}. {reason}")
     ax, keys = axes(ax), varying_columns(runs)
     size = label_axis(ax, "x", Label("time", "s"), found["time_s"].max())
     for own, look in curves(runs, found, keys):

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 from wrsn_sim.plots.looks import other_shape, styles
 from wrsn_sim.plots.style import TEXT_SIZE, Style, label_axis, legend_below, text
 from wrsn_sim.scenario.readable import Axis, axis_of
-from wrsn_sim.study.columns import is_share, label_of
+from wrsn_sim.study.columns import column, is_share, label_of
 from wrsn_sim.study.statistics import means
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.labels import LABELS, figure
@@ -29,7 +29,8 @@ def on_axis(ax: Axes, which: str, runs: "DataFrame", measure: str) -> "DataFrame
     words = f"{label.words}, restricted mean" if is_restricted else text(label.words)
     shown = label._replace(words=words, unit=text(label.unit))
     size = label_axis(ax, which, shown, found["mean"].abs().max())
-    least, most = (0, 1) if is_share(runs, measure) else (0 if measure in LABELS else None, None)
+    is_positive = measure in LABELS and not (column(runs, measure) < 0).any()
+    least, most = (0, 1) if is_share(runs, measure) else (0 if is_positive else None, None)
     for end in ("mean", "low", "high"):
         found[end] = found[end].astype(float).clip(least, most) / size
     return found

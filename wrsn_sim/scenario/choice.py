@@ -1,6 +1,6 @@
 """The planner of a run: the user's choice, or else the scenario's."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -38,7 +38,8 @@ def choose_planner(
         name, function = stored_name(variant.choice), find_planner(variant.choice)[1]
         scenario = for_variant(scenario, variant, function)
     recording, planner = with_planner(scenario, name, function)
-    warn_of_unused_options(scenario.planner.options.items(), [planner])
+    for message in unused_options(scenario.planner.options.items(), [planner]):
+        warn(message)
     return recording, replace(planner, folder=plugins.folder_of(name))
 
 
@@ -49,9 +50,10 @@ def for_variant(scenario: Scenario, variant: Variant, function: AnyPlanner) -> S
     return with_given_options(scenario, variant, planner)
 
 
-def warn_of_unused_options(
+def unused_options(
     options: Iterable[tuple[str, Any]], planners: Iterable[ChosenPlanner]
-) -> None:
+) -> Iterator[str]:
+    """A warning for each option that none of the planners takes."""
     users = [planner for planner in planners if not planner.is_built_in]
     known = sorted({name for planner in users for name in planner.parameters})
     # A trace records bound options, and must run again without a warning.
@@ -65,7 +67,7 @@ def warn_of_unused_options(
             near = did_you_mean(key, known)
             if key in Planner.model_fields:
                 near = f" For a built-in planner, set planner.{key}."
-            warn(
+            yield (
                 f"planner.options.{key} has no effect: no planner here takes it.{near} Mend its "
                 "name, or remove it."
             )

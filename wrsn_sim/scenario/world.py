@@ -9,6 +9,7 @@ import numpy as np
 
 from wrsn_sim.model.beams import Antenna
 from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, friis_alpha
+from wrsn_sim.model.energy.crossings import INSTANT
 from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.routing import Routes, SearchedRoutes
 from wrsn_sim.model.topology import ROUTINGS, watched_pairs
@@ -33,6 +34,7 @@ class World:
         self.count = len(self.positions)
         self.sensors = draw_settings(scenario, self.count)
         self.depot = _point(scenario.depot)
+        self.measured_from = scenario.warm_up / INSTANT  # an event at that instant is measured
         charger = scenario.charger
         self.vehicle = Vehicle(
             self.depot,

@@ -34,7 +34,7 @@ class Engine:
         self._env = env
         with interrupts.allowed():
             self.sensors = Sensors(env, world, buffers)
-        meter = Meter(buffers, world.vehicle.move_cost, world.vehicle.draw)
+        meter = Meter(buffers, world.vehicle.move_cost, world.vehicle.draw, world.measured_from)
         kind = PolicyFleet if planner.is_policy else PlannedFleet
         self.fleet = kind(world, self.sensors, meter, planner)
         self.recorder = Recorder(world, self.sensors, meter, buffers, writer, on_progress)

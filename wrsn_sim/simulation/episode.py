@@ -28,7 +28,7 @@ class Episode:
             return self._answer
 
         scenario, planner = with_planner(scenario, stored_name(agent), agent)
-        self._writer = Writer(None, {}) if keeps_trace else Summariser()
+        self._writer = Writer(None) if keeps_trace else Summariser()
         self.engine = Engine(World(scenario), planner, self._writer, lambda now: None)
         self.engine.fleet.on_free = self._pause
         self.asked = 0

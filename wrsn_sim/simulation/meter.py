@@ -65,15 +65,21 @@ Activity = Leg | Dwell | Refilling
 
 
 class Work(NamedTuple):
-    rounds: int
-    stops: int
+    """What the chargers have done since the start, in metres and seconds."""
+
     distance: float
     dwell: float
     busy: float
 
 
 class Meter:
-    def __init__(self, buffers: Buffers, move_cost: float, draw: float) -> None:
+    """Rounds and stops that begin at `measured_from` or later are counted as measured."""
+
+    def __init__(
+        self, buffers: Buffers, move_cost: float, draw: float, measured_from: float
+    ) -> None:
+        self._measured_from = measured_from
+        self.measured_rounds = self.measured_stops = 0
         self._buffers, self._move_cost, self._draw = buffers, move_cost, draw
         self._doing: dict[int, tuple[Round | None, Activity]] = {}
         self._unwritten: list[Round] = []  # from the first that the trace does not have whole
@@ -85,11 +91,14 @@ class Meter:
         radius = math.nan if radius is None else float(radius)
         self._unwritten.append(Round(self.rounds, now, requests, radius, end=now))
         self.rounds += 1
+        self.measured_rounds += now >= self._measured_from
         return self._unwritten[-1]
 
     def begin(self, charger: int, round: Round | None, activity: Activity) -> None:
         self._doing[charger] = round, activity
-        self.stops += type(activity) is Dwell
+        if type(activity) is Dwell:
+            self.stops += 1
+            self.measured_stops += activity.start >= self._measured_from
 
     def end(self, charger: int, now: float) -> float:
         """Book the charger's activity as far as it has come. Returns the joules that it took."""
@@ -135,7 +144,7 @@ class Meter:
                 distance += activity.length * activity.share_at(now)
             elif isinstance(activity, Dwell):
                 dwell += activity.seconds_at(now)
-        return Work(self.rounds, self.stops, distance, dwell, busy)
+        return Work(distance, dwell, busy)
 
     def take_rounds(self, now: float) -> tuple[int, Columns]:
         """The number of the first round that is new or has changed, and the rows from there."""

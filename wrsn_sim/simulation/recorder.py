@@ -14,7 +14,6 @@ from wrsn_sim.simulation.meter import Meter
 from wrsn_sim.simulation.pace import check_events
 from wrsn_sim.simulation.sensors import Sensors
 from wrsn_sim.support import interrupts
-from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.buffers import Buffers
 from wrsn_sim.trace.format import Totals
 from wrsn_sim.trace.summariser import Summariser
@@ -25,7 +24,26 @@ PROGRESS_SECONDS = 0.1
 STRETCH = 9.0  # a run that may end early is sampled about evenly in the logarithm of time
 
 
+class Sums(NamedTuple):
+    """What builds up over a run, so that the warm-up's part can be taken off."""
+
+    distance_m: float = 0.0
+    dwell_s: float = 0.0
+    busy_s: float = 0.0
+    delivered_j: float = 0.0
+    overflow_j: float = 0.0  # of what came from chargers
+    stored_j: float = 0.0
+    off_s: float = 0.0  # of the mean sensor
+    covered_s: float = 0.0  # of the mean target
+    deaths: float = 0.0
+
+    def since(self, earlier: "Sums") -> "Sums":
+        return Sums(*np.subtract(self, earlier).tolist())
+
+
 class RunningTotals(NamedTuple):
+    """The few sums that are quick enough to read at every decision."""
+
     off_s: float  # of all the sensors together
     deaths: int
     energy_j: float
@@ -46,7 +64,8 @@ class Recorder:
         self.env, self.scenario, self.batteries = sensors.env, world.scenario, sensors.batteries
         self._next_look = self._next_flush = 0.0
         self._last_sample = -math.inf
-        self._at_warm_up: Floats | None = None if self.scenario.warm_up else np.zeros(10)
+        at_start = Sums(stored_j=world.sensors.initial.sum())
+        self._at_warm_up = None if self.scenario.warm_up else at_start
         self._running_at_warm_up = None if self.scenario.warm_up else RunningTotals(0.0, 0, 0.0)
 
     @property
@@ -89,7 +108,7 @@ class Recorder:
         first_round, rounds = self.meter.take_rounds(self.now)
         ledger = self.batteries.ledger(self.now)
         tables |= {"rounds": rounds} if rounds else {}
-        columns = np.array([*ledger[:-1], self.batteries.requested_at()])
+        columns = np.array([*ledger[:-1], self.batteries.waiting_since()])
         self.writer.flush(tables, first_round, self._totals(ledger), columns)
         self._next_flush = time.monotonic() + FLUSH_SECONDS
 
@@ -132,40 +151,50 @@ class Recorder:
     def _warm_up(self) -> Process:
         if self.scenario.warm_up:
             yield at(self.env, self.scenario.warm_up)
-            self._at_warm_up = self._counts(self.batteries.ledger(self.now))
-            self._running_at_warm_up = self._since_the_start()
+            # Sensors go first in an instant, so these have died already. They are measured too.
+            just_died = np.count_nonzero(self.batteries.off_since() >= self.world.measured_from)
+            deaths = self.batteries.deaths - int(just_died)
+            self._at_warm_up = self._sums(self.batteries.ledger(self.now))._replace(deaths=deaths)
+            self._running_at_warm_up = self._since_the_start()._replace(deaths=deaths)
 
-    def _counts(self, ledger: Ledger) -> Floats:
-        """Everything that only grows, so that the warm-up's part can be taken off."""
+    def _sums(self, ledger: Ledger) -> Sums:
         network = self.sensors.network
+        work = self.meter.work(self.now)
         overflow = ledger.received_overflow.sum()
-        delivered = ledger.received.sum() - overflow
-        covered = network.covered_time(self.now) if network else math.nan
-        sensors = delivered, self.batteries.deaths, ledger.off_time.mean(), covered
-        return np.array([*self.meter.work(self.now), *sensors, overflow])
+        return Sums(
+            distance_m=work.distance,
+            dwell_s=work.dwell,
+            busy_s=work.busy,
+            delivered_j=ledger.received.sum() - overflow,
+            overflow_j=overflow,
+            stored_j=ledger.level.sum(),
+            off_s=ledger.off_time.mean(),
+            covered_s=network.covered_time(self.now) if network else math.nan,
+            deaths=self.batteries.deaths,
+        )
 
     def _totals(self, ledger: Ledger) -> Totals:
-        counts = self._counts(ledger)
-        counts -= counts if self._at_warm_up is None else self._at_warm_up
-        rounds, stops, distance, dwell, busy, *sensors = counts.tolist()
-        delivered, deaths, off, covered, overflow = sensors
-        charger, network = self.scenario.charger, self.sensors.network
+        so_far = self._sums(ledger)
+        sums = so_far.since(self._at_warm_up or so_far)
+        charger = self.scenario.charger
+        network = self.sensors.network
         span = self.now - self.scenario.warm_up if self.now > self.scenario.warm_up else math.nan
         return Totals(
             end_time_s=self.now,
             warm_up_s=self.scenario.warm_up,
-            rounds=rounds,
-            stops=stops,
-            distance_m=distance,
-            move_energy_j=distance * charger.move_cost,
-            charge_energy_j=dwell * self.world.vehicle.draw,
-            busy_share=min(busy / span / charger.count, 1.0) if charger.count else math.nan,
-            delivered_j=max(delivered, 0.0),
-            deaths=deaths,
-            off_share=min(off / span, 1.0),
-            covered_share=min(covered / span, 1.0),
+            rounds=self.meter.measured_rounds,
+            stops=self.meter.measured_stops,
+            distance_m=sums.distance_m,
+            move_energy_j=sums.distance_m * charger.move_cost,
+            charge_energy_j=sums.dwell_s * self.world.vehicle.draw,
+            busy_share=min(sums.busy_s / span / charger.count, 1.0) if charger.count else math.nan,
+            delivered_j=max(sums.delivered_j, 0.0),
+            deaths=sums.deaths,
+            off_share=min(sums.off_s / span, 1.0),
+            covered_share=min(sums.covered_s / span, 1.0),
             first_death_s=self.sensors.first_death,
             first_disconnect_s=network.first_disconnect if network else math.nan,
             first_uncovered_s=network.first_uncovered if network else math.nan,
-            received_overflow_j=max(overflow, 0.0),
+            received_overflow_j=max(sums.overflow_j, 0.0),
+            stored_change_j=sums.stored_j,
         )

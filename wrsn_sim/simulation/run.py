@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from wrsn_sim.planning.registry import ChosenPlanner
@@ -17,13 +17,13 @@ from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.support.units import readable_unit
 from wrsn_sim.trace.output import claimed, partial_of
 from wrsn_sim.trace.storage import Storage
-from wrsn_sim.trace.writer import Writer
+from wrsn_sim.trace.writer import Remarks, Writer
 
 UNFINISHED = "The run was closed before its end."
 
 
 class Run:
-    """It starts paused at time 0. `sources` is as for `Writer`."""
+    """One run. It starts paused at time 0."""
 
     def __init__(
         self,
@@ -32,9 +32,9 @@ class Run:
         path: Path | None,
         force: bool,
         progress: bool,
-        sources: Mapping[str, str | None],
+        remarks: Remarks | None = None,
     ) -> None:
-        self.world, self._path, self._writer = world, path, Writer(path, sources)
+        self.world, self._path, self._writer = world, path, Writer(path, remarks)
         self._surroundings = Surroundings(world.scenario.seed, planner.folder)
         self._held = contextlib.ExitStack()
         self._recorder: Recorder | None = None
@@ -81,10 +81,12 @@ class Run:
         assert self._recorder
         self.sensors.run_until(time)
         if self.sensors.is_over:
-            self._recorder.finish()
-            self._release()
-            self.storage = Storage(self._path or self._writer.memory.getvalue())
-            self.engine.fleet.warn_if_stalled(self.sensors.now)
+            try:
+                self.engine.fleet.warn_if_stalled(self.sensors.now)
+            finally:  # the user may have made warnings into errors
+                self._recorder.finish()
+                self._release()
+                self.storage = Storage(self._path or self._writer.memory.getvalue())
 
     def _release(self) -> None:
         self.is_open = False

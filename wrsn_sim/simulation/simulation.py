@@ -62,7 +62,7 @@ class Simulation:
     ) -> None:
         resolved, chosen = choose_planner(load_scenario(scenario), planner)
         path = None if out is None else Path(out).expanduser()
-        self._run = Run(World(resolved), chosen, path, force, progress, {})
+        self._run = Run(World(resolved), chosen, path, force, progress)
         self._random = stream(resolved.seed, "pauses")  # so that a draw leaves the policy's alone
         self._close = weakref.finalize(self, self._run.close)
 

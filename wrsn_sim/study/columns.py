@@ -13,12 +13,14 @@ from wrsn_sim.trace.labels import LABELS, Label
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+SCENARIO = "scenario"  # a name for it, in a column that the user adds
+SCENARIO_ID = "scenario_id"
 _NOT_PARAMETERS = ("planner", "seed", "sensors", "trace")
 
 
 def is_parameter(name: str) -> bool:
     section = name.replace("[", ".").partition(".")[0]
-    return name not in _NOT_PARAMETERS and section in Scenario.model_fields
+    return name == SCENARIO or (name not in _NOT_PARAMETERS and section in Scenario.model_fields)
 
 
 def parameter_columns(table: "DataFrame") -> list[str]:
@@ -43,8 +45,18 @@ def own_measures(table: "DataFrame") -> list[str]:
 
 
 def label_of(table: "DataFrame", measure: str) -> Label:
-    described = table.attrs.get("measures", {}).get(measure, {})
-    return LABELS.get(measure) or Label(measure, described.get("unit", ""), described.get("best"))
+    if described := table.attrs.get("measures", {}).get(measure):
+        return Label(measure, described["unit"], described.get("best"))
+    return LABELS.get(measure, Label(measure))
+
+
+def service_measure(table: "DataFrame") -> str:
+    """With a network, a sensor that is on but has no route is of no use."""
+    return "connectivity" if has_values(table, "connectivity") else "availability"
+
+
+def has_values(table: "DataFrame", measure: str) -> bool:
+    return measure in table and bool(table[measure].notna().any())
 
 
 def by_parameters(table: "DataFrame") -> Iterator[tuple[dict[str, Any], dict[str, "DataFrame"]]]:
@@ -53,6 +65,12 @@ def by_parameters(table: "DataFrame") -> Iterator[tuple[dict[str, Any], dict[str
     keys = parameter_columns(table)
     groups: Any = done.groupby(keys, sort=False, dropna=False) if keys else [((), done)]
     for values, runs in groups:
+        if SCENARIO_ID in runs and runs[SCENARIO_ID].nunique() > 1:
+            raise InputError(
+                "These runs come from different scenarios, so they cannot be pooled or paired. "
+                "Tell them apart by a column, as in concat([a.assign(scenario='A'), "
+                f"b.assign(scenario='B')]). If you mean to mix them, drop the column {SCENARIO_ID}."
+            )
         if len(runs):
             yield (
                 dict(zip(keys, values, strict=True)),

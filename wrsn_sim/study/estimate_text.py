@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from wrsn_sim.study.statistics import ROUNDING, unseen_share
 from wrsn_sim.support.units import readable
 from wrsn_sim.trace.labels import figure
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-ROUNDING = 1e-9  # of a value: anything less is no difference
+RARE = "‡"
 BOUND_WEIGHT = 30  # a lower bound counts this much less in the choice of a unit
 
 
@@ -18,17 +19,24 @@ def estimate_text(
     row: Mapping[Any, Any], size: float, is_difference: bool = False, is_share: bool = False
 ) -> str:
     """Of a row of `means`, in a unit of that `size`, with two digits of the interval."""
-    mean, low, high = (row[name] / size for name in ("mean", "low", "high"))
-    if math.isnan(mean):
+    if math.isnan(row["mean"]):
         return "n/a"
     if row.get("censored") == row["runs"]:
         return f"> {figure(row['limit_s'] / size)}"
+    mean, low, high = (row[name] / size for name in ("mean", "low", "high"))
     censored = f" [{row['censored']}]" if row.get("censored") else ""
+    rare = RARE if row["rare"] else ""
+    return _with_interval(mean, low, high, is_difference, is_share) + censored + rare
+
+
+def _with_interval(
+    mean: float, low: float, high: float, is_difference: bool, is_share: bool
+) -> str:
     half, sign = max(high - mean, mean - low), "+" * is_difference
     if not half > ROUNDING * abs(mean):
         if is_share and 0.01 > 100 - mean > 100 * ROUNDING:  # it must not pass for 100%
             return f"{mean:.{-math.floor(math.log10(100 - mean))}f}"
-        return f"{sign * (mean > 0)}{figure(mean)}{censored}"
+        return f"{sign * (mean > 0)}{figure(mean)}"
     decimals = max(1 - math.floor(math.log10(half)), 0)
     if is_share and (low <= 0 or high >= 100):
         ends = (
@@ -36,7 +44,7 @@ def estimate_text(
             "100" if high >= 100 else f"{high:.{decimals}f}",
         )
         return f"{mean:.{decimals}f} ({'–'.join(ends)})"
-    return f"{mean:{sign},.{decimals}f} ± {half:,.{decimals}f}{censored}"
+    return f"{mean:{sign},.{decimals}f} ± {half:,.{decimals}f}"
 
 
 def caveats(estimates: "DataFrame", runs: "DataFrame") -> list[str]:
@@ -55,7 +63,23 @@ def caveats(estimates: "DataFrame", runs: "DataFrame") -> list[str]:
             notes.append("[k]: k runs ended before the event (censored).")
         if (known["censored"] == known["runs"]).any():
             notes.append(">: every run ended before the event (censored).")
+    rare = known[known["rare"]]
+    if (rare["censored"] < rare["runs"]).any():
+        notes.append(
+            f"{RARE}: all runs are at a limit, or the mean rests on one or two rare runs. Its "
+            "interval may be far too narrow, so use more seeds."
+        )
+    if len(rare):
+        seeds = int(rare["runs"].min())
+        notes.append(
+            f"What {seeds} seeds have not shown can still happen in up to "
+            f"{_percent(unseen_share(seeds))} of networks."
+        )
     return notes
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
 
 
 def _span(seconds: Any) -> str:

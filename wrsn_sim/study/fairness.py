@@ -1,18 +1,49 @@
-"""Comparisons in which a policy may win by its freedom, and not by its choices."""
+"""Ways to set up a study that make its comparison other than it seems. Each gives warnings."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from wrsn_sim.planning.registry import BUILT_IN
-from wrsn_sim.study.grid import Run
+from wrsn_sim.study.setup import Setup
 
 ON_DEMAND = ("njnp", "edf", "fcfs", "random", "inma", "mts")
 
 
-def early_start_doubt(runs: list[Run]) -> str | None:
-    held = [run for run in runs if run.code in ON_DEMAND and run.setup.inputs[0].trigger.count != 1]
-    free = [run for run in runs if run.setup.planner.is_policy and run.code not in BUILT_IN]
-    if not (held and free):
-        return None
-    return (
-        f"The baseline {held[0].planner} leaves the depot only when the trigger fires, but "
-        f"{free[0].planner} is free to leave at once. That alone can shorten its latency. For a "
-        "fair comparison, set trigger.count=1, or let your policy return Rest() when it is idle."
-    )
+def early_start(label: str, setups: Mapping[str, list[Setup]]) -> Iterator[str]:
+    """A user's policy may win by its freedom, and not by its choices."""
+    if not setups[label][0].planner.is_policy or setups[label][0].name in BUILT_IN:
+        return
+    held = [
+        other
+        for other, own in setups.items()
+        for setup in own
+        if setup.name in ON_DEMAND and setup.scenario.trigger.count != 1
+    ]
+    if held:
+        yield (
+            f"The baseline {held[0]} leaves the depot only when the trigger fires, but {label} is "
+            "free to leave at once. Unless it returns Rest() when it is idle, that alone can "
+            "shorten its latency. With trigger.count=1, both leave at once."
+        )
+
+
+def fixed_keys(label: str, fixed: set[str], varied: Iterable[str]) -> Iterator[str]:
+    """A planner's own option wins over a key that the study varies."""
+    for key in varied:
+        if key.startswith("planner.") and (option := key.rpartition(".")[2]) in fixed:
+            yield (
+                f"{label} has its own {option}, so {key} does not change it. If it should, "
+                "remove that option from the planner."
+            )
+
+
+def twin_points(digests: list[str], points: list[dict[str, Any]]) -> Iterator[str]:
+    """Two points of a sweep may come to the same scenario."""
+    seen: dict[str, dict[str, Any]] = {}
+    for digest, point in zip(digests, points, strict=True):
+        if (first := seen.setdefault(digest, point)) is not point:
+            yield (
+                f"{first} and {point} give the same scenario. Check that the values differ, and "
+                "that no column of the layout takes their place."
+            )
+            return

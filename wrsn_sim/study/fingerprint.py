@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import json
 import platform
 import sys
 import uuid
@@ -24,6 +25,7 @@ from wrsn_sim.support.own_modules import files_of, is_own_path, package_of
 from wrsn_sim.support.version import __version__
 
 PACKAGE = Path(__file__).parents[1]
+ID_DIGITS = 9  # hexadecimal; a spreadsheet shows such a number whole
 
 
 def digest(*parts: str | bytes) -> str:
@@ -52,6 +54,12 @@ def scenario_digest(scenario: Scenario) -> str:
     unnamed = scenario.planner.model_copy(update={"name": ""})
     text = scenario.model_copy(update={"seed": 0, "planner": unnamed}).to_json()
     return digest(text, *map(_object_digest, users_objects(scenario)))
+
+
+def scenario_id(scenario: Scenario) -> int:
+    """A number that runs share if they face the same problem, whatever the seed and the planner."""
+    keys = scenario.model_dump(mode="json", fallback=repr, exclude={"seed", "planner", "trace"})
+    return int(digest(json.dumps(keys))[:ID_DIGITS], 16)
 
 
 def users_objects(scenario: Scenario) -> list[object]:

@@ -12,21 +12,23 @@ from pathlib import Path
 from typing import Any
 
 from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner
-from wrsn_sim.scenario.choice import code_name, for_variant, warn_of_unused_options
+from wrsn_sim.scenario.choice import code_name, for_variant, unused_options
 from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.source import Source, read_source
 from wrsn_sim.scenario.variants import Variant, read_variant
+from wrsn_sim.study import fairness
 from wrsn_sim.study.fingerprint import (
     digest,
     library_versions,
     package_digest,
     planner_digest,
     scenario_digest,
+    scenario_id,
 )
 from wrsn_sim.study.setup import Setup
 from wrsn_sim.support import limits, plugins
-from wrsn_sim.support.errors import InputError, warn
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.lists import split_items
 
 Choice = str | AnyPlanner
@@ -48,6 +50,8 @@ class Run:
     code: str  # the same for the variants of one planner
     seed: int
     file_name: str  # it ends with a fingerprint of all that decides the result
+    scenario_id: int
+    doubts: list[str]  # about how the study compares it with the others
 
 
 def list_runs(
@@ -69,8 +73,8 @@ def list_runs(
     scenarios = [first, *(load_from(origin, fixed | parameters) for parameters in grid[1:])]
     seed_list = range(first.seed, first.seed + seeds) if isinstance(seeds, int) else seeds
     digests = list(map(_digest, scenarios))
-    _warn_of_twins(digests, grid)
-    setups, fingerprints = {}, {}
+    ids = list(map(scenario_id, scenarios))
+    setups, fingerprints, doubts = {}, {}, {}
     for label, variant in named.items():  # one by one, since files may import different neighbours
         function = find_planner(variant.choice)[1]
         code = planner_digest(variant.choice, function)
@@ -81,11 +85,15 @@ def list_runs(
         fingerprints[label] = [
             (shared, code) for shared in (map(_digest, own) if variant.options else digests)
         ]
-        _warn_of_fixed_keys(label, {*variant.options, *plugins.bound(function)}, axes)
-    warn_of_unused_options(
+        own_options = {*variant.options, *plugins.bound(function)}
+        doubts[label] = list(fairness.fixed_keys(label, own_options, axes))
+    unused = unused_options(
         (option for scenario in scenarios for option in scenario.planner.options.items()),
         (setup.planner for own in setups.values() for setup in own),
     )
+    common_doubts = [*fairness.twin_points(digests, plain(grid)), *unused]
+    for label in named:
+        doubts[label] += [*fairness.early_start(label, setups), *common_doubts]
     code_names = {label: code_name(variant.choice) for label, variant in named.items()}
     return [
         Run(
@@ -95,6 +103,8 @@ def list_runs(
             code_names[label],
             seed,
             _file_name(label, seed, digest(*fingerprints[label][place], str(seed))),
+            ids[place],
+            [*doubts[label], *setups[label][place].doubts()],
         )
         for place, parameters in enumerate(grid)
         for label in named
@@ -123,26 +133,6 @@ def _file_name(label: str, seed: int, fingerprint: str) -> str:
 
 def _digest(scenario: Scenario) -> str:
     return digest(package_digest(), library_versions(), scenario_digest(scenario))
-
-
-def _warn_of_fixed_keys(label: str, fixed: set[str], keys: Iterable[str]) -> None:
-    for key in keys:
-        if key.startswith("planner.") and (option := key.rpartition(".")[2]) in fixed:
-            warn(
-                f"{label} has its own {option}, so {key} does not change it. If it should, "
-                "remove that option from the planner."
-            )
-
-
-def _warn_of_twins(digests: list[str], grid: list[dict[str, Any]]) -> None:
-    seen: dict[str, dict[str, Any]] = {}
-    for same, parameters in zip(digests, grid, strict=True):
-        if (first := seen.setdefault(same, parameters)) is not parameters:
-            warn(
-                f"{plain(first)} and {plain(parameters)} give the same scenario. Check that the "
-                "values differ, and that no column of the layout takes their place."
-            )
-            return
 
 
 def plain(value: Any) -> Any:

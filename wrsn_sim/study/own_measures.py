@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from wrsn_sim.study.columns import is_parameter
+from wrsn_sim.study.columns import SCENARIO_ID, is_parameter
 from wrsn_sim.support import plugins
 from wrsn_sim.support.errors import InputError, raised
 from wrsn_sim.support.lists import split_items, split_label
@@ -23,7 +23,10 @@ Code = TypeVar("Code", bound=Callable[..., Any])
 
 FAULTS = "measure_errors"  # in the record of a run: why each of these has no value
 _MARK = "_wrsn_measure"
-_TAKEN = (*LABELS, "planner", "seed", "parameters", "trace", "error", FAULTS)
+# A program may have had a measure of such a name before the summary did. Its own then wins.
+_ADDED_LATER = {"stored_change_j"}
+_TAKEN = {*LABELS, "planner", "seed", "parameters", "trace", "error", FAULTS, SCENARIO_ID}
+_TAKEN -= _ADDED_LATER
 
 
 def measure(*, unit: str = "", best: Best = None) -> Callable[[Code], Code]:

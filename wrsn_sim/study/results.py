@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 SHOWN = (
-    "energy_j", "availability", "least_availability", "connectivity", "survival",
+    "connectivity", "energy_j", "stored_change_j", "availability", "least_availability", "survival",
     "energy_per_delivered", "overflow_share", "latency_mean_s", "latency_p95_s", "unanswered",
     "utilisation", "coverage", "rounds", "distance_m", "deaths", *LIFETIMES,
 )  # fmt: skip
-PAIRED = ("energy_j", "availability", "energy_per_delivered", "latency_mean_s", "unanswered")
-MUCH_OVERFLOW = 0.2
+PAIRED = (
+    "connectivity", "energy_j", "availability", "energy_per_delivered", "latency_mean_s",
+    "unanswered",
+)  # fmt: skip
 
 
 class TextTable(NamedTuple):
@@ -44,8 +46,8 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
         seeds = " to ".join(map(str, sorted({counts[0], counts[-1]})))
         title = f"means over {seeds} seeds, ± 95% interval" if counts[-1] > 1 else "one seed"
         with warnings.catch_warnings(action="ignore", category=WrsnWarning):  # the note has them
-            estimates = means(runs, shown + own)
-        note = " ".join(filter(None, [*caveats(estimates, runs), overflow_doubt(runs)]))
+            estimates = means(runs, list(dict.fromkeys(shown + own)))
+        note = " ".join(caveats(estimates, runs))
         yield TextTable(where + title, ["", *names], _rows(estimates, table), note)
         if len(names) > 1:
             differences = paired_differences(
@@ -53,23 +55,6 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
             )
             title = f"{where}difference from {names[0]}, paired by seed"
             yield TextTable(title, ["", *names[1:]], _rows(differences, table))
-
-
-def overflow_doubt(table: "DataFrame") -> str | None:
-    shares = [
-        (runs["overflow_share"].mean(), name)
-        for _, planners in by_parameters(table)
-        for name, runs in planners.items()
-        if len(planners) > 1
-    ]
-    share, planner = max((one for one in shares if one[0] > MUCH_OVERFLOW), default=(0, None))
-    if planner is None:
-        return None
-    return (
-        f"Under {planner}, {share:.0%} of the energy that sensors received overflowed full "
-        "batteries, so the ranking may hang on the dwell rule. That rule sets how long a charger "
-        "stays at a stop. Try both rules, with sweep --vary charger.dwell=planned,on-arrival."
-    )
 
 
 def _rows(estimates: "DataFrame", runs: "DataFrame") -> list[list[str]]:

@@ -1,6 +1,7 @@
 """A scenario and a planner, ready to be run afresh for each seed."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from wrsn_sim.study.fingerprint import users_objects
 from wrsn_sim.study.parcel import pack, unpack
 from wrsn_sim.study.task import Inputs
 from wrsn_sim.support import own_imports, own_modules, plugins
-from wrsn_sim.support.errors import InputError, warn
+from wrsn_sim.support.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -30,19 +31,34 @@ class Setup:
         parcel = None if is_ours else _tried_parcel(inputs, folders)
         return cls(inputs, with_planner(*inputs)[1], folders, parcel)
 
+    @property
+    def scenario(self) -> Scenario:
+        return self.inputs[0]
+
+    @property
+    def name(self) -> str:
+        """The planner's, as the trace stores it."""
+        return self.inputs[1].lower()
+
+    def doubts(self) -> Iterator[str]:
+        if isinstance(self.parcel, Exception):
+            yield (
+                f"{self._code} cannot be copied: {self.parcel!r}. Its runs share one object, so "
+                "any state that it keeps passes from run to run. Remove what cannot be pickled."
+            )
+
+    @property
+    def _code(self) -> str:
+        return f"The planner {self.planner.name!r}, or code in the scenario,"
+
     def for_task(self, travels: bool) -> Inputs | bytes:
         if not isinstance(self.parcel, Exception):
             return self.parcel or self.inputs
-        cause = f"The planner {self.planner.name!r}, or code in the scenario,"
         if travels:
             raise InputError(
-                f"{cause} cannot be sent to a worker: {self.parcel!r}. Remove what cannot be "
+                f"{self._code} cannot be sent to a worker: {self.parcel!r}. Remove what cannot be "
                 "pickled, or run with --jobs 1."
             ) from self.parcel
-        warn(
-            f"{cause} cannot be copied: {self.parcel!r}. Its runs share one object, so any state "
-            "that it keeps passes from run to run. Remove what cannot be pickled."
-        )
         return self.inputs
 
 

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtrit
 
-from wrsn_sim.study.columns import by_parameters, column, own_measures
-from wrsn_sim.study.survival import common_limit, observations, restricted_values, why_no_estimate
+from wrsn_sim.model.energy.crossings import INSTANT
+from wrsn_sim.study import survival
+from wrsn_sim.study.columns import by_parameters, column, is_share, own_measures
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.trace.labels import LABELS
@@ -19,6 +20,11 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 Measures = str | Sequence[str] | None
+
+LEVEL = 0.05  # of tests, and what intervals may miss
+ROUNDING = 1e-9  # of a value: anything less is no difference
+FEW_RUNS = 2
+MOST = 0.9  # of the way from a limit to the mean: if a few runs make up this much, it rests on them
 
 
 class Estimate(NamedTuple):
@@ -35,6 +41,35 @@ class Sample(NamedTuple):
     censored: int = 0
     limit: float = math.nan
     reason: str | None = None  # why there is no estimate
+    noise: float = 0.0  # what rounding can make of a value that should be 0
+    limits: tuple[float, ...] = ()  # that no value can pass
+
+    def minus(self, other: "Sample") -> "Series[float]":
+        """The differences by seed."""
+        ours, theirs = self.by_seed.align(other.by_seed)
+        return _by_seed(ours.index, exact_difference(ours, theirs, self.noise))
+
+    def rests_on_rare_runs(self) -> bool:
+        """Whether all runs but a few are at or near a limit. Student's interval then fails."""
+        values = self.by_seed.dropna().to_numpy()
+        few = min(FEW_RUNS, len(values) // 2)
+        for limit in self.limits if few else ():
+            distances = np.sort(np.abs(exact_difference(values, limit, self.noise)))
+            if distances[-few:].sum() >= MOST * distances.sum():
+                return True
+        return False
+
+
+def exact_difference(ours: ArrayLike, theirs: ArrayLike, noise: float = 0.0) -> Floats:
+    """With 0 for what is only rounding: alike in every seed, that would pass any test."""
+    difference = np.subtract(ours, theirs, dtype=float)
+    tolerance = ROUNDING * np.maximum(np.abs(ours), np.abs(theirs)) + noise
+    return np.where(np.abs(difference) <= tolerance, 0.0, difference)
+
+
+def unseen_share(seeds: int) -> float:
+    """In how many networks something can happen, though none of that many seeds has shown it."""
+    return float(1 - LEVEL ** (1 / seeds))
 
 
 def estimate(sample: ArrayLike) -> Estimate:
@@ -42,26 +77,37 @@ def estimate(sample: ArrayLike) -> Estimate:
     values = np.asarray(sample, float)
     known = values[~np.isnan(values)]
     mean, count = float(known.mean()) if len(known) else math.nan, len(known)
-    half = stdtrit(count - 1, 0.975) * known.std(ddof=1) / count**0.5 if count > 1 else math.nan
+    half = (
+        stdtrit(count - 1, 1 - LEVEL / 2) * known.std(ddof=1) / count**0.5
+        if count > 1
+        else math.nan
+    )
     return Estimate(mean, float(mean - half), float(mean + half), count)
 
 
-def paired_p_value(differences: ArrayLike) -> float:
-    """Of Student's two-sided test that their mean is 0. NaN with under two differences."""
-    values = np.asarray(differences, float)
-    if len(known := values[~np.isnan(values)]) < 2:
-        return math.nan
-    if not (error := known.std(ddof=1) / len(known) ** 0.5):
-        return float(not known.any())
-    return float(2 * stdtr(len(known) - 1, -abs(known.mean()) / error))
+def side_by_side(samples: dict[str, Sample]) -> tuple[list[str], Floats]:
+    """The planners that have any value, and a row for each with a column for each seed."""
+    import pandas as pd
+
+    known = {name: one.by_seed for name, one in samples.items() if one.by_seed.notna().any()}
+    return list(known), pd.DataFrame(known).to_numpy(float).T
 
 
-def holm(p_values: ArrayLike) -> Floats:
-    """The p-values of one family of tests, corrected by Holm's method. NaN stays NaN."""
-    values = np.asarray(p_values, float)
-    order, corrected = np.argsort(values), np.empty(len(values))  # NaN comes last
-    corrected[order] = np.maximum.accumulate(values[order] * np.arange(len(values), 0, -1))
-    return np.minimum(corrected, 1)
+def means_of_rows(values: Floats) -> Floats:
+    """Over the seeds that all rows share, or a planner could win by failing on the hard ones."""
+    is_shared = ~np.isnan(values).any(axis=0)
+    return np.asarray(np.nanmean(values[:, is_shared] if is_shared.any() else values, axis=1))
+
+
+def mean_row(sample: Sample) -> dict[str, Any]:
+    details = {"censored": sample.censored, "limit_s": sample.limit, "note": sample.reason}
+    return estimate(sample.by_seed)._asdict() | details | {"rare": sample.rests_on_rare_runs()}
+
+
+def difference_row(sample: Sample, baseline: Sample) -> dict[str, Any]:
+    details = {"limit_s": sample.limit, "note": sample.reason or baseline.reason}
+    is_rare = sample.rests_on_rare_runs() and baseline.rests_on_rare_runs()
+    return estimate(sample.minus(baseline))._asdict() | details | {"rare": is_rare}
 
 
 def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
@@ -78,17 +124,16 @@ def means(table: "DataFrame", measures: Measures = None) -> "DataFrame":
     Returns:
         A DataFrame with a row for each combination of varied values, `planner` and `measure`. It
         has the `mean`, the interval from `low` to `high`, and the number of `runs` with a value.
-        Numbers are in the measure's own unit, such as joules for `energy_j`.
+        Numbers are in the measure's own unit, such as joules for `energy_j`. Where `rare` is true,
+        all runs but one or two are at or near a limit, and the interval may be far too narrow.
     """
     rows = [
-        parameters
-        | {"planner": planner, "measure": measure}
-        | estimate(own.by_seed)._asdict()
-        | {"censored": own.censored, "limit_s": own.limit, "note": own.reason}
+        parameters | {"planner": planner, "measure": measure} | mean_row(own)
         for parameters, measure, values in samples(table, measures)
         for planner, own in values.items()
     ]
-    return _frame(rows, ["planner", "measure", *Estimate._fields, "censored", "limit_s", "note"])
+    details = ["censored", "limit_s", "note", "rare"]
+    return _frame(rows, ["planner", "measure", *Estimate._fields, *details])
 
 
 def paired_differences(
@@ -110,13 +155,13 @@ def paired_differences(
     rows = [
         parameters
         | {"planner": planner, "baseline": baseline, "measure": measure}
-        | estimate(own.by_seed - values[baseline].by_seed)._asdict()
-        | {"limit_s": own.limit, "note": own.reason or values[baseline].reason}
+        | difference_row(own, values[baseline])
         for parameters, measure, values in samples(table, measures)
         for planner, own in values.items()
         if planner != baseline and baseline in values
     ]
-    return _frame(rows, ["planner", "baseline", "measure", *Estimate._fields, "limit_s", "note"])
+    details = ["limit_s", "note", "rare"]
+    return _frame(rows, ["planner", "baseline", "measure", *Estimate._fields, *details])
 
 
 def checked_baseline(table: "DataFrame", baseline: str) -> str:
@@ -129,41 +174,65 @@ def checked_baseline(table: "DataFrame", baseline: str) -> str:
 def samples(
     table: "DataFrame", measures: Measures
 ) -> Iterator[tuple[dict[str, Any], str, dict[str, Sample]]]:
+    """For each set of parameters and each measure, the sample of each planner."""
     names = [measures] if isinstance(measures, str) else measures
+    every = dict.fromkeys([*(name for name in LABELS if name in table), *own_measures(table)])
     for parameters, planners in by_parameters(table):
         if any(runs["seed"].duplicated().any() for runs in planners.values()):
             raise InputError(
                 "A planner has the same seed twice under the same parameters. Drop the repeats, "
                 "or add the scenario key in which they differ as a column."
             )
-        for measure in names or [*(name for name in LABELS if name in table), *own_measures(table)]:
+        for measure in names or every:
             if measure in LIFETIMES:
                 yield parameters, measure, _lifetimes(planners, measure)
             else:
-                values = {
-                    name: _by_seed(runs, column(runs, measure)) for name, runs in planners.items()
-                }
-                yield parameters, measure, {name: Sample(values[name]) for name in values}
+                yield parameters, measure, plain_samples(planners, measure)
+
+
+def plain_samples(planners: dict[str, "DataFrame"], measure: str) -> dict[str, Sample]:
+    noise = max(_noise(runs, measure) for runs in planners.values())
+    found = {}
+    for name, runs in planners.items():
+        values = exact_difference(column(runs, measure), 0.0, noise)
+        limits = (0.0, 1.0) if is_share(runs, measure) else () if (values < 0).any() else (0.0,)
+        found[name] = Sample(_by_seed(runs["seed"], values), noise=noise, limits=limits)
+    return found
+
+
+def _noise(runs: "DataFrame", measure: str) -> float:
+    """A value near 0 has the rounding errors of the large sums that it was worked out from."""
+    unit = LABELS[measure].unit if measure in LABELS else ""
+    if unit == "%":
+        return ROUNDING
+    scale = {"s": "end_time_s", "J": "delivered_j"}.get(unit)
+    if scale is None or scale not in runs:
+        return 0.0
+    return float((INSTANT - 1) * np.nanmax(column(runs, scale), initial=0.0))
 
 
 def _lifetimes(planners: dict[str, "DataFrame"], measure: str) -> dict[str, Sample]:
-    reasons = {name: why_no_estimate(runs, measure) for name, runs in planners.items()}
+    reasons = {name: survival.why_no_estimate(runs, measure) for name, runs in planners.items()}
     known = [runs for name, runs in planners.items() if not reasons[name]]
-    limit, values = common_limit(known, measure) if known else math.nan, {}
+    limit = survival.common_limit(known, measure) if known else math.nan
+    found = {}
     for name, runs in planners.items():
-        times, ended = observations(runs, measure)
-        own = times * math.nan if reasons[name] else restricted_values(times, ended, limit)
-        values[name] = Sample(_by_seed(runs, own), int(np.sum(~ended)), limit, reasons[name])
-    for reason in dict.fromkeys(reasons.values()):
+        times, ended = survival.observations(runs, measure)
+        values = survival.restricted_values(times, ended, limit) if not reasons[name] else math.nan
+        censored = 0 if survival.why_not_applicable(runs, measure) else int(np.sum(~ended))
+        limits = (limit,) if censored else ()
+        by_seed = _by_seed(runs["seed"], values)
+        found[name] = Sample(by_seed, censored, limit, reasons[name], limits=limits)
+    for reason in dict.fromkeys(one.reason for one in found.values() if one.censored):
         if reason:
             warn(reason)
-    return values
+    return found
 
 
-def _by_seed(runs: "DataFrame", values: Floats) -> "Series[float]":
+def _by_seed(seeds: ArrayLike, values: Floats | float) -> "Series[float]":
     import pandas as pd
 
-    return pd.Series(values, runs["seed"].to_numpy())
+    return pd.Series(values, np.asarray(seeds), float)
 
 
 def _frame(rows: list[dict[str, Any]], columns_if_empty: list[str]) -> "DataFrame":

@@ -3,18 +3,22 @@
 import contextlib
 import json
 import os
+from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from wrsn_sim.study.columns import SCENARIO_ID
+from wrsn_sim.study.fingerprint import scenario_id
 from wrsn_sim.study.own_measures import FAULTS
 from wrsn_sim.study.spreadsheet import write_csv
-from wrsn_sim.support.errors import InputError, OutputError, warn
+from wrsn_sim.support.errors import InputError, OutputError, kind_of, warn
 from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.disk import HeldOpen, move, write_whole, writing
 from wrsn_sim.trace.labels import LABELS
 from wrsn_sim.trace.output import locked
+from wrsn_sim.trace.reader import Trace
 from wrsn_sim.trace.storage import Storage
 
 if TYPE_CHECKING:
@@ -27,6 +31,9 @@ FORMAT_VERSION = 1
 MANIFEST, TABLE, REPORT, FIGURE = "study.json", "summaries.csv", "report.html", "comparison.png"
 LATEX = "table.tex"
 NOT_RUN = "Not run yet."
+# In a record: the warnings about how the study is set up, and those that the run itself gave.
+DOUBTS = "study_warnings"
+WARNINGS = "run_warnings"
 _NOT_MEASURED = "the study was stopped. Run it again with the same folder, to compute it."
 _OURS = (
     "% wrsn-sim writes this file again with the study. To keep your changes, remove this line.\n"
@@ -45,6 +52,7 @@ class Study(NamedTuple):
         for name in (*LABELS, *self.measures):
             table[name] = pd.to_numeric(table[name])
         table.attrs = {"planners": self.planners, "measures": self.measures}
+        table.attrs["warnings"] = self._warnings()
         return table
 
     def rows(self) -> list[dict[str, Any]]:
@@ -54,8 +62,30 @@ class Study(NamedTuple):
                 key: value if isinstance(value, str | int | float) else json.dumps(value)
                 for key, value in record["parameters"].items()
             }
-            | {name: record.get(name) for name in (*LABELS, *self.measures, "trace", "error")}
+            | {name: record.get(name) for name in (*LABELS, *self.measures)}
+            | {name: record.get(name) for name in ("trace", "error", SCENARIO_ID)}
             for record in self.records
+        ]
+
+    def _warnings(self) -> list[dict[str, Any]]:
+        """Each kind once: its `text` for a table's note, and the `planners` that it concerns."""
+        doubted: dict[str, list[str]] = {}
+        warned: dict[str, list[str]] = {}
+        examples: dict[str, str] = {}
+        for record in self.records:
+            for message in record.get(DOUBTS, ()):
+                doubted.setdefault(message, []).append(record["planner"])
+            for message in record.get(WARNINGS, ()):
+                example = examples.setdefault(kind_of(message), message)
+                warned.setdefault(example, []).append(record["planner"])
+        run_counts = Counter(record["planner"] for record in self.records)
+        for message, planners in warned.items():
+            names = list(dict.fromkeys(planners))
+            share = f"{len(planners)} of {sum(run_counts[name] for name in names)}"
+            doubted[f"{share} runs of {', '.join(names)} warned, for example: {message}"] = names
+        return [
+            {"text": text, "planners": list(dict.fromkeys(planners))}
+            for text, planners in doubted.items()
         ]
 
     def measure_faults(self) -> Iterator[str]:
@@ -80,12 +110,30 @@ def read_study(folder: Path) -> Study:
     for record in records:
         record["trace"] = str(folder / Path(record["trace"]).name)
         if record["error"] and (stored := finished(Path(record["trace"]))):
-            record.update(stored.summary, error=None)  # it ended after the manifest was written
+            record.update(results_of(stored), error=None)  # it ended after the manifest
             record[FAULTS] = dict.fromkeys(manifest.get("measures", ()), _NOT_MEASURED)
         elif not record["error"] and not LABELS.keys() <= record.keys():  # of an older release
             stored = finished(Path(record["trace"]))
             record |= (stored.summary if stored else {}) | record
+    _add_scenario_ids(records)
     return Study(records, manifest.get("planners", {}), manifest.get("measures", {}))
+
+
+def _add_scenario_ids(records: list[Record]) -> None:
+    """Older releases stored none. One trace gives it for all runs with the same parameters."""
+    ids: dict[str, int] = {}
+    for record in records:
+        if SCENARIO_ID in record:
+            continue
+        point = json.dumps(record["parameters"])
+        if point not in ids and (stored := finished(Path(record["trace"]))):
+            ids[point] = scenario_id(Trace(stored).scenario)
+        record[SCENARIO_ID] = ids.get(point)
+
+
+def results_of(trace: Storage) -> Record:
+    """What a run adds to its record."""
+    return trace.summary | {WARNINGS: trace.warnings}
 
 
 def finished(path: Path) -> Storage | None:

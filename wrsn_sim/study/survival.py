@@ -4,12 +4,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wrsn_sim.study.columns import by_parameters, column
+from wrsn_sim.study.columns import by_parameters, column, has_values
 from wrsn_sim.support.arrays import Floats, Mask
 from wrsn_sim.support.errors import warn
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+# The part of a scenario that a lifetime needs, and the measure that has a value if it is there.
+_NEEDS = {
+    "first_disconnect_s": ("network", "connectivity"),
+    "first_uncovered_s": ("targets", "coverage"),
+}
 
 
 def survival(table: "DataFrame", lifetime: str = "first_death_s") -> "DataFrame":
@@ -42,6 +48,22 @@ def survival(table: "DataFrame", lifetime: str = "first_death_s") -> "DataFrame"
 
 
 def why_no_estimate(runs: "DataFrame", lifetime: str) -> str | None:
+    return why_not_applicable(runs, lifetime) or _why_cut_short(runs, lifetime)
+
+
+def why_not_applicable(runs: "DataFrame", lifetime: str) -> str | None:
+    """Such a lifetime has no value, like one that outlasts the run, but it could never come."""
+    if lifetime not in _NEEDS:
+        return None
+    part, its_measure = _NEEDS[lifetime]
+    if its_measure not in runs or has_values(runs, its_measure) or has_values(runs, lifetime):
+        return None
+    if "energy_j" in runs and not has_values(runs, "energy_j"):  # all ended within the warm-up
+        return None
+    return f"{lifetime} does not apply: the scenario has no {part}."
+
+
+def _why_cut_short(runs: "DataFrame", lifetime: str) -> str | None:
     """A run that ends at one lifetime does not end at random for another, as Kaplan-Meier needs."""
     times, ended = observations(runs, lifetime)
     for until in ("first_death", "first_disconnect", "first_uncovered"):

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.study import SEEDS, store
 from wrsn_sim.study.cluster import ClusterLost, run_on_cluster
-from wrsn_sim.study.fairness import early_start_doubt
+from wrsn_sim.study.columns import SCENARIO_ID
+from wrsn_sim.study.doubts import overflow_doubt
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain, under_stored_names
 from wrsn_sim.study.own_measures import FAULTS, OwnMeasure, OwnMeasures, find_measures
-from wrsn_sim.study.results import overflow_doubt
 from wrsn_sim.study.task import Outcome, Task, perform
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally
 from wrsn_sim.support import interrupts, own_imports
-from wrsn_sim.support.errors import OutputError, warn
+from wrsn_sim.support.errors import OutputError, kind_of, warn
 from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.trace.disk import write_whole
 from wrsn_sim.trace.labels import LABELS
@@ -103,8 +103,6 @@ def run_study(
     progress: bool,
 ) -> store.Study:
     workers = count_workers(jobs)
-    if doubt := early_start_doubt(runs):
-        warn(doubt)
     runs = under_stored_names(runs, folder) if folder else runs
     records = [_pending(run, folder) | dict.fromkeys(measures) for run in runs]
     described = {name: measure.description for name, measure in measures.items()}
@@ -118,13 +116,15 @@ def run_study(
             if not own_imports.are_unchanged(stored.sources):
                 stale.append(folder / name)
                 continue
-            results = stored.summary | _measured(stored, measures)
+            results = store.results_of(stored) | _measured(stored, measures)
             for number in alike.pop(name):
                 records[number].update(results, error=None)
     groups = list(alike.values())
     travels = scheduler is not None or min(workers, len(groups)) > 1
     firsts = [runs[group[0]] for group in groups]
     tasks = list(_tasks(firsts, folder, scheduler, travels, bool(folder or measures)))
+    for doubt in dict.fromkeys(doubt for run in runs for doubt in run.doubts):
+        warn(doubt)
     outcomes = (
         run_locally(perform, tasks, workers)
         if scheduler is None
@@ -141,7 +141,7 @@ def run_study(
             interrupts.check()
             own = [records[number] for number in groups[place]]
             _book(outcome, own, shown)
-            if measures and isinstance(outcome, Outcome) and outcome.summary:
+            if measures and isinstance(outcome, Outcome) and outcome.results:
                 source = folder / firsts[place].file_name if folder else outcome.trace or b""
                 results = _measured(Storage(source), measures)
                 for record in own:
@@ -153,7 +153,8 @@ def run_study(
 def _pending(run: Run, folder: Path | None) -> store.Record:
     identity = {"planner": run.planner, "seed": run.seed, "parameters": plain(run.parameters)}
     trace = folder and str(folder / run.file_name)
-    return identity | dict.fromkeys(LABELS) | {"trace": trace, "error": store.NOT_RUN}
+    state = {"trace": trace, "error": store.NOT_RUN, SCENARIO_ID: run.scenario_id}
+    return identity | dict.fromkeys(LABELS) | state | {store.DOUBTS: run.doubts}
 
 
 def _tasks(
@@ -177,10 +178,10 @@ def _book(outcome: Outcome | WorkerLost, records: list[store.Record], shown: set
     if outcome.trace and (path := records[0]["trace"]):
         write_whole(Path(path), outcome.trace)
     for record in records:
-        record.update(outcome.summary or {}, error=outcome.error)
+        record.update(outcome.results or {}, error=outcome.error)
     for message in outcome.warnings:
-        kinds = Counter(other[:20] for other in shown)
-        if message not in shown and kinds[message[:20]] < ALIKE_WARNINGS:
+        kinds = Counter(map(kind_of, shown))
+        if message not in shown and kinds[kind_of(message)] < ALIKE_WARNINGS:
             shown.add(message)
             warn(message)
 

@@ -16,10 +16,11 @@ from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.run import Run
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.parcel import unpack
+from wrsn_sim.study.store import results_of
 from wrsn_sim.support import own_imports, own_modules
 from wrsn_sim.support.errors import InputError, OutputError, WrsnError, WrsnWarning, warn
-from wrsn_sim.trace.measures import Summary
 from wrsn_sim.trace.storage import Storage
+from wrsn_sim.trace.writer import Remarks
 
 Inputs = tuple[Scenario, str, AnyPlanner]  # with the planner's name as the trace stores it
 
@@ -41,7 +42,7 @@ class Task:
 
 @dataclass
 class Outcome:
-    summary: Summary | None = None
+    results: dict[str, Any] | None = None
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
     trace: bytes | None = None
@@ -49,11 +50,12 @@ class Outcome:
 
 
 def perform(task: Task) -> Outcome:
-    with _ONE_AT_A_TIME, _warnings_of_this_thread() as messages:
+    remarks = Remarks()
+    with _ONE_AT_A_TIME, _warnings_of_this_thread(remarks) as messages:
         try:
-            storage = _simulated(task)
+            storage = _simulated(task, remarks)
             trace = storage.source if isinstance(storage.source, bytes) else None
-            outcome = Outcome(storage.summary, trace=trace if task.returns_trace else None)
+            outcome = Outcome(results_of(storage), trace=trace if task.returns_trace else None)
         except Exception as error:
             message = str(error) if isinstance(error, WrsnError) else repr(error)
             outcome = Outcome(error=message, is_fatal=isinstance(error, OutputError))
@@ -62,23 +64,28 @@ def perform(task: Task) -> Outcome:
 
 
 @contextlib.contextmanager
-def _warnings_of_this_thread() -> Iterator[list[str]]:
-    """Python has one hook for all threads, and a worker's other threads do other work."""
+def _warnings_of_this_thread(remarks: Remarks) -> Iterator[list[str]]:
+    """Those of our own category also go into `remarks`.
+
+    Python has one hook for all threads, and a worker's other threads do other work.
+    """
     messages: list[str] = []
     thread, usual = threading.get_ident(), warnings.showwarning
 
     def show(message: Warning | str, *rest: Any, **more: Any) -> None:
-        if threading.get_ident() == thread:
-            messages.append(str(message))
-        else:
+        if threading.get_ident() != thread:
             usual(message, *rest, **more)
+            return
+        messages.append(str(message))
+        if isinstance(message, WrsnWarning):
+            remarks.warnings.append(str(message))
 
     with warnings.catch_warnings(action="always", category=WrsnWarning):
         warnings.showwarning = show
         yield messages
 
 
-def _simulated(task: Task) -> Storage:
+def _simulated(task: Task, remarks: Remarks) -> Storage:
     if task.package != package_digest():
         raise InputError("The worker has another version of wrsn-sim. Install the same one there.")
     if isinstance(task.inputs, bytes) and task.python != python_version():  # it would crash
@@ -91,11 +98,11 @@ def _simulated(task: Task) -> Storage:
             f"A worker has {library_versions()}, but the study was started with {task.libraries}. "
             "Results may differ: install the same versions everywhere."
         )
-    inputs, sources = task.inputs, dict[str, str | None]()
+    inputs = task.inputs
     with contextlib.ExitStack() as stack:
         if isinstance(inputs, bytes):
             stack.enter_context(own_modules.set_aside())
-            stack.enter_context(own_imports.importing_from(task.folders, sources))
+            stack.enter_context(own_imports.importing_from(task.folders, remarks.sources))
         common, name, function = unpack(inputs) if isinstance(inputs, bytes) else inputs
         scenario, planner = with_planner(load_scenario(common, {"seed": task.seed}), name, function)
-        return Run(World(scenario), planner, task.path, True, False, sources).finish()
+        return Run(World(scenario), planner, task.path, True, False, remarks).finish()

@@ -1,6 +1,7 @@
 """What goes wrong in ways that the user can mend. Each message names the cause and the mend."""
 
 import difflib
+import re
 import traceback
 import warnings
 from collections.abc import Iterable
@@ -28,6 +29,18 @@ class WrsnWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, WrsnWarning, stacklevel=2)
+
+
+def kind_of(warning: str) -> str:
+    """The start of a warning, without its numbers and quoted names."""
+    return re.sub(r"'[^']*'|[\d.,]", "", warning)[:24]
+
+
+def one_of_each_kind(messages: Iterable[str]) -> list[str]:
+    firsts: dict[str, str] = {}
+    for message in messages:
+        firsts.setdefault(kind_of(message), message)
+    return list(firsts.values())
 
 
 def raised(error: BaseException) -> str:

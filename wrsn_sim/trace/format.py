@@ -58,6 +58,7 @@ class Totals(NamedTuple):
     first_disconnect_s: float
     first_uncovered_s: float
     received_overflow_j: float = np.nan
+    stored_change_j: float = np.nan
 
 
 def unit_of(column: str) -> str:

@@ -35,6 +35,7 @@ LABELS = {
     "charge_energy_j": Label("charging energy", "J", "low"),
     "energy_j": Label("energy", "J", "low"),
     "delivered_j": Label("delivered", "J"),
+    "stored_change_j": Label("change in the sensors' stored energy", "J"),
     "energy_per_delivered": Label("energy per joule delivered", "J/J", "low"),
     "overflow_share": Label("received energy that overflowed", "%", "low"),
     "deaths": Label("deaths", best="low"),
@@ -62,10 +63,13 @@ def figure(value: float, digits: int = 4) -> str:
 
 
 def readable_summary(summary: Summary) -> Iterator[tuple[str, str]]:
-    for name, label in LABELS.items():
+    names = [name for name in LABELS if name != "connectivity"]
+    names.insert(names.index("availability"), "connectivity")
+    for name in names:
+        label = LABELS[name]
         value = summary.get(name)
         if value is None and name in LIFETIMES[:3]:
             yield label.words, "not within the run"
         elif value is not None and (value or name != "warm_up_s"):
-            size, unit = label.scale(value)
+            size, unit = label.scale(abs(value))
             yield label.words, f"{figure(value / size)} {unit}".strip()

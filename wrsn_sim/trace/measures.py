@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from wrsn_sim.model.energy.crossings import INSTANT
 from wrsn_sim.trace.checkpoint import Checkpoint
 from wrsn_sim.trace.format import LEDGER, TABLES
 
@@ -38,6 +39,7 @@ def summarise(file: h5py.File, state: Checkpoint) -> Summary:
         "charge_energy_j": totals.charge_energy_j,
         "energy_j": energy,
         "delivered_j": totals.delivered_j,
+        "stored_change_j": totals.stored_change_j,
         "energy_per_delivered": energy / totals.delivered_j if totals.delivered_j > 0 else None,
         "overflow_share": _overflow_share(totals.delivered_j, overflow),
         "deaths": int(totals.deaths),
@@ -61,7 +63,16 @@ def completed(file: h5py.File, rows: dict[str, int], stored: Summary) -> Summary
     overflow = math.nan if start else max(file["sensors/received_j"][()].sum() - delivered, 0.0)
     added = _service(file, rows, stored["sensors"], start, end)
     added["overflow_share"] = _overflow_share(delivered, float(overflow))
+    added["stored_change_j"] = _stored_change(file, start)
     return _with_nulls(stored | {name: added[name] for name in added if name not in stored})
+
+
+def _stored_change(file: h5py.File, start: float) -> float:
+    """It is known only if the levels were sampled at `start`."""
+    rows = np.flatnonzero(np.isclose(file["energy/time_s"][()], start, rtol=INSTANT - 1, atol=0))
+    if not len(rows):
+        return math.nan
+    return float(file["sensors/final_j"][()].sum() - file["energy/level_j"][rows[0]].sum())
 
 
 def _with_nulls(summary: Summary) -> Summary:
@@ -116,7 +127,7 @@ def _latency(file: h5py.File, state: Checkpoint) -> Summary:
     standing = state.ledger[LEDGER.index("requested_s")]
     waits, answered, dropped = [end - standing[~np.isnan(standing)]], 0, 0
     for times, kinds, wait in _blocks(file, state.rows["events"], "time_s", "kind", "wait_s"):
-        is_counted = times >= start
+        is_counted = times >= start / INSTANT
         dropped += int(np.sum(is_counted & (kinds == b"withdrawn") & np.isnan(wait)))
         waits.append(wait[is_counted & ~np.isnan(wait)])
         answered += len(waits[-1])

@@ -42,6 +42,7 @@ class Storage:
         self.complete: bool = outcome.get("complete", False)
         self.error: str | None = outcome.get("error")
         self.sources: dict[str, str | None] = outcome.get("sources", {})
+        self.warnings: list[str] = outcome.get("warnings", [])
         self._identity = self._identify()
 
     @contextlib.contextmanager

@@ -5,6 +5,7 @@ import io
 import json
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 
 from wrsn_sim.scenario.stored import ADDED_FAILURES, FORMAT_VERSION
 from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import one_of_each_kind
 from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.buffers import Columns
 from wrsn_sim.trace.checkpoint import Checkpoint, slot_size
@@ -24,8 +26,9 @@ from wrsn_sim.trace.output import partial_of
 
 CHUNK_ROWS = 1024
 CHUNK_LEVELS = 8192
-OUTCOME_BYTES = 8192
+OUTCOME_BYTES = 16_384
 SOURCES_BYTES = 4500  # of those
+WARNINGS_BYTES = 7500
 HEADROOM = 1 << 19  # bytes for HDF5's own records, and for chunks that are begun
 # With no chunk cache a write fails when it is made, not later, when the file closes.
 SETTINGS = {"libver": "v110", "rdcc_nbytes": 0}
@@ -34,16 +37,36 @@ SETTINGS = {"libver": "v110", "rdcc_nbytes": 0}
 ON_DISK = {"fs_strategy": "page", "fs_page_size": 4096, "locking": False}
 
 
-class Writer:
-    """Writes to `path`.partial, or with no path to `memory`.
+@dataclass
+class Remarks:
+    """What a study notes while a run goes on. The trace keeps it, so that the study can resume."""
 
-    By the end, `sources` has the digest of each file of the user's that the run imported.
-    """
+    sources: dict[str, str | None] = field(default_factory=dict)  # a digest of each user's file
+    warnings: list[str] = field(default_factory=list)
+
+    def for_outcome(self) -> dict[str, Any]:
+        """As much of it as fits in the trace's `outcome`."""
+        kept: dict[str, Any] = {}
+        if self.sources:
+            fits = len(json.dumps(self.sources)) < SOURCES_BYTES
+            kept["sources"] = self.sources if fits else {"too many to list": None}
+        room = WARNINGS_BYTES
+        for message in one_of_each_kind(self.warnings):
+            room -= len(json.dumps(message)) + 2
+            if room >= 0:
+                kept.setdefault("warnings", []).append(message)
+        return kept
+
+
+class Writer:
+    """Writes to `path`.partial, or with no path to `memory`."""
 
     keeps_levels = True
 
-    def __init__(self, path: Path | None, sources: Mapping[str, str | None]) -> None:
-        self.path, self.memory, self._sources = path, io.BytesIO(), sources
+    def __init__(self, path: Path | None, remarks: Remarks | None = None) -> None:
+        self.path = path
+        self.memory = io.BytesIO()
+        self._remarks = remarks or Remarks()
         self.rows = dict.fromkeys(TABLES, 0)
         self._serial = 0
         self._datasets: dict[str, list[h5py.Dataset]] = {}
@@ -112,9 +135,7 @@ class Writer:
             for name, column in zip(LEDGER, state.ledger, strict=True):
                 file["sensors"][name][:] = column
             outcome: dict[str, Any] = {"complete": not error, "error": error and error[:500]}
-            if self._sources:
-                fits = len(json.dumps(self._sources)) < SOURCES_BYTES
-                outcome["sources"] = self._sources if fits else {"too many to list": None}
+            outcome |= self._remarks.for_outcome()
             text = json.dumps(outcome | {"summary": summarise(file, state)}, ensure_ascii=False)
             file.flush()
             file["outcome"][()] = np.bytes_(text.encode(errors="replace"))

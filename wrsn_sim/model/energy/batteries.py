@@ -203,6 +203,10 @@ class Batteries:
     def requested_at(self) -> Floats:
         return np.where(self._records["requesting"], self._records["requested_at"], np.nan)
 
+    def waiting_since(self) -> Floats:
+        """When each request that stands was first made, before any small charge renewed it."""
+        return np.where(self._records["requesting"], self._records["waiting_since"], np.nan)
+
     def off_since(self) -> Floats:
         return np.where(self._records["on"], np.nan, self._records["died_at"])
 

@@ -10,6 +10,7 @@ from wrsn_sim.model.energy.record import (
     Record,
     SensorSettings,
     cross,
+    demand_of,
     may_withdraw,
     predict,
     reading,
@@ -27,6 +28,7 @@ LOG_ROWS = 32_768
 LOGGED, WAITING, REQUESTS, SWITCHES, DEATHS = range(5)  # places in the counts
 NEVER = 1 << 62  # a count that is not reached
 INSTANT = 1 + 1e-12  # crossings this close in time differ only by rounding
+NEARLY_ALL = 1 - 1e-6  # of a demand: late in a long run, a dwell's end is rounded
 
 
 class SensorArrays(NamedTuple):
@@ -133,12 +135,7 @@ def switch_beam(
         settle(record, now)
         record.held += sign
         if sign < 0:
-            if record.requesting:
-                _end_request(arrays, sensor, now, SERVED, now - record.requested_at)
-            record.due_by_period = 0
-            _claim(arrays, record, -1)
-            if record.level <= record.request_level if record.on else record.revives:
-                _request(arrays, sensor, now)
+            _serve(arrays, sensor, now)
         _schedule(arrays, sensor)
     return total
 
@@ -151,6 +148,7 @@ def claim(arrays: SensorArrays, now: float, sensors: Indices, change: int) -> No
         _claim(arrays, record, change)
         if change > 0:
             record.income_at_claim = reading(record, now)[2]
+            _expect_demand(record, now)
 
 
 @compiled
@@ -173,6 +171,34 @@ def settle_all(records: Records, now: float) -> None:
 
 
 @inlined
+def _serve(arrays: SensorArrays, sensor: int, now: float) -> None:
+    """A stop that lists the sensor has ended."""
+    record = arrays.records[sensor]
+    still_asks = record.level <= record.request_level if record.on else record.revives
+    _, capacity, income = reading(record, now)
+    is_short = income < record.income_when_met and record.level < capacity
+    record.due_by_period = 0
+    _claim(arrays, record, -1)
+    if record.requesting and still_asks and is_short:
+        # To policies and the trigger it is a new request. To the measures it is the same one.
+        record.requested_at = now
+        arrays.counts[REQUESTS] += 1
+    else:
+        if record.requesting:
+            _end_request(arrays, sensor, now, SERVED, now - record.waiting_since)
+        if still_asks:
+            _request(arrays, sensor, now)
+    _expect_demand(record, now)
+
+
+@inlined
+def _expect_demand(record: Record, now: float) -> None:
+    """What comes from now on counts towards the next charge."""
+    level, capacity, income = reading(record, now)
+    record.income_when_met = income + NEARLY_ALL * demand_of(record, level, capacity)
+
+
+@inlined
 def _react(arrays: SensorArrays, sensor: int, now: float) -> None:
     """What a sensor does at the level it has come to."""
     record = arrays.records[sensor]
@@ -189,7 +215,7 @@ def _react(arrays: SensorArrays, sensor: int, now: float) -> None:
     if may_withdraw(record) and record.level >= min(
         record.request_level + record.demand, record.capacity
     ):
-        _end_request(arrays, sensor, now, WITHDRAWN, now - record.requested_at)
+        _end_request(arrays, sensor, now, WITHDRAWN, now - record.waiting_since)
 
 
 @inlined
@@ -210,7 +236,8 @@ def _claim(arrays: SensorArrays, record: Record, change: int) -> None:
 @inlined
 def _request(arrays: SensorArrays, sensor: int, now: float) -> None:
     record = arrays.records[sensor]
-    record.requesting, record.requested_at = 1, now
+    record.requesting = 1
+    record.requested_at = record.waiting_since = now
     arrays.counts[REQUESTS] += 1
     arrays.counts[WAITING] += not record.claims
     _log(arrays, sensor, now, REQUEST, np.nan)

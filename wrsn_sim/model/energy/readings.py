@@ -3,7 +3,7 @@
 import math
 
 from wrsn_sim.model.energy.crossings import Records
-from wrsn_sim.model.energy.record import Record, reading
+from wrsn_sim.model.energy.record import Record, demand_of, reading
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.jit import compiled, direct, inlined
 
@@ -37,7 +37,7 @@ def read_needs(records: Records, now: float, sensors: Indices, out: Floats) -> N
         record = records[sensors[place]]
         level, capacity, _ = reading(record, now)
         out[0, place] = level
-        out[1, place] = record.demand if record.demand < math.inf else capacity - level
+        out[1, place] = demand_of(record, level, capacity)
 
 
 @direct

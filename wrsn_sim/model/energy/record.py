@@ -28,13 +28,16 @@ class SensorSettings(NamedTuple):
 
 _SETTINGS = "capacity min_capacity fade cutoff_level request_level restart_level demand efficiency"
 _RATES = "drain charge solar"  # watts; the drain applies only while the sensor is on
-_LEDGER = "level received harvested consumed overflow received_overflow off_time income_at_claim"
-_TIMES = "since requested_at died_at delay target"
+_LEDGER = "level received harvested consumed overflow received_overflow off_time"
+# The income when a charger last claimed it, and the income at which it will have had its demand.
+_INCOMES = "income_at_claim income_when_met"
+# A small charge renews `requested_at`, which policies see, but the wait for the demand goes on.
+_TIMES = "since requested_at waiting_since died_at delay target"
 _FLAGS = "on revives requesting due_by_period given_up crossing"
 # Chargers that are on their way, stops that are serving its request, and stops that reach it.
 _COUNTS = "claims held beams"
 RECORD = record_type(
-    [(name, float) for name in f"{_SETTINGS} {_RATES} {_LEDGER} {_TIMES}".split()]
+    [(name, float) for name in f"{_SETTINGS} {_RATES} {_LEDGER} {_INCOMES} {_TIMES}".split()]
     + [(name, np.int64) for name in f"{_FLAGS} {_COUNTS}".split()]
 )
 
@@ -69,6 +72,12 @@ def reading(record: Record, now: float) -> tuple[float, float, float]:
     level = max(min(unlimited, capacity), min(record.level, record.cutoff_level))
     gained = unlimited - record.level + record.drain * record.on * seconds
     return level, capacity, record.received + record.harvested + gained
+
+
+@inlined
+def demand_of(record: Record, level: float, capacity: float) -> float:
+    """The joules that the battery must receive. For `full`, that is the room in it."""
+    return float(record.demand if record.demand < math.inf else capacity - level)
 
 
 @inlined

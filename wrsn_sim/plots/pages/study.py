@@ -12,10 +12,10 @@ from wrsn_sim import plots
 from wrsn_sim.plots.estimates import axis_for
 from wrsn_sim.plots.pages.parts import Picture, picture, scenario_text
 from wrsn_sim.plots.style import new_figure
-from wrsn_sim.study.columns import label_of, own_measures, varying_columns
-from wrsn_sim.study.estimate_text import ROUNDING
-from wrsn_sim.study.results import overflow_doubt, result_tables
-from wrsn_sim.study.statistics import means
+from wrsn_sim.study.columns import label_of, own_measures, service_measure, varying_columns
+from wrsn_sim.study.doubts import doubts
+from wrsn_sim.study.results import result_tables
+from wrsn_sim.study.statistics import ROUNDING, means
 from wrsn_sim.study.store import Study
 from wrsn_sim.study.survival import why_no_estimate
 from wrsn_sim.study.table import laid_out, usual_measures
@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 MOST_CURVES = 12
 MOST_FAILURES = 50
 MOST_LARGE_COLUMNS = 7  # more get smaller type, to fit the page
-PLOTTED = ("energy_j", "availability", "latency_mean_s", "unanswered", "first_death_s")
+PLOTTED = (
+    "connectivity", "energy_j", "availability", "latency_mean_s", "unanswered", "first_death_s",
+)  # fmt: skip
 
 
 def study_content(study: Study) -> dict[str, Any]:
@@ -64,19 +66,20 @@ def _answer(runs: "DataFrame") -> dict[str, Any]:
     """One table, or for a sweep a grid for each measure. The notes stand once, under all."""
     measures = usual_measures(runs)
     whole = laid_out(runs, measures)
-    notes = list(filter(None, [" ".join(whole.notes), overflow_doubt(runs)]))
+    doubted = doubts(runs, measures)
+    notes = {"note": " ".join(one for one in whole.notes if one not in doubted), "doubts": doubted}
     if not varying_columns(runs):
         answer, is_wide = as_html(whole._replace(notes=[])), len(measures) > MOST_LARGE_COLUMNS
-        return {"answer": answer, "has_many_columns": is_wide, "notes": notes}
+        return {"answer": answer, "has_many_columns": is_wide} | notes
     grids = [as_html(laid_out(runs, [name])._replace(notes=[])) for name in measures]
-    return {"grids": grids, "notes": notes}
+    return {"grids": grids} | notes
 
 
 def _pictures(runs: "DataFrame") -> Iterator[Picture]:
     keys = varying_columns(runs)
     telling = [name for name in (*PLOTTED, *own_measures(runs)) if _tells_apart(runs, name)]
-    if {"energy_j", "availability"} <= set(telling):
-        yield picture("Energy against availability", partial(plots.plot_tradeoff, runs))
+    if {"energy_j", service := service_measure(runs)} <= set(telling):
+        yield picture(f"Energy against {service}", partial(plots.plot_tradeoff, runs))
     if (count := len(runs.groupby(["planner", *keys]))) <= MOST_CURVES:
         if any(_tells_apart(runs, name) for name in ("move_energy_j", "charge_energy_j")):
             yield picture("The chargers' energy", partial(plots.plot_energy_split, runs))

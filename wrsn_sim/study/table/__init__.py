@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wrsn_sim.study.columns import column, is_share, label_of, own_measures
+from wrsn_sim.study.columns import column, has_values, is_share, label_of, own_measures
 from wrsn_sim.study.spreadsheet import csv_text, write_csv
 from wrsn_sim.study.statistics import checked_baseline
 from wrsn_sim.study.table.estimates import Row, estimates
@@ -23,9 +23,9 @@ Shown = str | Sequence[str] | Mapping[str, Best] | None
 Place = str | os.PathLike[str] | None
 
 # Energy and latency never stand alone: a planner can look cheap by leaving sensors dead, and quick
-# by leaving requests unanswered.
+# by leaving requests unanswered. Connectivity comes first, since dead relays flatter the rest.
 USUAL = (
-    "energy_j", "availability", "connectivity", "coverage", "energy_per_delivered",
+    "connectivity", "energy_j", "availability", "coverage", "energy_per_delivered",
     "latency_mean_s", "unanswered", "utilisation", "first_death_s",
 )  # fmt: skip
 
@@ -96,8 +96,8 @@ def laid_out(runs: "DataFrame", measures: Sequence[str]) -> Layout:
 
 
 def usual_measures(runs: "DataFrame") -> list[str]:
-    known = [name for name in USUAL if name in runs and runs[name].notna().any()]
-    return known + own_measures(runs) or [name for name in USUAL[:1] if name in runs]
+    known = [name for name in USUAL if has_values(runs, name)]
+    return known + own_measures(runs) or [name for name in ["energy_j"] if name in runs]
 
 
 def _check(runs: "DataFrame") -> None:
@@ -147,7 +147,7 @@ def _records(
             difference = row["difference"] or dict.fromkeys(ends, float("nan"))
             record |= {"baseline": baseline}
             record |= {f"difference_{name}": difference[name] / size for name in ends}
-        records.append(record)
+        records.append(record | {"rare": row["rare"]})
     return records
 
 

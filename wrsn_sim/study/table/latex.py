@@ -7,8 +7,9 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from wrsn_sim.study.table.estimates import BEST, TIED
+from wrsn_sim.study.estimate_text import RARE
 from wrsn_sim.study.table.layout import DAGGER, Cell, Layout
+from wrsn_sim.study.table.marks import BEST, TIED
 
 PAGE_WIDTH = 120  # characters of small type, across both columns of a paper
 HEADER_WIDTH = 16  # a longer name takes more lines
@@ -20,6 +21,7 @@ _MATHS = {
     "±": r"\pm", "−": "-", "×": r"\times", "·": r"\cdot", "≤": r"\le", "≥": r"\ge", "≠": r"\ne",
     "≈": r"\approx", "∞": r"\infty", "→": r"\to", "µ": r"\mu",
     "′": "'", "√": r"\surd", "°": r"^\circ", "<": "<", ">": ">", "|": "|", DAGGER: r"\dagger",
+    RARE: r"\ddagger",
 }  # fmt: skip
 
 
@@ -115,7 +117,7 @@ def _header(name: str, side: str) -> str:
 
 
 def _cell(cell: Cell) -> str:
-    text = escaped(re.sub(r"(?<!e)-", "−", cell.text))
+    text = escaped(re.sub(r"(?<!e)-", "−", cell.text)).replace(r"$\ddagger$", r"$^\ddagger$")
     if cell.mark == BEST:
         return rf"\textbf{{{text}}}"
     return text + r"\rlap{$^\dagger$}" * (cell.mark == TIED)

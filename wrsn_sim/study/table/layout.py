@@ -4,16 +4,18 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.scenario.readable import axis_of
-from wrsn_sim.study.columns import by_parameters, is_share, varying_columns
+from wrsn_sim.study.columns import is_share, varying_columns
+from wrsn_sim.study.doubts import doubts
 from wrsn_sim.study.estimate_text import caveats, estimate_text, largest_mean
-from wrsn_sim.study.table.estimates import BEST, LEVEL, TIED, Row
+from wrsn_sim.study.statistics import LEVEL
+from wrsn_sim.study.table.estimates import Row
+from wrsn_sim.study.table.marks import BEST, TIED
 from wrsn_sim.trace.labels import Label
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 DAGGER = "†"
-NOTABLE_LOSS = 0.01  # of availability
 
 
 class Cell(NamedTuple):
@@ -79,7 +81,7 @@ def lay_out(
         [*(axes[key].title for key in keys), "planner"],
         axes[across].names if across else list(titles.values()),
         filled,
-        list(_notes(runs, rows, texts, most)),
+        [*_notes(runs, rows, texts, most), *doubts(runs, labels)],
     )
 
 
@@ -106,7 +108,7 @@ def _notes(runs: "DataFrame", rows: list[Row], cells: list[str], most: int) -> I
     if any(row["mark"] == BEST for row in rows):
         yield "Bold: the best mean" + ", over the seeds that all share" * has_gaps + "."
     if tied := [row["p_value"] for row in rows if row["mark"] == TIED]:
-        test = f"t-test paired by seed, Holm's correction, {LEVEL:.0%} level"
+        test = f"t-test paired by seed, Holm's correction over all pairs, {LEVEL:.0%} level"
         untested = ", or too few common seeds" * any(map(pd.isna, tied))
         result = f"not significantly worse than the best ({test}{untested})"
         yield f"{DAGGER}: {result if most > 1 else 'not tested against the best'}."
@@ -118,20 +120,8 @@ def _notes(runs: "DataFrame", rows: list[Row], cells: list[str], most: int) -> I
         )
     if any(row["is_unfair"] for row in rows):
         yield "Runs end at different times, so totals cannot be compared."
-    if savers := ", ".join(dict.fromkeys(_saving_by_neglect(runs, rows))):
-        yield f"The planner with the least energy also has a lower availability ({savers})."
     failed = runs["error"].notna() if "error" in runs else pd.Series(False, runs.index)
     yield from caveats(pd.DataFrame(rows), runs[~failed])
     if failed.any():
         names = ", ".join(map(str, dict.fromkeys(runs["planner"][failed])))
         yield f"{failed.sum()} of {len(runs)} runs have no result, and are left out ({names})."
-
-
-def _saving_by_neglect(runs: "DataFrame", rows: list[Row]) -> Iterator[str]:
-    """A bold energy alone would praise a planner that lets sensors go off."""
-    cheapest = [row for row in rows if row["measure"] == "energy_j" and row["mark"] == BEST]
-    for parameters, planners in by_parameters(runs) if "availability" in runs else ():
-        available = {name: own["availability"].mean() for name, own in planners.items()}
-        for row in (row for row in cheapest if row["parameters"] == parameters):
-            if available[row["planner"]] < max(available.values()) - NOTABLE_LOSS:
-                yield str(row["planner"])

@@ -4,8 +4,8 @@ import html
 import re
 from collections.abc import Callable
 
-from wrsn_sim.study.table.estimates import BEST, TIED
 from wrsn_sim.study.table.layout import DAGGER, Cell, Layout
+from wrsn_sim.study.table.marks import BEST, TIED
 from wrsn_sim.support.terminal import aligned, inert
 
 _RULE = "border-top:1px solid #888"
