@@ -23,8 +23,11 @@ Measures = str | Sequence[str] | None
 
 LEVEL = 0.05  # of tests, and what intervals may miss
 ROUNDING = 1e-9  # of a value: anything less is no difference
+# A mean rests on a few runs if they are far further from a limit than the others are, on average,
+# and make up much of the distance of all runs together.
 FEW_RUNS = 2
-MOST = 0.9  # of the way from a limit to the mean: if a few runs make up this much, it rests on them
+FAR_FURTHER = 10
+MUCH = 1 / 3
 
 
 class Estimate(NamedTuple):
@@ -55,7 +58,9 @@ class Sample(NamedTuple):
         few = min(FEW_RUNS, len(values) // 2)
         for limit in self.limits if few else ():
             distances = np.sort(np.abs(exact_difference(values, limit, self.noise)))
-            if distances[-few:].sum() >= MOST * distances.sum():
+            others, furthest = np.split(distances, [-few])
+            are_far = furthest.mean() >= FAR_FURTHER * others.mean()
+            if are_far and furthest.sum() >= MUCH * distances.sum():
                 return True
         return False
 
