@@ -1,6 +1,5 @@
 """An agent's actions, and what they tell a charger. Each one lets time go on."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +13,7 @@ from wrsn_sim.planning.actions import Action, Charge, Refill, Wait
 from wrsn_sim.planning.live.state import State, moment_of
 from wrsn_sim.planning.problem import Stop
 from wrsn_sim.support.arrays import Floats, Mask
+from wrsn_sim.support.border import as_floats, as_index
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.jit import compiled, direct
 
@@ -49,7 +49,7 @@ class Controls:
     def as_action(self, given: Any, state: State, mask: Mask, frame: Frame) -> Action:
         if self.max_dwell:
             return self._stop(given, state, frame, self.max_dwell)
-        number = self._number(given)
+        number = as_index(given, self.charges + 2, "The action")
         if number > self.charges or not mask[number]:
             return self._wait()
         if number == self.charges:
@@ -64,24 +64,13 @@ class Controls:
     def _wait(self) -> Wait:
         return Wait(self.max_wait, interruptible=True)
 
-    def _number(self, given: Any) -> int:
-        value = given.item() if isinstance(given, np.ndarray) and given.size == 1 else given
-        if not (isinstance(value, int | np.integer) and 0 <= value < self.charges + 2):
-            raise InputError(
-                f"The action {given!r:.60} will not do. Give one whole number, from 0 to "
-                f"{self.charges + 1}."
-            )
-        return int(value)
-
     def _stop(self, given: Any, state: State, frame: Frame, max_dwell: float) -> Action:
-        try:
-            shares = (np.clip(np.asarray(given, float).reshape(3), -1, 1) + 1) / 2
-        except (TypeError, ValueError):
-            shares = np.full(3, math.nan)
-        if np.isnan(shares).any():
+        values = as_floats(given, "The action").ravel()
+        if len(values) != 3 or np.isnan(values).any():
             raise InputError(
                 f"The action {given!r:.60} will not do. Give x, y and the dwell, each from -1 to 1."
             )
+        shares = (np.clip(values, -1, 1) + 1) / 2
         x, y = (frame.low + shares[:2] * (frame.high - frame.low)).tolist()
         dwell, scene = float(max(shares[2], SHORTEST) * max_dwell), moment_of(state).source.scene
         if scene.antenna.broadcast:

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from wrsn_sim.model.rounding import largest, widened
 from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.border import as_floats
+from wrsn_sim.support.errors import InputError
 
 Gain = Callable[[Floats], Floats]
 
@@ -25,6 +27,38 @@ class Friis:
     def __call__(self, distance: Floats) -> Floats:
         offset = distance + self.beta
         return self.alpha / (offset * offset)
+
+
+@dataclass(frozen=True)
+class OwnGain:
+    """A user's function, whose results are checked. Beyond `reach` they are unused, and free."""
+
+    function: Gain
+    reach: float = -math.inf
+
+    def __call__(self, distance: Floats) -> Floats:
+        metres = np.asarray(distance, float)
+        if not metres.size:
+            return np.empty(metres.shape)
+        own = metres.flatten() if metres.ndim else metres.copy()  # the function may write in it
+        gains = as_floats(self.function(own), "charging.law")
+        if gains.size not in (1, metres.size):
+            raise InputError(
+                f"charging.law gave {gains.size} gains for {metres.size} distances. Give one for "
+                "each distance."
+            )
+        gains = (gains if gains.size > 1 else gains.repeat(metres.size)).reshape(metres.shape)
+        is_sound = (gains >= 0) & (gains < math.inf)
+        if np.count_nonzero(is_sound) < gains.size:
+            self._refuse_in_reach(metres[~is_sound], gains[~is_sound])
+        return gains
+
+    def _refuse_in_reach(self, metres: Floats, gains: Floats) -> None:
+        if metres[nearest := metres.argmin()] <= self.reach:
+            raise InputError(
+                f"charging.law gave {gains[nearest]} at {metres[nearest]:g} m. Give a real, finite "
+                "gain of 0 or more, or set charging.range below that distance."
+            )
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from wrsn_sim.model.kdtree import build_tree, within
 from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.border import Pick
 from wrsn_sim.support.units import DAY
 
 
@@ -25,14 +26,14 @@ class DrainStep(NamedTuple):
         drain: The watts that a sensor uses.
         income: The watts that a sensor harvests.
         traffic: The bits a second that a sensor has to send.
-        sensors: The numbers of the sensors that the step is for. The default is all.
+        sensors: The sensors that the step is for, as numbers or a mask. The default is all.
     """
 
     time: float
     drain: ArrayLike = 0.0
     income: ArrayLike = 0.0
     traffic: ArrayLike = 0.0
-    sensors: ArrayLike | None = None
+    sensors: Pick | None = None
 
 
 Drain = Callable[[Floats, Generator], Iterable[DrainStep]]  # from the positions and a stream

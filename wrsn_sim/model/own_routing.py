@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from numbers import Integral
+from contextlib import suppress
 from typing import Any
 
 import networkx as nx
@@ -12,6 +12,7 @@ from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.routing import Routes
 from wrsn_sim.model.topology import radio_links
 from wrsn_sim.support.arrays import Floats, Mask, Point
+from wrsn_sim.support.border import as_index
 from wrsn_sim.support.errors import InputError, WrsnError
 
 
@@ -57,14 +58,21 @@ class ChosenRoutes(Routes):
             raise _refused(f"raised {error!r}. It is called with (graph, base)") from error
         if not isinstance(given, Mapping):
             raise _refused(f"gave {given!r:.60}. Give a dict from each sensor to its next hop")
-        hops = {sensor: hop for sensor, hop in given.items() if hop is not None and sensor != base}
-        for sensor, hop in hops.items():
-            if not (isinstance(hop, Integral) and self._graph.has_edge(sensor, int(hop))):
-                raise _refused(
-                    f"sent {sensor!r:.20} to {hop!r:.40}, but no radio link joins them. Give each "
-                    "sensor one of its neighbours in the graph, or leave it out"
-                )
-        return {int(sensor): int(hop) for sensor, hop in hops.items()}
+        return dict(
+            self._link(sensor, hop, base + 1)
+            for sensor, hop in given.items()
+            if hop is not None and sensor != base
+        )
+
+    def _link(self, sensor: Any, hop: Any, nodes: int) -> tuple[int, int]:
+        with suppress(InputError):
+            link = as_index(sensor, nodes, "sensor"), as_index(hop, nodes, "hop")
+            if np.isscalar(hop) and self._graph.has_edge(*link):  # a list may be a whole path
+                return link
+        raise _refused(
+            f"sent {sensor!r:.20} to {hop!r:.40}, but no radio link joins them. Give each "
+            "sensor one of its neighbours in the graph, or leave it out"
+        )
 
 
 def _refused(fault: str) -> InputError:

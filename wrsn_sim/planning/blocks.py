@@ -14,6 +14,7 @@ from wrsn_sim.planning.live.state import State
 from wrsn_sim.planning.policy import is_policy
 from wrsn_sim.planning.registry import AnyPlanner, instance_of, named_planner
 from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.border import as_places
 from wrsn_sim.support.errors import InputError
 
 
@@ -84,10 +85,4 @@ def make_bundles(
 
 
 def _points(given: ArrayLike, name: str) -> Floats:
-    try:
-        rows = np.array(given, float, order="C", ndmin=2)
-    except (TypeError, ValueError):
-        rows = np.full((1, 1), math.nan)
-    if rows.size and not (rows.shape[1:] == (2,) and np.isfinite(rows).all()):
-        raise InputError(f"{name}: {given!r:.60} will not do. Give finite x and y, in rows.")
-    return rows.reshape(-1, 2)
+    return as_places(given, name).reshape(-1, 2)

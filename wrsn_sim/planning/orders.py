@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from numbers import Real
-from operator import index
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wrsn_sim.planning.actions import Charge, Drive, Refill, Rest, Wait
-from wrsn_sim.planning.checks import BadPlan, checked_stop
+from wrsn_sim.planning.checks import BadPlan, checked_stop, unusable
 from wrsn_sim.planning.problem import Plan, Stop, planned_joules
 from wrsn_sim.support.arrays import Point
+from wrsn_sim.support.border import as_index, as_point
+from wrsn_sim.support.errors import InputError
 
 LONGEST = 100_000  # actions from a generator, beyond ten for each sensor
 _MEND = "Return Charge, Stop, Drive, Refill, Wait or Rest, or a list of them"
@@ -70,9 +71,7 @@ def _order(action: Any, place: int, sensors: int) -> Order:
     if isinstance(action, Refill | Rest):
         return action
     if isinstance(action, Stop):
-        if isinstance(action.members, list) and any(type(one) is bool for one in action.members):
-            raise BadPlan(f"gave a mask as the members of stop {place}. Give the sensors' numbers")
-        return checked_stop(action, place, sensors, "numbered as in the trace")
+        return checked_stop(action, place, sensors, "members (numbered as in the trace)")
     if isinstance(action, Wait):
         if action.seconds is None:
             return Wait(None, bool(action.interruptible))
@@ -90,11 +89,10 @@ def _order(action: Any, place: int, sensors: int) -> Order:
 
 def _visit(action: Charge, sensors: int) -> Visit:
     try:
-        sensor, joules = index(action.sensor), action.joules
-    except TypeError:
-        raise BadPlan(f"gave {action!r:.80}. Give one sensor, as a whole number") from None
-    if not 0 <= sensor < sensors:
-        raise BadPlan(f"gave Charge the unknown sensor {sensor}. Give one from 0 to {sensors - 1}")
+        sensor = as_index(action.sensor, sensors, "sensor")
+    except InputError as error:
+        raise unusable("a Charge", error) from None
+    joules = action.joules
     if joules is None:
         amount = math.nan
     elif isinstance(joules, str) and joules == "full":
@@ -108,9 +106,6 @@ def _visit(action: Charge, sensors: int) -> Visit:
 
 def _position(action: Any) -> Point:
     try:
-        x, y = map(float, action.position)
-    except (TypeError, ValueError):
-        x = y = math.nan
-    if not math.isfinite(x + y):
-        raise BadPlan(f"gave {action!r:.80}. Give a finite position, as (x, y)")
-    return x, y
+        return as_point(action.position, "coordinates")
+    except InputError as error:
+        raise unusable("a Drive", error) from None

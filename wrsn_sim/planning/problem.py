@@ -1,15 +1,16 @@
 """What a planner is given, and what it returns. All numbers are SI."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wrsn_sim.model.charging import ChargingLaw
 from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.border import Pick, as_floats, as_indices, as_places, as_point, as_values
 
 
 class Stop(NamedTuple):
@@ -19,7 +20,7 @@ class Stop(NamedTuple):
         position: (x, y), in metres.
         dwell: The seconds for which the charger stands there and sends power.
         members: The sensors whose requests this stop answers. In a `Plan`, they are rows of the
-            problem. In a policy's action, they are the sensors' own numbers.
+            problem. In a policy's action, they are the sensors' own numbers. A mask will do too.
     """
 
     position: Point
@@ -39,6 +40,10 @@ class Plan:
     stops: Sequence[Stop]
     radius: float | None = None
 
+    def __post_init__(self) -> None:
+        if isinstance(self.stops, Iterator):  # or whatever read it first would leave it empty
+            object.__setattr__(self, "stops", tuple(self.stops))
+
     def length(self, depot: Point) -> float:
         """Return the metres from `depot`, which is (x, y), through all stops and back."""
         return path_length([depot, *(stop.position for stop in self.stops), depot])
@@ -46,7 +51,7 @@ class Plan:
     @property
     def dwell(self) -> float:
         """The sum of the stops' dwells, in seconds."""
-        return sum(stop.dwell for stop in self.stops)
+        return sum(float(stop.dwell) for stop in self.stops)
 
 
 def path_length(path: Sequence[Sequence[float]]) -> float:
@@ -70,6 +75,10 @@ def renumbered(stops: Sequence[Stop], sensors: Indices) -> list[Stop]:
     """With the sensors' own numbers in place of the problem's rows."""
     numbers = sensors.tolist()
     return [Stop(place, dwell, [numbers[row] for row in rows]) for place, dwell, rows in stops]
+
+
+def _is_scalar(given: Any) -> bool:
+    return np.isscalar(given) or getattr(given, "ndim", None) == 0
 
 
 def _none() -> Floats:
@@ -114,14 +123,15 @@ class Problem:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        # One dtype and layout, so that each compiled function is compiled once.
-        positions = np.array(self.positions, dtype=float, order="C").reshape(-1, 2)
+        positions = as_floats(self.positions, "Problem: positions")
+        if positions.ndim == 1 and len(positions) % 2 == 0:  # x and y by turns
+            positions = positions.reshape(-1, 2)
+        positions = as_places(positions, "Problem: positions").reshape(-1, 2)
         object.__setattr__(self, "positions", positions)
-        object.__setattr__(self, "depot", (float(self.depot[0]), float(self.depot[1])))
+        object.__setattr__(self, "depot", as_point(self.depot, "Problem: depot"))
         for name in ("demands", "levels", "drain_rates", "cutoff_levels"):
-            given, column = np.asarray(getattr(self, name)), np.zeros(len(positions))
-            if given.size:
-                column[:] = given
+            given = as_floats(getattr(self, name), f"Problem: {name}")
+            column = as_values(given if given.size else 0.0, len(positions), f"Problem: {name}")
             object.__setattr__(self, name, column)
 
     def __len__(self) -> int:
@@ -132,21 +142,27 @@ class Problem:
         """True if every sensor in range receives from a stop. False if only its members do."""
         return self.law.broadcast
 
-    def received_power(self, position: ArrayLike, members: ArrayLike | None = None) -> Floats:
+    def received_power(self, position: ArrayLike, members: Pick | None = None) -> Floats:
         """Return the watts that reach each member from a charger at `position`, which is (x, y).
 
-        `members` are rows of the problem. The default is all rows.
+        `members` are rows of the problem, as numbers or a mask. The default is all rows.
         """
-        points = self.positions if members is None else self.positions[np.asarray(members, int)]
-        return self.power * self.law.between(position, points)
+        points = self.positions
+        if members is not None:
+            rows = as_indices(members, len(self), "problem.received_power: members", from_end=True)
+            is_one_number = len(rows) == 1 and _is_scalar(members)
+            points = points[rows[0] if is_one_number else rows]
+        places = as_places(position, "problem.received_power: position")
+        return self.power * self.law.between(places, points)
 
-    def stop(self, position: ArrayLike, members: Sequence[int]) -> Stop:
+    def stop(self, position: ArrayLike, members: Pick) -> Stop:
         """Return a `Stop` at `position` that lasts until all `members` (rows) have their demand."""
-        rows = np.asarray(members, int)
+        rows = as_indices(members, len(self), "problem.stop: members", from_end=True)
+        place = as_point(position, "problem.stop: position")
+        watts = self.power * self.law.between(place, self.positions[rows])
         with np.errstate(divide="ignore"):
-            dwells = self.demands[rows] / self.received_power(position, rows)
-        x, y = np.asarray(position, dtype=float).tolist()
-        return Stop((x, y), float(dwells.max(initial=0.0)), tuple(rows.tolist()))
+            dwells = self.demands[rows] / watts
+        return Stop(place, float(dwells.max(initial=0.0)), tuple(rows.tolist()))
 
     def energy(self, plan: Plan) -> float:
         """Return the joules that the charger spends on `plan`: the paper's Eq. 3."""
@@ -155,6 +171,13 @@ class Problem:
     def duration(self, plan: Plan) -> float:
         """Return the seconds that `plan` takes, for driving and dwelling together."""
         return plan.length(self.depot) / self.speed + plan.dwell
+
+
+def unchecked_problem(**fields: Any) -> Problem:
+    """For the engine, which makes one in every round. Give every field, and new float arrays."""
+    problem = Problem.__new__(Problem)
+    vars(problem).update(fields)
+    return problem
 
 
 Planner = Callable[[Problem], Plan]

@@ -14,7 +14,7 @@ from wrsn_sim.model.energy.readings import FILLING, PLANNED
 from wrsn_sim.model.vehicle import Vehicle, can_reach, must_refill
 from wrsn_sim.planning.checks import BadPlan
 from wrsn_sim.planning.orders import Move, Order, Visit
-from wrsn_sim.planning.problem import Problem, Stop
+from wrsn_sim.planning.problem import Problem, Stop, unchecked_problem
 from wrsn_sim.support.arrays import Floats, Indices, Point
 
 
@@ -73,11 +73,11 @@ class Scene:
         self, sensors: Indices, demands: Floats, levels: Floats, drain_rates: Floats, seed: int
     ) -> Problem:
         """The arrays have a value for each of `sensors`."""
-        return Problem(
+        return unchecked_problem(
             positions=self.antenna.positions[sensors],
             demands=demands / self.sensors.efficiency[sensors],
-            levels=levels,
-            drain_rates=drain_rates,
+            levels=levels.copy(),
+            drain_rates=drain_rates.copy(),
             cutoff_levels=self.sensors.cutoff_level[sensors],
             depot=self.vehicle.depot,
             law=self.antenna.law,

@@ -3,12 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from wrsn_sim.model.beams import Antenna
-from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, friis_alpha
+from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, OwnGain, friis_alpha
 from wrsn_sim.model.energy.crossings import INSTANT
 from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.routing import Routes, SearchedRoutes
@@ -21,6 +22,7 @@ from wrsn_sim.scenario.schema.deployments import File, Placed, Points
 from wrsn_sim.scenario.schema.sections import Antennas, Charging
 from wrsn_sim.scenario.sensor_settings import draw_settings
 from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.border import as_floats
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.plugins import own_code
 
@@ -112,15 +114,18 @@ def charging_law(charging: Charging, power: float) -> ChargingLaw:
     )
     gain = _own_gain(charging) if charging.law else gain
     law = ChargingLaw(gain, charging.range or math.inf, charging.mode == "broadcast")
-    return law.above(charging.sensitivity / power)
+    law = law.above(charging.sensitivity / power)
+    if isinstance(gain, OwnGain):  # only now is it known how far its results are used
+        return replace(law, gain=replace(gain, reach=law.range))
+    return law
 
 
-def _own_gain(charging: Charging) -> Gain:
+def _own_gain(charging: Charging) -> OwnGain:
     gain = own_code("charging.law", LAWS, charging.law)
     distances = np.append(0.0, np.geomspace(1e-2, min(charging.range or 1e3, 1e3), 200))
     try:
         try:
-            gains = np.asarray(gain(distances), dtype=float).reshape(distances.shape)
+            gains = as_floats(gain(distances.copy()), "charging.law").reshape(distances.shape)
         except (TypeError, ValueError):  # written for one distance at a time
             gain = np.vectorize(gain, otypes=[float])
             gains = gain(distances)
@@ -132,8 +137,7 @@ def _own_gain(charging: Charging) -> Gain:
             "charging.law must give a finite, positive gain at distance 0, which then falls and "
             "is never negative. Mend the function."
         )
-    own = gain
-    return lambda metres: np.array(own(metres), float) if np.size(metres) else np.empty(0)
+    return OwnGain(gain)
 
 
 def _placed(deployment: Placed | File) -> Placed:

@@ -16,6 +16,7 @@ from wrsn_sim.simulation.network import Network
 from wrsn_sim.simulation.pace import check_events
 from wrsn_sim.simulation.surroundings import GlobalGenerators
 from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.border import as_amounts, as_indices
 from wrsn_sim.support.errors import InputError, WrsnError
 from wrsn_sim.support.jit import compiled, direct
 
@@ -123,6 +124,7 @@ def _apart(steps: Iterator[DrainStep], generators: GlobalGenerators) -> Iterator
 def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:
     """A user's steps, refused unless the engine can trust them."""
     last, at_once = 0.0, 0
+    everyone = np.arange(count)
     try:
         for step in steps:
             if not isinstance(step, DrainStep):
@@ -130,12 +132,13 @@ def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:
             at_once = at_once + 1 if step.time == last else 0
             if not last <= step.time < np.inf or at_once > MOST_STEPS_AT_ONCE:
                 raise ValueError(f"the time {step.time} follows {last}, but times must rise")
-            last, sensors = float(step.time), np.arange(count)
+            last = float(step.time)
+            sensors = everyone
             if step.sensors is not None:
-                sensors = np.atleast_1d(
-                    sensors[np.asarray(step.sensors) if np.size(step.sensors) else []]
-                )
-            drain, income, traffic = (_rates(rate, len(sensors)) for rate in step[1:4])
+                sensors = as_indices(step.sensors, count, f"drain.{part}: sensors", from_end=True)
+            drain = as_amounts(step.drain, sensors, f"drain.{part}: drain")
+            income = as_amounts(step.income, sensors, f"drain.{part}: income")
+            traffic = as_amounts(step.traffic, sensors, f"drain.{part}: traffic")
             yield DrainStep(last, drain, income, traffic, sensors)
     except WrsnError:
         raise
@@ -144,10 +147,3 @@ def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:
             f"drain.{part}: the component failed: {error!r}. It must yield DrainStep in order of "
             "time, with rates that are finite and not negative."
         ) from error
-
-
-def _rates(given: object, count: int) -> Floats:
-    rates = np.array(np.broadcast_to(np.asarray(given, float), count))
-    if not ((rates >= 0) & (rates < np.inf)).all():
-        raise ValueError("a rate is negative, infinite or NaN")
-    return rates

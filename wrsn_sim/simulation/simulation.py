@@ -5,9 +5,6 @@ import weakref
 from pathlib import Path
 from typing import Self
 
-from numpy.typing import ArrayLike
-
-from wrsn_sim.planning.checks import sensor_numbers
 from wrsn_sim.planning.live.state import State
 from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import choose_planner
@@ -17,6 +14,7 @@ from wrsn_sim.scenario.schema.values import Quantity
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.run import Run
+from wrsn_sim.support.border import Pick, as_indices, distinct
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable
 from wrsn_sim.trace.reader import Trace
@@ -90,13 +88,13 @@ class Simulation:
             self._open_run().advance(seconds)
         return self.state
 
-    def fail(self, sensors: ArrayLike) -> None:
+    def fail(self, sensors: Pick) -> None:
         """Turn sensors off for good, now.
 
         `sensors` is one number, several numbers, or true or false for each sensor. The trace stores
         this in its scenario's `failures`. So if you run it again, the same sensors fail.
         """
-        if len(numbers := sensor_numbers(sensors, self._run.world.count, "fail")):
+        if len(numbers := distinct(as_indices(sensors, self._run.world.count, "fail"))):
             self._open_run().fail(numbers)
 
     def finish(self) -> Trace:

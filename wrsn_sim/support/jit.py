@@ -28,6 +28,7 @@ def direct(function: Function) -> Function:
     """A compiled function, without the search for its types, which takes longer than a short call.
 
     Nothing checks its arrays, so every call must give the kinds of array that the first one gave.
+    A user's array must pass through `support.border` first.
     """
     dispatcher: Any = function
     entry: Any = None

@@ -3,7 +3,6 @@
 import bisect
 import html
 import os
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +12,7 @@ import numpy as np
 
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.stored import stored_scenario
+from wrsn_sim.support.border import Pick, as_indices
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace import measures
 from wrsn_sim.trace.labels import readable_summary
@@ -129,7 +129,7 @@ class Trace:
         self,
         start: float = 0.0,
         end: float = np.inf,
-        sensors: Sequence[int] | slice | None = None,
+        sensors: Pick | None = None,
         every: int = 1,
     ) -> "DataFrame":
         """Return a part of the table `energy`. Only that part is read from the file.
@@ -137,13 +137,13 @@ class Trace:
         Args:
             start: The first time, in seconds.
             end: The last time, in seconds.
-            sensors: The sensors' numbers, or a slice. The default is all.
+            sensors: The sensors' numbers, a slice or a mask. The default is all.
             every: The step between rows. For example, 10 keeps every tenth sample.
         """
         within = self._rows("energy", start, end)
         rows = slice(within.start, within.stop, every)
-        everyone = np.arange(self._storage.sensor_count)
-        wanted = everyone if sensors is None else np.atleast_1d(everyone[np.s_[sensors,]])
+        picked = slice(None) if sensors is None else sensors
+        wanted = as_indices(picked, self._storage.sensor_count, "levels: sensors", from_end=True)
         distinct, places = np.unique(wanted, return_inverse=True)
         with self._storage.open() as file:
             times = file["energy/time_s"][rows]

@@ -52,7 +52,8 @@ def forecast(moment: Moment, charger: int, actions: Any) -> Forecast:
         key=itemgetter(0, 1),
     )
     if type(actions) is list:
-        with contextlib.suppress(TypeError, ValueError, IndexError):  # the checks below name it
+        # The checks below name any fault.
+        with contextlib.suppress(TypeError, ValueError, IndexError, OverflowError):
             (steps := Steps(scene, dwells)).add_unchecked(actions)
             if found := _played(moment, start, steps.script()):
                 return found

@@ -11,7 +11,7 @@ from wrsn_sim.model.beams import measure_from
 from wrsn_sim.model.charging import ChargingLaw
 from wrsn_sim.model.energy.batteries import Ledger
 from wrsn_sim.planning.actions import Actions, Charge
-from wrsn_sim.planning.checks import BadPlan, sensor_numbers
+from wrsn_sim.planning.checks import BadPlan
 from wrsn_sim.planning.live.charger_state import ChargerState
 from wrsn_sim.planning.live.forecast import Forecast, forecast
 from wrsn_sim.planning.live.moment import Moment
@@ -21,6 +21,7 @@ from wrsn_sim.planning.orders import Order, Visit, as_orders
 from wrsn_sim.planning.problem import Members, Stop, renumbered
 from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner, with_options
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
+from wrsn_sim.support.border import Pick, as_amounts, as_indices, distinct
 from wrsn_sim.support.errors import InputError
 
 
@@ -211,7 +212,7 @@ class State(ReadOnly):
     def plan(
         self,
         planner: str | AnyPlanner,
-        sensors: ArrayLike | None = None,
+        sensors: Pick | None = None,
         demands: ArrayLike | None = None,
         **options: Any,
     ) -> list[Stop]:
@@ -232,11 +233,14 @@ class State(ReadOnly):
         is_ours = isinstance(planner, str) and planner.lower() in BUILT_IN
         given = source.read_options(options) if is_ours else options
         chosen = for_one_round(with_options(planner, source.planner_options, given), State)
-        rows = self.due if sensors is None else sensors
-        rows = sensor_numbers(rows, len(self.positions), "state.plan")
+        count = len(self.positions)
+        picked = self.due if sensors is None else as_indices(sensors, count, "state.plan: sensors")
+        rows = distinct(picked)
         levels, needed = source.batteries.needs(self.time, rows)
         if demands is not None:
-            needed = _demands_of(rows, demands, len(self.positions))
+            # One for each sensor of the field will do too, where that cannot be mistaken.
+            field = None if len(picked) == count else count
+            needed = as_amounts(demands, rows, "state.plan: demands", field)
         if not (kept := self.chargeable[rows]).any():
             return []
         rows, levels, needed, seed = rows[kept], levels[kept], needed[kept], source.round_seed()
@@ -290,19 +294,3 @@ class State(ReadOnly):
 
 def moment_of(state: State) -> Moment:
     return state._moment
-
-
-def _demands_of(rows: Indices, given: ArrayLike, count: int) -> Floats:
-    """One for each sensor of the field will do too, where that cannot be mistaken."""
-    try:
-        joules = np.asarray(given, float)
-        is_for_all = joules.shape == (count,) != rows.shape
-        joules = np.broadcast_to(joules[rows] if is_for_all else joules, rows.shape)
-    except (TypeError, ValueError):
-        joules = np.array([math.nan])
-    if not ((joules >= 0) & (joules < math.inf)).all():
-        raise InputError(
-            f"state.plan: the demands {given!r:.60} will not do. Give joules that are finite and "
-            f"0 or more: one number, or one for each of the {len(rows)} sensors."
-        )
-    return joules

@@ -1,7 +1,7 @@
 """Actions as the arrays that a rehearsal takes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,9 +22,12 @@ from wrsn_sim.planning.orders import Move, Order, Visit, as_orders
 from wrsn_sim.planning.problem import Members, Stop, planned_joules
 from wrsn_sim.planning.scene import Scene
 from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.border import WHOLE_TYPES
 from wrsn_sim.support.jit import compiled
 
 NAN = math.nan
+LISTS = frozenset([list, tuple, range, np.ndarray])
+LISTS_AND_MEMBERS = LISTS | {Members}
 Dwells = list[tuple[float, Point, Sequence[int]]]  # under way: their ends, places and members
 
 
@@ -60,26 +63,29 @@ class Steps:
     def add_unchecked(self, actions: list[Any]) -> None:
         """Searches call this very often, so `script` checks plain stops and charges, in bulk."""
         values, members, places = self._values, self._members, self._scene.places
-        special = Members if self._scene.dwells_on_arrival else None
+        plain = LISTS if self._scene.dwells_on_arrival else LISTS_AND_MEMBERS
         for action in actions:
             if type(action) is Charge and action.joules is None and not action.planned:
                 members.append(action.sensor)
                 x, y = places[action.sensor]
                 values += x, y, CHARGE, NAN, len(members)
-            elif type(action) is Stop and type(action[2]) is not special:
+            elif type(action) is Stop and type(action[2]) in plain:
                 (x, y), dwell, listed = action
                 members.extend(listed)
                 values += x, y, STOP, dwell, len(members)
+            elif type(action) is Stop and isinstance(action.members, Iterator):
+                raise TypeError("members that can be read only once")
             else:
                 self.add(as_orders(action, len(places)))
 
     def script(self, with_beams: bool = True) -> Script:
-        """Raises ValueError or TypeError if the steps are not sound."""
+        """Raises ValueError, TypeError or OverflowError if the steps are not sound."""
         scene, antenna = self._scene, self._scene.antenna
         steps = np.fromiter(self._values, float).reshape(-1, 5)
-        members = np.array(self._members) if self._members else np.empty(0, np.int64)
-        is_plain = members.dtype == np.int64 and members.ndim == 1
-        if not (is_plain and _is_sound(steps, members, np.full(len(scene.places), -1))):
+        if not WHOLE_TYPES.issuperset(map(type, self._members)):
+            raise TypeError("members that are no plain numbers")
+        members = np.fromiter(self._members, np.int64, len(self._members))
+        if not _is_sound(steps, members, np.full(len(scene.places), -1)):
             raise ValueError("unsound steps")
         joules = np.full(len(members), NAN)
         if on_arrival := scene.dwells_on_arrival and with_beams:
