@@ -162,8 +162,9 @@ def test_actions_that_take_no_time_end_the_run(action):
 
 
 def test_a_mask_is_not_taken_for_numbers():
+    assert scripted(Stop((0, 0), 1, [False]))[0].stops.members.tolist() == [[]]
     with pytest.raises(PlannerError, match="mask"):
-        scripted(Stop((0, 0), 1, [False]))
+        scripted(Stop((0, 0), 1, [False, False]))
 
 
 def test_a_generator_without_end_is_refused():

@@ -14,7 +14,7 @@ from wrsn_sim.learning import ChargingEnv
 from wrsn_sim.support.border import as_indices, as_values
 
 POINTS = [[0, 0], [30, 0], [60, 0], [90, 0]]
-FOUR = {"deployment": at(*POINTS), "sensors__initial": 4, "horizon": 100}
+FOUR = {"deployment": at(*POINTS), "sensors__initial": 4, "horizon": 100, "trace__samples": 2}
 MASK = np.array([False, True, False, True])
 
 ONE_AND_THREE = {

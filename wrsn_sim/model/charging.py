@@ -31,7 +31,7 @@ class Friis:
 
 @dataclass(frozen=True)
 class OwnGain:
-    """A user's function, whose results are checked. Beyond `reach` they are unused, and free."""
+    """A user's function, whose results are checked. Beyond `reach` any value will do."""
 
     function: Gain
     reach: float = -math.inf

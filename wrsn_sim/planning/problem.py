@@ -123,6 +123,7 @@ class Problem:
     seed: int = 0
 
     def __post_init__(self) -> None:
+        # One dtype and layout, so that each compiled function is compiled once.
         positions = as_floats(self.positions, "Problem: positions")
         if positions.ndim == 1 and len(positions) % 2 == 0:  # x and y by turns
             positions = positions.reshape(-1, 2)

@@ -30,6 +30,8 @@ def as_indices(given: Any, count: int, name: str, from_end: bool = False) -> Ind
 
     Negative numbers count from the end only if `from_end`, since -1 often stands for "none".
     """
+    if _are_plain(given, count):
+        return np.array(given, np.int64)
     least = -count if from_end else 0
     try:
         picks = _flat_pick(given, count)
@@ -56,16 +58,9 @@ def as_index(given: Any, count: int, name: str) -> int:
 def as_members(given: Any, count: int, name: str) -> tuple[int, ...]:
     """Each picked sensor once. Every stop comes through here, so plain numbers need no array."""
     listed = given.tolist() if type(given) is np.ndarray else given
-    if isinstance(listed, _PLAIN_LISTS):
-        for one in listed:
-            if type(one) not in WHOLE_TYPES or not 0 <= one < count:
-                break
-        else:
-            if len(listed) < 2 or len(set(listed)) == len(listed):
-                return tuple(map(index, listed))
-    elif isinstance(
-        given, (*_SETS, Mapping)
-    ):  # in the order in which the user's own code sees them
+    if _are_plain(listed, count):
+        return tuple(map(index, listed))
+    if isinstance(given, (*_SETS, Mapping)):  # in the order in which the user's own code sees them
         given = list(given)
     return tuple(distinct(as_indices(given, count, name)).tolist())
 
@@ -107,6 +102,7 @@ def as_amounts(given: Any, sensors: Indices, name: str, field: int | None = None
 
     With `field`, which is the number of all sensors, a value for each of those will do too.
     """
+    given = _listed(given)
     if field is not None and (every := as_floats(given, name)).shape == (field,):
         _warn_if_shuffled(given, np.arange(field), name)
         given = every[sensors]
@@ -137,6 +133,16 @@ def as_places(given: Any, name: str) -> Floats:
         fault = f"it has the shape {places.shape}"
         raise _refused(name, given, fault, "Give finite x and y, in rows")
     return _finite(places, given, name)
+
+
+def _are_plain(given: Any, count: int) -> bool:
+    """Whether it is a list of known sensors' numbers, each once."""
+    if not isinstance(given, _PLAIN_LISTS):
+        return False
+    for one in given:
+        if type(one) not in WHOLE_TYPES or not 0 <= one < count:
+            return False
+    return len(given) < 2 or len(set(given)) == len(given)
 
 
 def _listed(given: Any) -> Any:

@@ -1,7 +1,7 @@
 """Actions as the arrays that a rehearsal takes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ from wrsn_sim.support.border import WHOLE_TYPES
 from wrsn_sim.support.jit import compiled
 
 NAN = math.nan
-LISTS = frozenset([list, tuple, range, np.ndarray])
+LISTS = frozenset([list, tuple, range, set, frozenset, np.ndarray])
 LISTS_AND_MEMBERS = LISTS | {Members}
 Dwells = list[tuple[float, Point, Sequence[int]]]  # under way: their ends, places and members
 
@@ -73,8 +73,8 @@ class Steps:
                 (x, y), dwell, listed = action
                 members.extend(listed)
                 values += x, y, STOP, dwell, len(members)
-            elif type(action) is Stop and isinstance(action.members, Iterator):
-                raise TypeError("members that can be read only once")
+            elif type(action) is Stop and type(action[2]) is not Members:
+                raise TypeError("members that may be readable only once")
             else:
                 self.add(as_orders(action, len(places)))
 

@@ -55,7 +55,8 @@ def _received_power(problem: Problem, plan: Plan, served: Indices) -> csc_array:
     for stop in plan.stops:
         reach = widened(problem.law.range, largest(np.array(stop.position)))
         rows.append(np.sort(np.array(tree.query_ball_point(stop.position, reach), np.int64)))
-        watts.append(problem.received_power(stop.position, served[rows[-1]]))
+        points = problem.positions[served[rows[-1]]]
+        watts.append(problem.power * problem.law.between(stop.position, points))
     starts = np.cumsum([len(column) for column in rows])
     shape = len(served), len(plan.stops)
     return csc_array((np.concatenate(watts), np.concatenate(rows), starts), shape=shape)
