@@ -118,11 +118,20 @@ class ChosenPlanner:
         return PlannerError(f"The {kind} {self.name!r}, {where}, {_describe(error)}")
 
 
+def offered(usual: Mapping[str, Any]) -> dict[str, Any]:
+    """A scenario's options as planners get them.
+
+    An unset `max_shift` is left out. Users' planners took that name before the scenario did, and
+    must keep their own defaults.
+    """
+    return {key: value for key, value in usual.items() if key != "max_shift" or value is not None}
+
+
 def with_options(
     choice: str | AnyPlanner, usual: Mapping[str, Any], given: Mapping[str, Any]
 ) -> ChosenPlanner:
     """A planner with a scenario's options, and in their place those that were `given` for it."""
-    options = {**usual, **given}
+    options = {**offered(usual), **given}
     if (dwell := options.pop("dwell", "own")) not in ("own", "shared"):
         raise InputError(f"dwell: {dwell!r:.40} is not a choice. Give 'own' or 'shared'.")
     planner = ChosenPlanner.of(*find_planner(choice), options, dwell == "shared")

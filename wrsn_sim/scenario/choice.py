@@ -13,6 +13,7 @@ from wrsn_sim.planning.registry import (
     ChosenPlanner,
     find_planner,
     named_planner,
+    offered,
     planner_name,
 )
 from wrsn_sim.scenario.schema import Scenario
@@ -96,7 +97,8 @@ def with_planner(
     """The scenario with the planner's name in it, and the planner with the scenario's options."""
     settings, is_ours = scenario.planner, name.lower() in BUILT_IN
     name = name.lower() if is_ours else name
-    options = {key: value for key, value in settings.for_planners().items() if key != "dwell"}
+    options = offered(settings.for_planners())
+    del options["dwell"]
     options |= {} if is_ours else settings.options
     shown = name.removeprefix(plugins.IN_PYTHON)
     chosen = ChosenPlanner.of(shown, function, options, settings.dwell == "shared")

@@ -33,6 +33,7 @@ _WORDS = {
     "charger.dwell": "dwell rule",
     "planner.radius": "bundle radius",
     "planner.bundles": "bundle generator",
+    "planner.max_shift": "longest shift of an anchor",
     "planner.max_round_time": "longest round",
 }
 _SILENT = ("sensors", "network", "planner", "options")  # the rest of the key says enough

@@ -1,14 +1,16 @@
 """BC-OPT: the tour of BC, with its anchors moved by Algorithm 3."""
 
 from functools import partial
+from numbers import Real
 
 from wrsn_sim.planners.bc import bundle_route
-from wrsn_sim.planners.bc_opt.anchors import optimise_anchors
+from wrsn_sim.planners.bc_opt.anchors import MaxShift, optimise_anchors
 from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
 from wrsn_sim.planning.problem import Plan, Problem, path_length
 from wrsn_sim.planning.rounds.costs import Prices, Slowness
 from wrsn_sim.planning.rounds.radius import Radius, with_radius
 from wrsn_sim.planning.rounds.route import Route
+from wrsn_sim.support.errors import InputError
 
 
 def plan_bc_opt(
@@ -17,13 +19,36 @@ def plan_bc_opt(
     bundles: Generator = "greedy",
     node_limit: int = NODE_LIMIT,
     time_cost: float = 0.0,
+    max_shift: MaxShift = None,
 ) -> Plan:
-    """Bundle charging, with each stop moved towards its shortcut while that saves energy."""
+    """Bundle charging, with each stop moved towards its shortcut while that saves energy.
+
+    `max_shift` is how far a stop may move from its bundle's centre. It is metres, or `"bundle"` for
+    the radius of the bundle's own smallest disk, or `None` for no limit.
+    """
+    _check_max_shift(max_shift)
     prices, table = Prices.of(problem, time_cost), Slowness.of(problem)
     plan_at = partial(
-        plan_at_radius, problem, prices, table, bundles=bundles, node_limit=node_limit
+        plan_at_radius,
+        problem,
+        prices,
+        table,
+        bundles=bundles,
+        node_limit=node_limit,
+        max_shift=max_shift,
     )
     return with_radius(problem, plan_at, radius, time_cost)
+
+
+def _check_max_shift(given: object) -> None:
+    """A call from Python has not been through the scenario's checks."""
+    is_metres = isinstance(given, Real) and not isinstance(given, bool) and float(given) >= 0
+    is_word = isinstance(given, str) and given == "bundle"
+    if not (given is None or is_metres or is_word):
+        raise InputError(
+            f"max_shift: {given!r:.40} will not do. Give None, 'bundle', or metres as a number, "
+            "0 or more."
+        )
 
 
 def plan_at_radius(
@@ -33,9 +58,11 @@ def plan_at_radius(
     radius: float,
     bundles: Generator = "greedy",
     node_limit: int = NODE_LIMIT,
+    max_shift: MaxShift = None,
 ) -> Plan:
     centred = bundle_route(problem, radius, bundles, node_limit)
-    moved = Route(centred.rows, centred.starts, optimise_anchors(problem, centred, prices, table))
+    path = optimise_anchors(problem, centred, prices, table, max_shift)
+    moved = Route(centred.rows, centred.starts, path)
     # The search reads the law from a table, so the law itself has the last word.
     route, dwells = min(
         ((route, route.dwells(problem)) for route in (centred, moved)),

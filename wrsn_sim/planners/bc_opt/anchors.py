@@ -1,6 +1,7 @@
 """Algorithm 3: shift each anchor from its bundle's centre towards the shortcut, while it pays."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from wrsn_sim.planning.rounds.route import Route
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.support.jit import compiled, inlined
 
+MaxShift = float | Literal["bundle"] | None  # the paper's "max d"
+
 SCANNED_SHIFTS = 6
 REFINEMENTS = 14  # golden sections about the best scanned shift
 GOLDEN = (3 - math.sqrt(5)) / 2
@@ -18,18 +21,30 @@ NO_GAIN = 1e-5  # of an anchor's own cost
 MOST_PASSES = 200
 
 
-def optimise_anchors(problem: Problem, route: Route, prices: Prices, table: Slowness) -> Floats:
+def optimise_anchors(
+    problem: Problem, route: Route, prices: Prices, table: Slowness, max_shift: MaxShift
+) -> Floats:
     """The path of `route`, whose anchors must be at the centres, after the shifts."""
     members = np.concatenate([problem.positions, problem.demands[:, None]], axis=1)[route.rows]
     path = route.path.copy()
-    _optimise(path, route.path, members, route.starts, prices, table, np.ones(len(path), bool))
+    limits = _shift_limits(problem, route, max_shift)
+    unsettled = np.ones(len(path), bool)
+    _optimise(path, route.path, limits, members, route.starts, prices, table, unsettled)
     return path
+
+
+def _shift_limits(problem: Problem, centred: Route, max_shift: MaxShift) -> Floats:
+    """How far each bundle's anchor may be from its centre."""
+    if max_shift == "bundle":
+        return np.maximum.reduceat(centred.distances(problem), centred.starts[:-1])
+    return np.full(len(centred.anchors), math.inf if max_shift is None else float(max_shift))
 
 
 @compiled
 def _optimise(
     path: Floats,
     centres: Floats,
+    limits: Floats,
     members: Floats,
     starts: Indices,
     prices: Prices,
@@ -45,7 +60,8 @@ def _optimise(
             a, b = at(path, stop - 1), at(path, stop + 1)
             bundle = members[starts[stop - 1] : starts[stop]]
             before = _cost(a, b, at(path, stop), bundle, prices, table)
-            anchor, after = _best_shift(a, b, at(centres, stop), bundle, prices, table)
+            centre = at(centres, stop)
+            anchor, after = _best_shift(a, b, centre, limits[stop - 1], bundle, prices, table)
             if after < before:
                 path[stop, 0], path[stop, 1] = anchor
             if after < before * (1 - NO_GAIN):
@@ -56,10 +72,11 @@ def _optimise(
 
 @inlined
 def _best_shift(
-    a: Point, b: Point, centre: Point, bundle: Floats, prices: Prices, table: Slowness
+    a: Point, b: Point, centre: Point, limit: float, bundle: Floats, prices: Prices, table: Slowness
 ) -> tuple[Point, float]:
     best, least, best_shift = centre, _cost(a, b, centre, bundle, prices, table), 0.0
-    longest = min(distance(centre, nearest_on_segment(a, b, centre)) * (1 - 1e-9), table.reach)
+    to_shortcut = distance(centre, nearest_on_segment(a, b, centre))
+    longest = min(to_shortcut * (1 - 1e-9), table.reach, limit)
     if longest <= 0:
         return best, least
     spacing, low, high = longest / SCANNED_SHIFTS, 0.0, longest

@@ -37,10 +37,15 @@ class Route:
     def anchors(self) -> Floats:
         return self.path[1:-1]
 
-    def dwells(self, problem: Problem) -> list[float]:
-        """Each stop lasts until the member that needs longest has its demand."""
+    def distances(self, problem: Problem) -> Floats:
+        """The metres from each member to its anchor, in the order of `rows`."""
         metres = np.empty(len(self.rows))
         _measure(problem.positions, self.rows, self.starts, self.path, metres)
+        return metres
+
+    def dwells(self, problem: Problem) -> list[float]:
+        """Each stop lasts until the member that needs longest has its demand."""
+        metres = self.distances(problem)
         seconds = problem.demands[self.rows] / (problem.power * problem.law(metres))
         return list(np.maximum.reduceat(seconds, self.starts[:-1]).tolist())
 
@@ -62,7 +67,6 @@ def _place_at_centres(points: Floats, rows: Indices, starts: Indices, path: Floa
 
 @compiled
 def _measure(points: Floats, rows: Indices, starts: Indices, path: Floats, metres: Floats) -> None:
-    """From each member to its anchor."""
     for bundle in range(len(starts) - 1):
         x, y = path[bundle + 1, 0], path[bundle + 1, 1]
         for place in range(starts[bundle], starts[bundle + 1]):

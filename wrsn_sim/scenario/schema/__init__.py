@@ -51,7 +51,10 @@ class Scenario(Section):
 
         Python objects in the scenario, such as your own functions, are stored only by name.
         """
-        return json.dumps(self.model_dump(mode="json", fallback=repr), ensure_ascii=False)
+        data = self.model_dump(mode="json", fallback=repr)
+        if self.planner.max_shift is None:  # so the text stays that of a release without the key
+            del data["planner"]["max_shift"]
+        return json.dumps(data, ensure_ascii=False)
 
 
 def json_schema() -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, StrictBool, Tag
+from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag
 
 from wrsn_sim.model.topology import ROUTINGS
 from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
@@ -82,11 +82,19 @@ class Trigger(Section):
     period: Duration | None = None
 
 
+def _unless_none(value: Any) -> Any:
+    return None if value == "none" else value
+
+
+Shift = Annotated[Any, Quantity("length", words=("bundle", "none")), AfterValidator(_unless_none)]
+
+
 class Planner(Section):
     name: Annotated[str, Text()] = "bc-opt"
     radius: Annotated[Any, Quantity("length", most=1e9, words=("auto",))] = 40.0
     bundles: Generator = "greedy"
     node_limit: Annotated[int, Whole(0)] = NODE_LIMIT
+    max_shift: Shift | None = None
     time_cost: Power = 0.0
     effort: Annotated[float, Quantity("ratio", most=1e4)] = 1.0
     max_round_time: Duration | None = None
