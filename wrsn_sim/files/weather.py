@@ -71,7 +71,7 @@ def read_weather(path: Path, options: Options, start: str | None) -> Weather:
         days = rows.days[: max(count, int(times[-1] // DAY) + 1)]
         times = times - day_number(start, days, path) * DAY
     times = times % (period := count * DAY)
-    order = np.argsort(times)
+    order = np.argsort(times, kind="stable")
     times, irradiance = times[order], np.maximum(irradiance[order], 0.0)
     if times[0]:
         times, irradiance = np.append(0.0, times), np.append(irradiance[-1], irradiance)

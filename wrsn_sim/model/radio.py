@@ -19,5 +19,7 @@ class Radio:
 
     def sending(self, distance: Floats) -> Floats:
         crossover = math.sqrt(self.free_space / self.multipath) if self.multipath else math.inf
-        near, far = self.free_space * distance**2, self.multipath * distance**4
+        square = distance * distance  # NumPy's powers vary with the processor
+        near = self.free_space * square
+        far = self.multipath * (square * square)
         return self.send + np.where(distance <= crossover, near, far)

@@ -1,5 +1,7 @@
 """Merged temporal and spatial priority, in our reading of second-hand descriptions."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +19,8 @@ def mts(state: wrsn.State) -> Action:
 
 def _most_pressing(state: wrsn.State, due: Sensors) -> int:
     d, t = (_ranks(values[due], len(values)) for values in (state.distances, state.lifetimes))
-    return least(state, due, d + t + np.log10(d * t + 1))
+    logs = np.fromiter(map(math.log10, (d * t + 1).tolist()), float)  # NumPy's vary with the CPU
+    return least(state, due, d + t + logs)
 
 
 def _ranks(values: NDArray[np.float64], top: int) -> NDArray[np.float64]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wrsn_sim.study.columns import by_parameters, column, has_values
-from wrsn_sim.support.arrays import Floats, Mask
+from wrsn_sim.support.arrays import Floats, Mask, weighted_sum
 from wrsn_sim.support.errors import warn
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def kaplan_meier(times: Floats, ended: Mask) -> tuple[Floats, Floats]:
 def restricted_mean(times: Floats, ended: Mask, limit: float) -> float:
     """The area under the curve up to `limit`."""
     moments, shares = kaplan_meier(times, ended)
-    return float(shares @ np.diff(np.minimum(moments, limit), append=limit))
+    return float(weighted_sum(shares, np.diff(np.minimum(moments, limit), append=limit)))
 
 
 def restricted_values(times: Floats, ended: Mask, limit: float) -> Floats:

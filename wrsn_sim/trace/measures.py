@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wrsn_sim.model.energy.crossings import INSTANT
+from wrsn_sim.support.arrays import weighted_sum
 from wrsn_sim.trace.checkpoint import Checkpoint
 from wrsn_sim.trace.format import LEDGER, TABLES
 
@@ -96,7 +97,8 @@ def _service(
         off_time += np.bincount(who, signs * (end - np.maximum(times, start)), sensors)
         off += int(signs.sum())
     times, connected = (file["network"][name][: rows["network"]] for name in TABLES["network"][:2])
-    connected_time = connected @ np.diff(np.maximum(times, start), append=max(end, start))
+    durations = np.diff(np.maximum(times, start), append=max(end, start))
+    connected_time = weighted_sum(connected, durations)
     return {
         "least_availability": float(np.clip(1 - off_time.max() / span, 0, 1)),
         "connectivity": float(np.clip(connected_time / sensors / span, 0, 1))

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from wrsn_sim.planners.joint.draft import Draft, Drafter
 from wrsn_sim.planning.tour import visiting_order
-from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.arrays import Floats, weighted_sum
 
 CANDIDATES = 12
 SPLIT = 0.35
@@ -41,7 +41,8 @@ def _dropped_and_added(drafter: Drafter, draft: Draft, random: Generator) -> Flo
     added *= 1 + int(random.random() ** 2 * len(stops) / 6)  # a long tour has room for more
     centre = stops[random.integers(len(stops)), :2]
     if dropped := min(dropped, len(stops) - 1):
-        stops = np.delete(stops, np.hypot(*(stops[:, :2] - centre).T).argsort()[:dropped], axis=0)
+        nearest_first = np.hypot(*(stops[:, :2] - centre).T).argsort(kind="stable")
+        stops = np.delete(stops, nearest_first[:dropped], axis=0)
     for _ in range(added):
         stops = _insert(drafter, stops, _promising_place(drafter, draft, stops, random))
     return stops
@@ -69,7 +70,8 @@ def _promising_place(drafter: Drafter, draft: Draft, stops: Floats, random: Gene
     if random.random() < UNPRICED:
         return np.asarray(places[0])
     watts = drafter.problem.power * drafter.problem.law(_distances(places, sensors))
-    worth = watts @ (draft.duals[dear] / sensors[:, 2]) - drafter.prices.second
+    joule_prices = draft.duals[dear] / sensors[:, 2]
+    worth = weighted_sum(watts, joule_prices) - drafter.prices.second
     gain = np.minimum(worth, drafter.prices.second) * np.median(stops[:, 2]) / 2
     detours = _detours(path, places).min(axis=1)
     noise = random.lognormal(sigma=1.5, size=CANDIDATES)

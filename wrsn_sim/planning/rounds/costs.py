@@ -53,7 +53,8 @@ class Slowness(NamedTuple):
 
 
 def _tabulated(gain: Gain, power: float, farthest: float) -> Floats:
-    return np.asarray(np.maximum(power * gain(np.linspace(0, farthest, KNOTS)), 1e-200) ** -0.5)
+    watts = np.maximum(power * gain(np.linspace(0, farthest, KNOTS)), 1e-200)
+    return np.asarray(1 / np.sqrt(watts))  # NumPy's powers vary with the processor
 
 
 _remembered = functools.lru_cache(4)(_tabulated)  # with a range, most rounds need the same one
