@@ -148,7 +148,8 @@ def reproduce(
     if json:
         show_json({"claims": claims, "runs": runs})
     else:
-        show_table(*claims_table(claims), left=9)
+        header, rows = claims_table(claims)
+        show_table(header, rows, left=len(header))
     say(f"Figures and numbers: {out}")
 
 

@@ -1,4 +1,4 @@
-"""The paper's figures, drawn from our numbers: a row of panels for each reading."""
+"""The paper's figures, drawn from our numbers: a row of panels for each reading that differs."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -47,8 +47,9 @@ def reproduce(out: Path, runs: int, jobs: int | None) -> list[dict[str, Any]]:
             write_csv(out / f"fig{number}.csv", [_without_nan(row) for row in rows])
             table = pd.DataFrame(rows)
             figure = _tours(table) if number == 10 else _curves(table, number, runs)
-            for suffix in ("png", "pdf"):
-                save(figure, out / f"fig{number}.{suffix}")
+            save(figure, out / f"fig{number}.png")
+            figure.set_layout_engine(None)  # the layout is slow, and is already done
+            save(figure, out / f"fig{number}.pdf")
         claims = check_claims(measured)
         write_csv(out / "claims.csv", claims)
     return claims
@@ -58,16 +59,25 @@ def _without_nan(row: dict[str, Any]) -> dict[str, Any]:
     return {name: None if value != value else value for name, value in row.items()}
 
 
+def _distinct_readings(numbers: "DataFrame") -> list[str]:
+    """The readings to draw. One that gives the same numbers as the first is left out."""
+    first, *others = experiments.READINGS
+    own = {
+        reading: rows.drop(columns="reading").reset_index(drop=True)
+        for reading, rows in numbers.groupby("reading")
+    }
+    return [first, *(reading for reading in others if not own[reading].equals(own[first]))]
+
+
 def _curves(numbers: "DataFrame", number: int, runs: int) -> Figure:
     title, panels = figures.FIGURES[number]
-    readings = list(experiments.READINGS)[: 1 if panels[0].measure == "bundles" else None]
+    readings = _distinct_readings(numbers)
     figure = new_figure(3.3 * len(panels) + 0.3, 2.7 * len(readings) + 0.7)
     grid = figure.subplots(len(readings), len(panels), squeeze=False)
     for reading, row in zip(readings, grid, strict=True):
         for letter, panel, ax in zip("abc", panels, row, strict=False):
             _panel(axes(ax), figures.select(numbers, reading=reading, panel=letter), panel)
-            name = f"({letter}) {reading}" if len(readings) > 1 else f"({letter})"
-            ax.set_title(name, loc="left", fontsize="medium")
+            ax.set_title(f"({letter}) {reading}", loc="left", fontsize="medium")
     basis = "" if number == 16 else f". Means of {runs} seeds, 95% intervals"
     return _finished(figure, grid[0, 0], f"Figure {number}. {title}{basis}")
 
@@ -85,9 +95,10 @@ def _panel(ax: Axes, numbers: "DataFrame", panel: figures.Panel) -> None:
 
 
 def _tours(points: "DataFrame") -> Figure:
-    figure = new_figure(10.2, 7.6)
-    grid = figure.subplots(len(experiments.READINGS), len(experiments.EXAMPLE_RADII))
-    for reading, row in zip(experiments.READINGS, grid, strict=True):
+    readings = _distinct_readings(points)
+    figure = new_figure(10.2, 3.45 * len(readings) + 0.7)
+    grid = figure.subplots(len(readings), len(experiments.EXAMPLE_RADII))
+    for reading, row in zip(readings, grid, strict=True):
         for letter, radius, ax in zip("abc", experiments.EXAMPLE_RADII, row, strict=True):
             shown = figures.select(points, reading=reading, radius_m=radius)
             sensors = figures.select(shown, method="sensors")

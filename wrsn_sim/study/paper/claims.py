@@ -63,8 +63,8 @@ def check_claims(runs: "DataFrame") -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     for number, claims in FIGURES.items():
         readings = [claims(Results(select(runs, reading=name))) for name in given.READINGS]
-        for pair in zip(*readings, strict=True):
-            for reading, (claim, rule, percents) in zip(given.READINGS, pair, strict=True):
+        for alike in zip(*readings, strict=True):
+            for reading, (claim, rule, percents) in zip(given.READINGS, alike, strict=True):
                 named = {"claim": f"Fig. {number}: {claim}", "reading": reading}
                 rows.append(named | _verdict(rule, percents))
     return rows
@@ -78,14 +78,18 @@ def _verdict(rule: Rule, percents: Floats) -> dict[str, Any]:
 
 
 def claims_table(claims: list[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
-    """A header, and a row for each claim with its readings side by side."""
+    """A header, a row for each claim with its readings side by side, and a row of counts."""
     rows: dict[str, list[str]] = {}
     for claim in claims:
         spread = "" if claim["high"] is None else f" ± {claim['high'] - claim['measured']:.1f}"
         row = rows.setdefault(claim["claim"], [claim["claim"], claim["paper"]])
         row += [f"{claim['measured']:.1f}{spread}%", "yes" if claim["holds"] else "no"]
     readings = [name for reading in given.READINGS for name in (reading, "holds")]
-    return ["claim (measured: by how much)", "paper", *readings], list(rows.values())
+    counts = ["claims that hold", str(len(rows))]
+    for reading in given.READINGS:
+        held = sum(claim["holds"] for claim in claims if claim["reading"] == reading)
+        counts += ["", str(held)]
+    return ["claim (measured: by how much)", "paper", *readings], [*rows.values(), counts]
 
 
 def _percent_less(one: Floats, other: Floats) -> Floats:

@@ -3,9 +3,9 @@
 docs/background/paper.md says what we chose where they are silent.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,21 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
-# The charger's power under each reading of the constants; it draws 0.9 J/min under both.
-READINGS = {"literal": 0.015, "alpha in watts": 1.0}
+
+class Reading(NamedTuple):
+    """One way to understand the paper. The charger draws 0.9 J/min under all of them."""
+
+    power: float = 0.015
+    side: float = 1000.0  # of the simulations' square field
+    max_shift: Literal["bundle"] | None = None
+
+
+READINGS = {
+    "literal": Reading(),
+    "alpha in watts": Reading(power=1.0),
+    "bounded shift": Reading(max_shift="bundle"),
+    "300 m field": Reading(side=300.0),
+}
 GENERATORS: tuple[Generator, ...] = ("grid", "greedy", "optimal")
 RADII = (5, 10, 15, 20, 25, 30, 35, 40)
 WIDE_RADII = (*RADII, 60, 80, 100, 150, 200)
@@ -52,14 +65,16 @@ def measure(runs: int, jobs: int | None) -> "DataFrame":
     return pd.DataFrame([*(row for number in sorted(rows) for row in rows[number]), *_testbed()])
 
 
-def field(seed: int, count: int, reading: str) -> Problem:
-    """The layout of the scenario `paper` with that seed."""
-    positions = stream(seed, "layout").random((count, 2)) * 1000
-    return Problem(positions, np.full(count, 2.0), power=READINGS[reading], seed=seed)
+def field(seed: int, count: int, reading: Reading) -> Problem:
+    """The layout of the scenario `paper` with that seed, scaled to the reading's field."""
+    positions = stream(seed, "layout").random((count, 2)) * reading.side
+    return Problem(positions, np.full(count, 2.0), power=reading.power, seed=seed)
 
 
-def plan(planner: str, problem: Problem, radius: float) -> Plan:
-    options = {} if planner == "sc" else {"radius": radius}
+def plan(planner: str, problem: Problem, radius: float, reading: Reading) -> Plan:
+    options: dict[str, Any] = {} if planner == "sc" else {"radius": radius}
+    if planner == "bc-opt":
+        options["max_shift"] = reading.max_shift
     planned: Plan = named_planner(planner)(problem, **options)
     return planned
 
@@ -70,40 +85,54 @@ def _one_seed(seed: int) -> list[Row]:
     rows: list[Row] = []
     for count in sorted({count for count, _ in points}):
         radii = sorted(radius for other, radius in points if other == count)
-        for reading in READINGS:
-            rows += _planned("simulation", reading, field(seed, count, reading), radii)
-        positions = field(seed, count, "literal").positions
-        for radius in (radius for radius in radii if radius in RADII):
-            for generator in GENERATORS:
-                bundles = make_bundles(positions, radius, generator).max() + 1
-                where = {"seed": seed, "field": "simulation", "sensors": count, "radius_m": radius}
-                rows += [
-                    where | {"reading": reading, "method": generator, "bundles": bundles}
-                    for reading in READINGS
-                ]
+        problems = {name: field(seed, count, reading) for name, reading in READINGS.items()}
+        rows += _planned("simulation", problems, radii)
+        rows += _bundled(problems, RADII if count == USUAL_COUNT else [USUAL_RADIUS])
     return rows
 
 
 def _testbed() -> Iterator[Row]:
-    problem = Problem(TESTBED, np.full(len(TESTBED), 0.004), depot=(1.0, 1.0))
-    for reading, power in READINGS.items():
-        yield from _planned("testbed", reading, replace(problem, power=power), list(TESTBED_RADII))
+    demands = np.full(len(TESTBED), 0.004)
+    problems = {
+        name: Problem(TESTBED, demands, depot=(1.0, 1.0), power=reading.power)
+        for name, reading in READINGS.items()
+    }
+    return _planned("testbed", problems, TESTBED_RADII)
 
 
-def _planned(name: str, reading: str, problem: Problem, radii: list[Any]) -> Iterator[Row]:
-    single = plan("sc", problem, 0)
-    for radius in radii:
-        for planner in PAPER_PLANNERS:
-            planned = single if planner == "sc" else plan(planner, problem, radius)
-            yield {
-                "seed": problem.seed,
-                "field": name,
-                "reading": reading,
-                "sensors": len(problem),
-                "radius_m": radius,
-                "method": planner,
-                "energy_j": problem.energy(planned),
-                "length_m": planned.length(problem.depot),
-                "dwell_s": planned.dwell,
-                "dwell_per_sensor_s": planned.dwell / len(problem),
-            }
+def _planned(place: str, problems: dict[str, Problem], radii: Sequence[float]) -> Iterator[Row]:
+    """The planners' rows, for the problem of each reading. No plan is made twice."""
+    plans: dict[tuple[str, float, Reading], Plan] = {}
+    for (name, problem), radius, planner in product(problems.items(), radii, PAPER_PLANNERS):
+        reading = READINGS[name] if planner == "bc-opt" else READINGS[name]._replace(max_shift=None)
+        key = planner, 0 if planner == "sc" else radius, reading
+        if key not in plans:
+            plans[key] = plan(planner, problem, radius, reading)
+        planned = plans[key]
+        yield _labels(place, name, problem, radius, planner) | {
+            "energy_j": problem.energy(planned),
+            "length_m": planned.length(problem.depot),
+            "dwell_s": planned.dwell,
+            "dwell_per_sensor_s": planned.dwell / len(problem),
+        }
+
+
+def _bundled(problems: dict[str, Problem], radii: Sequence[float]) -> Iterator[Row]:
+    """The generators' rows. Readings with the same field have the same bundles."""
+    counts: dict[tuple[str, float, float], int] = {}
+    for radius, generator, (name, problem) in product(radii, GENERATORS, problems.items()):
+        key = generator, radius, READINGS[name].side
+        if key not in counts:
+            counts[key] = make_bundles(problem.positions, radius, generator).max() + 1
+        yield _labels("simulation", name, problem, radius, generator) | {"bundles": counts[key]}
+
+
+def _labels(place: str, reading: str, problem: Problem, radius: float, method: str) -> Row:
+    return {
+        "seed": problem.seed,
+        "field": place,
+        "reading": reading,
+        "sensors": len(problem),
+        "radius_m": radius,
+        "method": method,
+    }

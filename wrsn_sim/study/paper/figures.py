@@ -87,12 +87,12 @@ def figure_numbers(runs: "DataFrame", number: int) -> list[dict[str, Any]]:
 def example_tours() -> list[dict[str, Any]]:
     """Figure 10: a row for each point of each tour, and for each sensor."""
     rows = []
-    for reading in given.READINGS:
-        problem = given.field(1, given.EXAMPLE_COUNT, reading)
+    for reading, settings in given.READINGS.items():
+        problem = given.field(1, given.EXAMPLE_COUNT, settings)
         for radius in given.EXAMPLE_RADII:
             paths = {"sensors": problem.positions.tolist()}
             for planner in ("bc", "bc-opt"):
-                stops = given.plan(planner, problem, radius).stops
+                stops = given.plan(planner, problem, radius, settings).stops
                 paths[planner] = [problem.depot, *(stop.position for stop in stops), problem.depot]
             rows += [
                 {"reading": reading, "radius_m": radius, "method": name, "x": x, "y": y}
