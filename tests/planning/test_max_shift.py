@@ -27,7 +27,7 @@ def bundle_radius(problem, centred):
     return max(math.dist(centred.position, problem.positions[row]) for row in centred.members)
 
 
-def polar_search(problem, only_tangent_points):
+def polar_search(problem):
     """The joules of BC's round, after each anchor has moved on a polar grid in its own disk."""
     stops = bc(problem, radius=40).stops
     grid = np.linspace(0, 1, 13)[:, None] * np.exp(2j * np.pi * np.arange(360) / 360)
@@ -38,8 +38,6 @@ def polar_search(problem, only_tangent_points):
         way = abs(tried - path[place]) + abs(tried - path[place + 2])
         members = problem.positions[list(stop.members)] @ (1, 1j)
         joules = 2 * (abs(tried[..., None] - members).max(axis=-1) + 30) ** 2 / 36
-        if only_tangent_points:  # Theorem 4: on each ring, the point with the shortest way
-            way[way > way.min(axis=1, keepdims=True)] = np.inf
         best = (5.59 * way + joules).argmin()
         path[place + 1] = tried.flat[best]
         dwelling[place] = joules.flat[best]
@@ -53,12 +51,11 @@ def test_the_testbed_matches_a_separate_search(radius, joules):
     assert planned["energy_j"] == pytest.approx(joules, rel=0.005)
 
 
-def test_two_hundred_sensors_match_a_polar_search_of_the_tangent_points():
-    """The known 57,090 J is that of a search in every direction, which Algorithm 3 is not."""
+def test_two_hundred_sensors_match_a_separate_search():
     problem = wrsn.Problem(uniform(200), 2.0)
     ours = problem.energy(bc_opt(problem, radius=40, max_shift="bundle"))
-    assert ours == pytest.approx(polar_search(problem, only_tangent_points=True), rel=0.002)
-    assert polar_search(problem, only_tangent_points=False) == pytest.approx(57_090, rel=0.005)
+    assert ours == pytest.approx(57_090, rel=0.005)
+    assert ours == pytest.approx(polar_search(problem), rel=0.002)
 
 
 @given(problems(), st.sampled_from([10, 40, "auto"]), st.sampled_from(["bundle", 0, 3.5]))

@@ -5,9 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from wrsn_sim.planners.bc_opt.anchor_cost import NO_GAIN, anchor_cost
+from wrsn_sim.planners.bc_opt.in_disk import settle_in_disks
 from wrsn_sim.planning.geometry import at, distance, nearest_on_segment, tangent_point
 from wrsn_sim.planning.problem import Problem
-from wrsn_sim.planning.rounds.costs import Prices, Slowness, look_up
+from wrsn_sim.planning.rounds.costs import Prices, Slowness
 from wrsn_sim.planning.rounds.route import Route
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.support.jit import compiled, inlined
@@ -17,7 +19,6 @@ MaxShift = float | Literal["bundle"] | None  # the paper's "max d"
 SCANNED_SHIFTS = 6
 REFINEMENTS = 14  # golden sections about the best scanned shift
 GOLDEN = (3 - math.sqrt(5)) / 2
-NO_GAIN = 1e-5  # of an anchor's own cost
 MOST_PASSES = 200
 
 
@@ -30,6 +31,8 @@ def optimise_anchors(
     limits = _shift_limits(problem, route, max_shift)
     unsettled = np.ones(len(path), bool)
     _optimise(path, route.path, limits, members, route.starts, prices, table, unsettled)
+    if max_shift == "bundle":
+        settle_in_disks(path, route.path, limits, members, route.starts, prices, table)
     return path
 
 
@@ -59,7 +62,7 @@ def _optimise(
             unsettled[stop] = False
             a, b = at(path, stop - 1), at(path, stop + 1)
             bundle = members[starts[stop - 1] : starts[stop]]
-            before = _cost(a, b, at(path, stop), bundle, prices, table)
+            before = anchor_cost(a, b, at(path, stop), bundle, prices, table)
             centre = at(centres, stop)
             anchor, after = _best_shift(a, b, centre, limits[stop - 1], bundle, prices, table)
             if after < before:
@@ -74,7 +77,7 @@ def _optimise(
 def _best_shift(
     a: Point, b: Point, centre: Point, limit: float, bundle: Floats, prices: Prices, table: Slowness
 ) -> tuple[Point, float]:
-    best, least, best_shift = centre, _cost(a, b, centre, bundle, prices, table), 0.0
+    best, least, best_shift = centre, anchor_cost(a, b, centre, bundle, prices, table), 0.0
     to_shortcut = distance(centre, nearest_on_segment(a, b, centre))
     longest = min(to_shortcut * (1 - 1e-9), table.reach, limit)
     if longest <= 0:
@@ -87,22 +90,8 @@ def _best_shift(
         refined = best_shift + GOLDEN * (wider - best_shift)
         shift = trial * spacing * (1 - 1e-9) if trial <= SCANNED_SHIFTS else refined
         anchor = tangent_point(a, b, centre, shift)
-        cost = _cost(a, b, anchor, bundle, prices, table)
+        cost = anchor_cost(a, b, anchor, bundle, prices, table)
         if cost < least:
             best, least, best_shift, shift = anchor, cost, shift, best_shift
         low, high = (shift, high) if shift < best_shift else (low, shift)
     return best, least
-
-
-@inlined
-def _cost(
-    a: Point, b: Point, anchor: Point, bundle: Floats, prices: Prices, table: Slowness
-) -> float:
-    """Of the two legs and the dwell. `bundle` has a row of x, y and demand for each member."""
-    dwell = 0.0
-    for member in range(len(bundle)):
-        metres = distance(anchor, at(bundle, member))
-        if metres > table.reach:
-            return math.inf
-        dwell = max(dwell, bundle[member, 2] * look_up(table, metres)[0] ** 2)
-    return prices.metre * (distance(a, anchor) + distance(anchor, b)) + prices.second * dwell
