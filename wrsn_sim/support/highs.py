@@ -1,4 +1,4 @@
-"""SciPy's solver HiGHS, in a way that Ctrl-C can stop.
+"""SciPy's solver HiGHS, with a limit to its work, and in a way that Ctrl-C can stop.
 
 Python sees no signal while HiGHS works. So a problem that is not solved at once is started again
 in a process of its own, which can be killed. The answer never depends on the clock.
@@ -14,13 +14,43 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from wrsn_sim.support.errors import PlannerError
+import numpy as np
+from scipy.optimize import linprog
+
+from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import PlannerError, warn
 
 AT_ONCE_SECONDS = 2.0
+STEPS = 50  # for each row and column; a sound program takes about one
+METHODS = ("highs", "highs-ipm")  # where the simplex method fails, the other often does not
+_MEND = "Look for drains or demands that are far under the rest, and bring them nearer"
 _SERVE = (
     "import sys; sys.path[:] = sys.argv[3:]; from wrsn_sim.support.highs import serve; "
     "serve(int(sys.argv[1]), sys.argv[2])"
 )
+
+
+def minimise(
+    costs: Floats, rows: Any, limits: Floats, *, most: float | None = None, otherwise: str
+) -> Floats | None:
+    """The x from 0 to `most` with the least `costs @ x`, for which `rows @ x <= limits`.
+
+    The solver's tolerances are absolute, so choose units in which no number is much over 1.
+    If it finds no best x, the result is None, and a warning says what happens `otherwise`.
+    """
+    options = {"maxiter": STEPS * sum(rows.shape)}
+    for method in METHODS:
+        found = solve(
+            linprog, costs, rows, limits, bounds=(0, most), method=method, options=options
+        )
+        if found.success:
+            return np.asarray(np.maximum(found.x, 0.0))
+    warn_of_failure(found, f"{otherwise}. {_MEND}")
+    return None
+
+
+def warn_of_failure(result: Any, so: str) -> None:
+    warn(f"The solver HiGHS failed, so {so}. The solver said: {result.message}")
 
 
 def solve(solver: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:

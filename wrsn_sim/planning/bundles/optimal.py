@@ -30,11 +30,14 @@ def optimal_bundles(points: Floats, radius: float, node_limit: int) -> Indices:
         bounds=Bounds(0, 1),
         options={"node_limit": node_limit, "mip_rel_gap": 0},
     )
-    if not result.success:
+    if "limit reached" in result.message:
         warn(
             f"The search for the fewest bundles stopped at {node_limit:,} nodes, so the cover is "
             "not proven least. Raise planner.node_limit to search on."
         )
+    elif not result.success:
+        highs.warn_of_failure(result, "the bundles are greedy ones. Try another planner.radius")
+        return greedy
     if result.x is None or result.x.sum() > greedy.max() + 1.5:
         return greedy
     return _nearest_disk(points, [disks[at] for at in np.flatnonzero(result.x > 0.5)])

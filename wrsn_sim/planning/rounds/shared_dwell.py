@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import linprog
 from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.spatial import KDTree
 
@@ -75,16 +74,14 @@ def _shortest_dwells(watts: csr_array, demands: Floats, served: Indices) -> Floa
         )
     # The solver's tolerances are absolute, so it is given numbers of at most one.
     seconds = demands / strongest
-    result = highs.solve(
-        linprog,
+    shares = highs.minimise(
         np.ones(watts.shape[1]),
-        A_ub=diags_array(-1 / strongest) @ watts,
-        b_ub=-seconds / seconds.max(),
+        diags_array(-1 / strongest) @ watts,
+        -seconds / seconds.max(),
+        otherwise="the dwells of a round meet every demand, but may be longer than they need be",
     )
-    if result.x is None:
-        raise PlannerError(f"The dwells could not be shared: {result.message}")
-    dwells = np.maximum(result.x, 0.0) * seconds.max()
-    # What those tolerances left short is made up at each sensor's strongest stop.
+    dwells = np.zeros(watts.shape[1]) if shares is None else shares * seconds.max()
+    # What the solver left short is made up at each sensor's strongest stop.
     extra = np.zeros_like(dwells)
     lacking = demands - watts @ dwells
     lacking[lacking < demands * ROUNDING / 2] = 0.0

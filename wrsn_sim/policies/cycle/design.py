@@ -6,7 +6,7 @@ import numpy as np
 
 from wrsn_sim.policies.cycle.drains import MARGIN
 from wrsn_sim.policies.cycle.field import LITTLE_DRIVING, Field
-from wrsn_sim.policies.cycle.laps import in_laps, in_pieces, twice, with_refills
+from wrsn_sim.policies.cycle.laps import in_laps, in_pieces, in_short_laps, twice, with_refills
 from wrsn_sim.policies.cycle.moving import moved
 from wrsn_sim.policies.cycle.program import timed
 from wrsn_sim.policies.cycle.schedule import Schedule
@@ -14,6 +14,7 @@ from wrsn_sim.policies.cycle.stops import Stops
 
 STEPS = 20  # of moving the visits, at an effort of 1
 WORTH = 0.005  # of the cost: what a refinement must promise, and what more reserve may cost
+SHORT_LAPS = (0.9, 0.6, 0.4, 0.25)  # that are tried, in times the shortest life
 MOST_RESERVE = 0.25
 RIPPLE = 0.04  # of a battery: what a pause between two pieces of a visit may use up
 MOST_NEEDS = 1_000_000  # sensors times the pieces that reach the most visited of them
@@ -21,6 +22,17 @@ MOST_ENTRIES = 8000  # visits times the sensors that they reach, in a cycle that
 
 
 def design(field: Field, stops: Stops, effort: float) -> Schedule:
+    """The cheapest cycle that is found; or, if that takes too long, one with shorter laps."""
+    best = _cheap(field, stops, effort)
+    for share in SHORT_LAPS:
+        if not best.shortfall or stops.shares.sum() >= 1:
+            break
+        guess = with_refills(in_short_laps(field, stops, share * field.lives.min()))
+        best = min(best, _without_idle(timed(guess)), key=Schedule.rank)
+    return best
+
+
+def _cheap(field: Field, stops: Stops, effort: float) -> Schedule:
     guess = in_laps(field, stops, effort)
     guess = replace(guess, may_pause=effort * guess.driving_cost > LITTLE_DRIVING * guess.cost)
     scale = _cheap_scale(guess)

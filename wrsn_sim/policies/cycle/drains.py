@@ -1,5 +1,7 @@
 """What the policy has learned of the drains, from each sensor's energy so far."""
 
+import math
+
 import numpy as np
 
 import wrsn_sim as wrsn
@@ -53,13 +55,18 @@ class Drains:
         net = used - was_on * (state.harvested - self._harvested)
         batteries = np.maximum(used, self.highs * seconds) / usable
         surprise = ((net - self.highs * seconds) / usable).max()
-        self._surprise = max(self._surprise * np.exp(-batteries.mean() / FADING), surprise)
-        kept = self._seconds * np.exp(-batteries / MEMORY)
+        self._surprise = max(self._surprise * math.exp(-batteries.mean() / FADING), surprise)
+        kept = self._seconds * _decay(batteries / MEMORY)
         self._seconds = np.maximum(kept + seconds, 1e-9)
         self._net = np.where(was_on, (self._net * kept + net) / self._seconds, self._net)
         self._gross = np.where(was_on, (self._gross * kept + used) / self._seconds, self._gross)
-        self.highs = np.maximum(self.highs * np.exp(-batteries / FADING), self.means)
+        self.highs = np.maximum(self.highs * _decay(batteries / FADING), self.means)
 
     def _remember(self, state: wrsn.State) -> None:
         self.time, self._on, self._next_hop = state.time, state.on, state.next_hop
         self._consumed, self._harvested = state.consumed, state.harvested
+
+
+def _decay(spans: Floats) -> Floats:
+    """As `np.exp(-spans)`, whose last bit depends on the processor."""
+    return np.fromiter(map(math.exp, (-spans).tolist()), float, len(spans))

@@ -91,14 +91,36 @@ class Errands:
             usable = (state.capacities - state.cutoff_levels)[strays]
             rooms = (state.capacities - state.levels)[strays]
             metres = state.distances[strays] + (lengths(places - then) if then else 0.0)
-            dwells = np.minimum(rooms / watts, within - metres / state.charger.speed)
+            loads, refills = self._trips(places)
+            dwells = np.minimum(rooms / watts, within - metres / state.charger.speed - refills)
             is_worth = (rooms > (1 - LOW) * usable) & (dwells * watts >= SLICE * usable)
             is_worth &= state.chargeable[strays] & ~state.claimed[strays]
             if is_worth.any():
                 costs = state.drain_rates[strays] / watts
                 best = np.where(is_worth, costs, np.inf).argmin()
-                return self._errand(strays[best], dwells[best]).action
+                return self._errand(strays[best], min(dwells[best], loads[best])).action
+            seconds = min(seconds, self._until_low(strays))
         return wrsn.Wait(seconds, interruptible=True)
+
+    def _trips(self, places: Floats) -> tuple[Floats, Floats]:
+        """The seconds of dwell that one battery pays for there, and those of a trip to refill."""
+        charger = self._state.charger
+        metres = 2 * lengths(places - self._state.depot)
+        if charger.capacity == math.inf:
+            return np.full(len(places), math.inf), np.zeros(len(places))
+        with np.errstate(divide="ignore"):
+            loads = (charger.capacity - charger.move_cost * metres) / charger.draw
+        refill = charger.refill_time + charger.capacity / charger.refill_power
+        return loads, metres / charger.speed + refill
+
+    def _until_low(self, sensors: Indices) -> float:
+        """Seconds until one more of them is low, and a little more."""
+        state = self._state
+        usable = (state.capacities - state.cutoff_levels)[sensors]
+        shares = (state.levels - state.cutoff_levels)[sensors] / usable
+        is_high = (shares >= LOW) & state.on[sensors]
+        left = 1 - (LOW - SLICE / 10) / shares[is_high]
+        return float((left * state.lifetimes[sensors[is_high]]).min(initial=math.inf))
 
     def _errand(self, sensor: int, dwell: float) -> Errand:
         state, (x, y) = self._state, self._reach.places[sensor]

@@ -103,8 +103,11 @@ class Follower:
             wait = slack.min(where=state.chargeable[self._sensors], initial=math.inf) - drive
             wait = wait if wait > least else 0.0
         if self.schedule.is_home[self._visit]:
-            is_wanted, self._has_worked = self._has_worked, False
-            return wrsn.Refill() if is_wanted else None
+            if not self._has_worked:
+                return None
+            self._has_worked = False
+            self._pass_visit()
+            return wrsn.Refill()
         seconds, members = self._dwell(state, reading, wait + drive)
         if seconds <= ROUNDING * self.schedule.dwells[self._visit] * self.schedule.period:
             return None
@@ -188,7 +191,9 @@ class Follower:
         amounts, until = self._ahead(self._hurried_needs, self._hurried, self._busy, self._visit)
         needed = (amounts + drive) * reading.drains + (until + drive) * surplus
         if self._dwell_left:  # the part of the visit that is done is not to come again
-            needed = np.where(until > 0, needed, 0.0)
+            planned = self.schedule.dwells[self._visit] * self.schedule.period
+            done = max(planned - self._dwell_left, 0.0)
+            needed = np.where(until > 0, needed - done * (reading.drains + surplus), 0.0)
         is_short = reading.charges + TRUSTED * reading.reserves < needed
         wanted = np.clip(needed, self._needed(reading, self._visit), reading.rooms)
         return self._sensors[is_short], (wanted - reading.charges)[is_short]

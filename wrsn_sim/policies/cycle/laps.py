@@ -10,9 +10,12 @@ from wrsn_sim.policies.cycle.schedule import Schedule
 from wrsn_sim.policies.cycle.stops import Stops
 
 MOST_DOUBLINGS = 8
+FEW_DOUBLINGS = 3
+BRIEF = 0.1  # of a lap: the longest dwell of a stop that is not in every short lap
 LAPS = (1.0, 0.85, 0.7)  # that are tried, in times the shortest life
 WORTH = 0.002  # of the cost, that twice the laps must save; more if they are slow to plan
 USUAL_SIZE, MOST_GROWTH = 600, 8  # pairs of a sensor and a visit; how many times that laps may add
+MOST_TRIPS = 300  # home in one cycle, unless it has more visits than that
 LOAD = 0.97  # of the charger's battery, that a trip is meant to use
 
 
@@ -23,13 +26,25 @@ def in_laps(field: Field, stops: Stops, effort: float) -> Schedule:
     best = _laps(field, stops, np.zeros(len(lives), int), lives.min())
     least = best.cost
     for most, lap in product(range(1, MOST_DOUBLINGS + 1), lives.min() * np.array(LAPS)):
-        ranks = np.minimum(np.log2(lives / lap), most).astype(int)
+        ranks = _ranks(lives / lap, most)
         growth = (2 ** (most - ranks) - 1) @ reached / max(USUAL_SIZE, 3 * len(field))
         if ranks.max() == most and growth < MOST_GROWTH:
             tried = _laps(field, stops, ranks, lap)
             cost = tried.cost * (1 + WORTH * (most + 2 * growth) / max(effort, 0.2))
             best, least = (tried, cost) if cost < least else (best, least)
     return best
+
+
+def in_short_laps(field: Field, stops: Stops, lap: float) -> Schedule:
+    """As `in_laps`, but no stop is so rare that its dwell would keep the charger from the rest."""
+    lives = shortest_lives(field, field.ratios(stops.places, stops.targets), stops.shares)
+    apart = np.minimum(lives / lap, BRIEF / stops.shares)
+    return _laps(field, stops, _ranks(apart, FEW_DOUBLINGS), lap)
+
+
+def _ranks(apart: Floats, most: int) -> Indices:
+    """For visits that may be so many laps apart: log2, rounded down."""
+    return np.asarray(np.clip(np.frexp(apart)[1] - 1, 0, most), int)
 
 
 def _laps(field: Field, stops: Stops, ranks: Indices, lap: float) -> Schedule:
@@ -85,6 +100,9 @@ def with_refills(schedule: Schedule) -> Schedule:
         return schedule
     visits, parts = [0], [0.0]  # and the part of its dwell that each is
     battery, spares = charger.capacity, LOAD * (charger.capacity - 2 * homes)
+    trips = (charger.draw * schedule.dwells * schedule.period / spares).sum()
+    excess = max(trips / max(MOST_TRIPS, len(schedule)), 1.0)
+    schedule = replace(schedule, period=schedule.period / excess)
     for visit in range(1, len(schedule)):
         joules, left = charger.draw * schedule.dwells[visit] * schedule.period, 1.0
         leg = charger.move_cost * lengths(schedule.places[visit] - schedule.places[visits[-1]])

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from wrsn_sim.policies.cycle.field import Floats, Indices, Mask, rows_of
 from wrsn_sim.policies.cycle.schedule import Schedule
+from wrsn_sim.policies.cycle.solver import WIDEST, capped, minimise
 
 LONGEST = 8.0  # times the period that it starts from, and at most times the longest life
 LATENESS = 1e3  # the price of time that the charger does not have, in times its dearest work
+DEAREST = 1e7  # in times the cost: the most that this price can be
 PAUSING = 1e-4  # of the cost, for pausing all the time: a tie goes to the visit that does not
 TOLERANCE = 0.003  # of the cost
 FEW = 600  # pairs of a sensor and a visit, that are followed at first
@@ -54,7 +55,7 @@ def _tolerance(schedule: Schedule) -> float:
 def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tuple[Schedule, Floats]:
     """The best schedule for the batteries of those sensors, and the `shifts`, from -1 to 1."""
     field, count = guess.field, len(guess)
-    ratios = shifts.ratios if shifts else guess.ratios
+    ratios = capped(shifts.ratios if shifts else guess.ratios)
     unit = guess.dwells.sum() / count  # of dwells, which may be tiny
     visits, sensors = ratios.indices, rows_of(ratios)
     gifts = sparse.diags_array(unit * ratios.data) @ _picks(visits, count)
@@ -67,13 +68,14 @@ def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tupl
     following = np.arange(1, len(own) + 1)
     following[is_last] = np.flatnonzero(np.roll(is_last, 1))
     full, next_full = _picks(np.arange(len(own)), len(own)), _picks(following, len(own))
-    lives = field.lives[sensors[own], None] / guess.period
+    lives = np.minimum(field.lives[sensors[own], None] / guess.period, WIDEST)
 
     each, order = _picks(np.arange(count), count), np.arange(count)
     starts, ends = _picks(2 * order, 2 * count), _picks(2 * order + 1, 2 * count)
     by_dwell, fixed, trips, spare = _refills(guess)
     fixed = fixed + guess.legs / field.charger.speed / guess.period
-    pauses = guess.may_pause * ~guess.is_home * guess.shortest_lives / guess.period
+    pauses = np.minimum(guess.shortest_lives / guess.period, WIDEST)
+    pauses *= guess.may_pause * ~guess.is_home
     # The columns are dwells, times, lacking time, cycles in the guessed period, and times of full.
     rules: list[tuple[list[Any], Any]] = [
         ([-by_sensor @ gifts, None, None, None, None], np.full(by_sensor.shape[0], -1)),
@@ -89,10 +91,11 @@ def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tupl
         ([unit * trips, None, None, -spare[:, None], None], np.zeros(len(spare))),
     ]
     metre, second = field.prices
+    lateness = min(LATENESS * max(second, metre * field.charger.speed), DEAREST * guess.cost)
     columns = [  # their costs, and their least values
         (np.full(count, unit * second), 0.0),
         (PAUSING * guess.cost * np.tile([-1, 1], count), -np.inf),
-        (np.full(count, LATENESS * max(second, metre * field.charger.speed)), 0.0),
+        (np.full(count, lateness), 0.0),
         (np.array([guess.driving_cost]), max(guess.period / field.lives.max(), 1) / LONGEST),
         (np.zeros(len(own)), -np.inf),
     ]
@@ -100,7 +103,8 @@ def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tupl
     bounds[count] = 0.0  # the cycle starts at home
     costs = [one for one, _ in columns]
     if shifts:
-        slopes = by_axis(shifts.slopes, visits, count)
+        is_exact = ratios.data == shifts.ratios.data  # a small move changes no gift that is capped
+        slopes = by_axis(shifts.slopes * is_exact[:, None], visits, count)
         more = [-by_sensor @ slopes, -slopes[own], *[None] * (len(rules) - 2)]
         rules = [([*row, one], most) for (row, most), one in zip(rules, more, strict=True)]
         rules.append(([*[None] * len(columns), shifts.rows], shifts.limits))
@@ -108,13 +112,11 @@ def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tupl
         bounds = np.vstack([bounds, np.tile([-1, 1], (2 * count, 1))])
     rows, limits = zip(*rules, strict=True)
     matrix: Any = sparse.block_array(rows, format="csr")
-    found = linprog(
-        np.concatenate(costs) / guess.cost, matrix, np.concatenate(limits), bounds=bounds.tolist()
-    )
-    if found.x is None:
+    found = minimise(np.concatenate(costs) / guess.cost, matrix, np.concatenate(limits), bounds)
+    if not found:
         return replace(guess, shortfall=np.inf), np.zeros(2 * count)
     dwells, times, lacking, cycles, _, moves = np.split(
-        found.x, np.cumsum([len(one) for one, _ in columns])
+        found.values, np.cumsum([len(one) for one, _ in columns])
     )
     solved = replace(
         guess,

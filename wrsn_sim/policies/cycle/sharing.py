@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from wrsn_sim.policies.cycle.design import design
 from wrsn_sim.policies.cycle.field import EVERYONE, Field, Floats, Indices, Mask, lengths
 from wrsn_sim.policies.cycle.schedule import Schedule
+from wrsn_sim.policies.cycle.solver import capped, least_shares, minimise
 from wrsn_sim.policies.cycle.stops import Stops, choose_stops
 
 COMFORTABLE = 0.5  # of its time: a charger that would be busier gets help, if there is any
@@ -86,8 +86,7 @@ def _parts(field: Field, stops: Stops, work: Floats, count: int) -> list[Part]:
 def _only(field: Field, stops: Stops, is_kept: Mask) -> Part:
     """Some sensors, with the stops and the shares that they need."""
     ratios = field.ratios(stops.places, stops.targets)[np.flatnonzero(is_kept)]
-    scale = np.median(ratios.max(axis=1).toarray())
-    shares = linprog(np.ones(ratios.shape[1]), ratios / -scale, -np.ones(ratios.shape[0])).x / scale
+    shares = least_shares(ratios).values
     targets: Indices = (
         stops.targets if field.law.broadcast else (is_kept.cumsum() - 1)[stops.targets]
     )
@@ -117,8 +116,9 @@ def _cut_down(field: Field, stops: Stops, tried: Schedule, worths: Floats) -> Sc
 def _worth_most(ratios: Any, worths: Floats, budget: float) -> Mask:
     """Of the sets that dwells of so much of the time can keep on."""
     sensors, stops = ratios.shape
-    blocks: Any = [[-budget * ratios, sparse.eye_array(sensors)], [np.ones((1, stops)), None]]
+    gifts = budget * capped(ratios)
+    blocks: Any = [[-gifts, sparse.eye_array(sensors)], [np.ones((1, stops)), None]]
     rows: Any = sparse.block_array(blocks)
     costs = np.append(np.zeros(stops), -worths)
-    found: Any = linprog(costs, rows, np.append(np.zeros(sensors), 1), bounds=(0, 1))
-    return np.asarray(found.x[stops:] > 0.999)
+    found = minimise(costs, rows, np.append(np.zeros(sensors), 1), (0, 1))
+    return np.asarray(found.values[stops:] > 0.999) if found else np.zeros(sensors, bool)

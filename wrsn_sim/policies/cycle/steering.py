@@ -8,7 +8,7 @@ import numpy as np
 import wrsn_sim as wrsn
 from wrsn_sim.policies.cycle.drains import Drains
 from wrsn_sim.policies.cycle.errands import Action, Errands, Reach
-from wrsn_sim.policies.cycle.field import Field, Floats
+from wrsn_sim.policies.cycle.field import Field, Floats, Mask
 from wrsn_sim.policies.cycle.follower import Follower
 from wrsn_sim.policies.cycle.sharing import share_out
 
@@ -76,6 +76,8 @@ class Steering:
             schedules, wanted = share_out(field, chargers, _worths(state), effort)
             if not wanted or drains.highs.sum() < 1.01 * drains.means.sum():
                 break
+        if wanted and (is_safe := self._outlast_the_run(state)[field.sensors]).any():
+            schedules = share_out(field.only(~is_safe), chargers, _worths(state), effort).schedules
         self._followers = [Follower(one, state, drains) for one in schedules]
         self._is_held = np.zeros(len(usable), bool)
         for one in schedules:
@@ -91,6 +93,12 @@ class Steering:
             )
         if wanted:
             self._warn_once("short", _shortfall(state, wanted, self._is_held.sum(), len(field)))
+
+    def _outlast_the_run(self, state: wrsn.State) -> Mask:
+        """The sensors that would stay on until the horizon with no charge."""
+        needs = self._drains.highs * (state.horizon - state.time)
+        spare = (state.levels - state.cutoff_levels) * (1 - self._drains.margin)
+        return np.asarray(state.on & (needs < spare))
 
     def _warn_once(self, kind: str, message: str) -> None:
         if kind not in self._warned:

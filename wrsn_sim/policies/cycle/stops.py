@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
 
 import wrsn_sim as wrsn
 from wrsn_sim.policies.cycle.field import (
@@ -15,6 +14,7 @@ from wrsn_sim.policies.cycle.field import (
     Mask,
     lengths,
 )
+from wrsn_sim.policies.cycle.solver import capped, least_shares
 
 NEIGHBOURS = 24  # of a sensor, with which it forms places to try
 JOINT_EFFORT = 0.3
@@ -108,11 +108,11 @@ def _least_dwelling(field: Field, places: Floats, first: int) -> Stops:
     """The `first` places reach everyone. Others join the program when their prices favour them."""
     places, targets = field.within_reach(places), np.full(len(places), EVERYONE)
     ratios: Any = field.ratios(places, targets).tocsc()
-    scale, used = np.median(ratios.max(axis=1).toarray()), np.arange(first)
+    used = np.arange(first)
     for _ in range(PRICING_ROUNDS):
-        found = linprog(np.ones(len(used)), ratios[:, used] / -scale, -np.ones(len(field)))
-        stops = Stops(places[used], targets[used], found.x / scale)
-        earnings = found.ineqlin.marginals @ ratios / -scale
+        shares, prices = least_shares(ratios[:, used])
+        stops = Stops(places[used], targets[used], shares)
+        earnings = prices @ capped(ratios)
         better = np.argsort(-earnings, kind="stable")[
             : min((earnings > 1.001).sum(), 4 * len(field))
         ]

@@ -3,6 +3,8 @@
 Put any prices on the sensors. If no position earns more than 1 a second, then the sum of price
 times need is a least share. A linear program suggests prices, and a search over the whole plane
 proves what the best position earns. So the bound is true, however early either one stops.
+
+The charging mode plays no part: under one-to-one, a stop may list every sensor in range.
 """
 
 from itertools import pairwise
@@ -10,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 from scipy.spatial import KDTree
 
 from wrsn_sim.model.charging import ChargingLaw
@@ -36,10 +37,15 @@ class Haul(NamedTuple):
     fixed: float = 0.0
     per_metre: float = 0.0
 
+    @property
+    def favours_depot(self) -> bool:
+        return bool(self.battery_per_metre or self.per_metre)
+
     def yields(self, home: Floats) -> Floats:
         """The inverse, which is 0 out of reach."""
         spare = np.maximum(1 - self.battery_per_metre * home, 0.0)
-        return np.asarray(spare / (spare + self.fixed + self.per_metre * home))
+        whole = spare + self.fixed + self.per_metre * home
+        return np.asarray(spare / np.where(spare > 0, whole, 1.0))
 
 
 def least_dwelling(scene: Scene, needs: Floats, haul: Haul) -> float:
@@ -48,7 +54,7 @@ def least_dwelling(scene: Scene, needs: Floats, haul: Haul) -> float:
     points, needs = scene.antenna.positions[hungry] - scene.vehicle.depot, needs[hungry]
     with np.errstate(divide="ignore"):
         alone = needs / _best_gains(law, np.hypot(*points.T), haul)
-    if not (law.broadcast and len(needs) and np.isfinite(alone).all()):
+    if not (len(needs) and np.isfinite(alone).all()):
         return float(alone.sum())
     kept = np.argsort(-alone, kind="stable")
     while (tree := KDTree(points[kept])).count_neighbors(tree, 2 * law.range) > MOST_LINKS:
@@ -59,7 +65,7 @@ def least_dwelling(scene: Scene, needs: Floats, haul: Haul) -> float:
 def _best_gains(law: ChargingLaw, homes: Floats, haul: Haul) -> Floats:
     """For a sensor alone, the best position is on the line from it to the depot."""
     span, best = np.minimum(homes, law.range), np.zeros(len(homes))
-    steps = np.linspace(0, 1, 2001 if haul.battery_per_metre else 2)
+    steps = np.linspace(0, 1, 2001 if haul.favours_depot else 2)
     for near, far in pairwise(steps):
         best = np.maximum(best, law(near * span) * haul.yields(homes - far * span))
     return best
@@ -68,13 +74,18 @@ def _best_gains(law: ChargingLaw, homes: Floats, haul: Haul) -> Floats:
 def _shared(plane: "_Plane", alone: Floats) -> float:
     """Prices are for a whole need. `alone` is what each would cost with no sharing."""
     stops, bound, scale = plane.at_sensors(), float(alone.max()), alone.max()
-    limits = [(0.0, most) for most in (alone / scale).tolist()]
     for _ in range(MOST_ROUNDS):
-        program = -np.ones(len(alone)), stops * scale, np.ones(stops.shape[0])
-        found = highs.solve(linprog, *program, bounds=limits)
-        if found.x is None:
+        # With each price as a share of `alone`, no number is over 1, however the needs differ.
+        shares = highs.minimise(
+            -alone / scale,
+            stops @ sparse.diags_array(alone),
+            np.ones(stops.shape[0]),
+            most=1.0,
+            otherwise="the floor is still true, but may be far too low",
+        )
+        if shares is None:
             break
-        prices = np.maximum(found.x, 0.0) * scale
+        prices = shares * alone
         earnings, better = plane.search(prices)
         bound = max(bound, prices.sum() / earnings)
         if not better.shape[0] or bound * (1 + 3 * TOLERANCE) >= prices.sum():
@@ -88,7 +99,7 @@ class _Plane:
 
     def __init__(self, points: Floats, needs: Floats, law: ChargingLaw, haul: Haul) -> None:
         self._points, self._needs, self._law, self._haul = points, needs, law, haul
-        held = np.vstack([points, (0, 0)]) if haul.battery_per_metre else points
+        held = np.vstack([points, (0, 0)]) if haul.favours_depot else points
         corner, size = held.min(axis=0), np.ptp(held, axis=0)
         side = max(np.sqrt(size.prod() / len(points)), size.max() / len(points), EDGE)
         # In a sparse or clustered field, only the squares near a sensor are wanted.

@@ -47,5 +47,8 @@ class Floor:
         if not self.is_steady:
             lines.append("The drains vary, so this is for their means over the horizon.")
         if self.is_one_to_one:
-            lines.append("This is for schedules that charge one sensor at a time.")
+            lines.append(
+                "A stop may list several members, so this is the same as for broadcast. "
+                "Charging one sensor at a time may need much more."
+            )
         return lines
