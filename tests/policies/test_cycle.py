@@ -9,8 +9,20 @@ from pytest import approx
 
 import wrsn_sim as wrsn
 from tests.policies.one_at_a_time import LAYOUT, one_at_a_time
+from tests.policies.small_networks import small_network
 from tests.simulation.mixes import assert_sound
-from tests.support import CASES, at, cli, constant, no_warning, one_sensor, run_one, times_of
+from tests.support import (
+    CASES,
+    at,
+    cli,
+    constant,
+    no_warning,
+    one_sensor,
+    run_case,
+    run_one,
+    times_of,
+)
+from wrsn_sim.policies.cycle import solver
 
 FIELD = {
     "deployment": {"kind": "uniform", "count": 8, "size": [100, 100]},
@@ -115,6 +127,48 @@ def test_it_says_whom_it_cannot_reach_and_keeps_the_rest_on():
     with pytest.warns(wrsn.WrsnWarning, match="cannot reach 1 of the sensors"):
         trace = run_one("cycle", **field, charger__capacity=2000)
     assert set(trace.events.query("kind == 'off'").sensor) == {1}
+
+
+@pytest.mark.parametrize("case", ["cycle_gives_up", "cycle_wide_drains"])
+def test_batteries_and_drains_may_differ_widely(case):
+    with no_warning("`cycle`"):
+        assert run_case(case).summary["deaths"] == 0
+
+
+def test_it_keeps_on_the_small_networks_that_edf_keeps_on():
+    networks = {seed: small_network(seed) for seed in range(20)}
+    easy = [seed for seed in networks if not wrsn.simulate(networks[seed], "edf").summary["deaths"]]
+    assert len(easy) >= 12
+    for seed in easy:
+        scenario = wrsn.load_scenario(networks[seed], {"planner.effort": 0.1})
+        with no_warning("solver"):
+            assert wrsn.simulate(scenario, "cycle").summary["deaths"] == 0, seed
+
+
+def test_it_first_gives_up_the_sensors_that_outlast_the_run():
+    """They need 0.6, 0.3 and 0.3 of its time, but the last two hold enough for the whole run."""
+    field = {"deployment": at([1, 0], [2, 0], [3, 0]), "charging__mode": "one-to-one"}
+    field |= {"drain": constant([24e-3, 12e-3, 12e-3]), "sensors__capacity": [10, 500, 500]}
+    with pytest.warns(wrsn.WrsnWarning, match="found no schedule"):
+        assert run_one("cycle", **field, horizon=10_000).summary["deaths"] == 0
+
+
+def test_two_chargers_take_turns_at_a_sensor_that_is_too_much_for_one():
+    """It needs 0.5 of a charger's time, and a refill takes longer than a battery lasts."""
+    fleet = {"count": 2, "capacity": 100, "refill_time": 120, "speed": 50, "move_cost": 0}
+    changes = {f"charger__{key}": value for key, value in fleet.items()}
+    trace = run_one("cycle", **changes, drain=constant(0.02), charging__range=1, horizon=20_000)
+    assert trace.summary["deaths"] == 0
+
+
+@pytest.mark.parametrize("mode", ["broadcast", "one-to-one"])
+def test_where_the_solver_fails_it_warns_and_still_charges(monkeypatch, mode):
+    monkeypatch.setattr(solver, "STEPS", 0)
+    field = FIELD | {"charging__mode": mode, "sensors__initial": "100%", "horizon": 60_000}
+    with pytest.warns(wrsn.WrsnWarning, match="HiGHS failed"):
+        trace = run_one("cycle", **field)
+    assert_sound(trace)
+    assert trace.summary["deaths"] == 0
 
 
 def test_one_object_serves_many_runs_and_a_pause_changes_nothing():

@@ -9,10 +9,14 @@ from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
 from tests.policies.one_at_a_time import LAYOUT, one_at_a_time
-from tests.support import CASES, at, cli, constant, one_sensor
-from wrsn_sim import WrsnWarning, energy_floor
+from tests.support import CASES, FAULTS, at, cli, constant, no_warning, one_sensor, run_case
+from wrsn_sim import WrsnWarning, energy_floor, load_scenario, simulate
+from wrsn_sim.scenario.world import World
+from wrsn_sim.study.floor import floor_of
+from wrsn_sim.support import highs
 
 TOUCH = 1e-3  # a range so short that the charger must stand at the sensor
+ROW = at(*[[20 * place, 0] for place in range(9)])
 
 
 def gain(metres):
@@ -88,7 +92,97 @@ def test_the_floor_says_that_it_ignores_failures():
 
 def test_one_sensor_at_a_time(public_data):
     """A separate program gives 0.57607 W for the network's drains, and nothing is lost."""
-    assert energy_floor(one_at_a_time(public_data / LAYOUT)) == approx(0.57607, rel=1e-3)
+    alone = {"charging.range": TOUCH, "charger.move_cost": 0}
+    scenario = load_scenario(one_at_a_time(public_data / LAYOUT), alone)
+    assert energy_floor(scenario) == approx(0.57607, rel=1e-3)
+
+
+def test_under_one_to_one_the_members_of_a_stop_share_its_dwell():
+    """By symmetry, the best is to stand at each corner of the square in turn."""
+    shown = cli("floor", FAULTS / "floor_shared_stop.yaml", "--json").json
+    best = 4 * 12e-3 / gain(np.array([0, 1, 1, math.sqrt(2)])).sum()
+    assert_just_under(shown["power_w"], best)
+    assert shown["least_chargers"] == 1
+    summary = run_case("floor_shared_stop").summary
+    assert summary["deaths"] == 0
+    assert shown["power_w"] < summary["energy_j"] / (30 * 86_400) < 0.315
+
+
+@pytest.mark.parametrize("tiny", [1e-9, 1e-14, 1e-19, 1e-30])
+def test_a_sensor_that_needs_next_to_nothing_does_not_lower_the_floor(tiny):
+    field = {"deployment": ROW, "drain": constant([1e-3] * 8 + [tiny])}
+    with no_warning("solver"):
+        found = energy_floor(one_sensor(**field, charging__range=5, charger__move_cost=0))
+    assert_just_under(found, 8 * 0.025)
+
+
+def test_where_the_solver_fails_the_floor_warns_and_is_that_of_one_sensor(monkeypatch):
+    monkeypatch.setattr(highs, "STEPS", 0)
+    with pytest.warns(WrsnWarning, match="still true, but may be far too low"):
+        assert energy_floor(one_sensor(deployment=ROW)) == approx(0.025)
+
+
+@pytest.mark.parametrize("battery", [1, 8, 100])
+def test_the_least_work_allows_for_dwelling_nearer_the_depot(battery):
+    """Driving is free but takes time. The sensor is 50 m from the depot."""
+    homes = np.linspace(0, 50, 5001)
+    best = (1e-3 / gain(50 - homes) * (1 + 2 * homes / battery)).min()
+    found = floor_of(World(one_sensor(charger__move_cost=0, charger__capacity=battery)))
+    assert_just_under(found.busy_chargers, best, within=0.01)
+
+
+def test_a_dwell_that_costs_nothing_still_takes_time():
+    changes = {"charger__draw": 0, "charger__capacity": 400}
+    found = floor_of(World(one_sensor(**changes)))
+    assert found.power_w == 0
+    assert_just_under(found.busy_chargers, 1e-3 / gain(50 - 400 / 5.59 / 2), within=0.01)
+
+
+def clustered_network(random, planner):
+    """The sensors start low, so that most runs end with more than they began."""
+    count = random.integers(2, 6)
+    points = 15 + random.uniform(0, random.choice([2, 40]), (count, 2))
+    chargers = random.choice([1, 1, 2])
+    mode = "broadcast" if planner == "joint" else random.choice(["one-to-one"] * 2 + ["broadcast"])
+    return one_sensor(
+        horizon=60_000,
+        deployment=at(*points.tolist()),
+        sensors={"capacity": 10, "initial": 3, "request_level": 6},
+        sensors__efficiency=float(random.choice([1, 0.7])),
+        drain=constant(random.uniform(2e-3, 3e-3, count).tolist()),
+        demand="full",
+        charging={"mode": str(mode), "range": [None, 3, 30][random.integers(3)]},
+        charging__sensitivity=float(random.choice([0, 0.025])),
+        charger={"count": int(chargers), "speed": 5, "power": 1, "draw": 2},
+        charger__move_cost=float(random.choice([0, 0.05, 1])),
+        charger__capacity=[None, 900][random.integers(2)],
+        charger__refill_time=20,
+        planner={"name": planner, "radius": 5, "effort": 0.1},
+    )
+
+
+def test_no_run_that_keeps_every_sensor_on_and_ends_as_full_is_under_the_floor():
+    """With a last trip home to refill, such a run could be repeated for ever."""
+    closeness = {"broadcast": [], "one-to-one": []}
+    planners = ["sc", "bc", "css", "bc-opt", "joint", "edf", "njnp", "cycle"]
+    for seed, planner in enumerate(planners * 7):
+        scenario = clustered_network(np.random.default_rng(seed), planner)
+        trace = simulate(scenario)
+        if trace.summary["deaths"] or (trace.sensors.final_j < trace.sensors.initial_j).any():
+            continue
+        charger = scenario.charger
+        metres_home = charger.count * np.hypot(55, 55)
+        joules = trace.summary["energy_j"] + charger.move_cost * metres_home
+        seconds = metres_home / charger.speed + charger.count * charger.refill_time
+        busy = charger.count * trace.summary["utilisation"] + seconds / scenario.horizon
+        found = floor_of(World(scenario))
+        assert found.power_w <= joules / scenario.horizon, seed
+        assert found.least_chargers <= charger.count, seed
+        assert found.busy_chargers <= busy, seed
+        closeness[scenario.charging.mode].append(found.power_w * scenario.horizon / joules)
+    for shares in closeness.values():
+        assert len(shares) >= 15
+        assert max(shares) > 0.9
 
 
 def floor(*settings):

@@ -22,7 +22,8 @@ from wrsn_sim.support.errors import PlannerError, warn
 
 AT_ONCE_SECONDS = 2.0
 STEPS = 50  # for each row and column; a sound program takes about one
-METHODS = ("highs", "highs-ipm")  # where the simplex method fails, the other often does not
+# A method, and whether to presolve. Where one way fails, another often does not.
+WAYS = (("highs", True), ("highs", False), ("highs-ipm", True))
 _MEND = "Look for drains or demands that are far under the rest, and bring them nearer"
 _SERVE = (
     "import sys; sys.path[:] = sys.argv[3:]; from wrsn_sim.support.highs import serve; "
@@ -38,8 +39,8 @@ def minimise(
     The solver's tolerances are absolute, so choose units in which no number is much over 1.
     If it finds no best x, the result is None, and a warning says what happens `otherwise`.
     """
-    options = {"maxiter": STEPS * sum(rows.shape)}
-    for method in METHODS:
+    for method, presolve in WAYS:
+        options = {"maxiter": STEPS * sum(rows.shape), "presolve": presolve}
         found = solve(
             linprog, costs, rows, limits, bounds=(0, most), method=method, options=options
         )

@@ -17,11 +17,15 @@ SLICE = 0.1  # of a battery: the least that is worth a rescue
 
 
 class Errand(NamedTuple):
-    action: Action
+    """A charge off the cycle, and how long it takes with the drive there."""
+
+    action: wrsn.Charge | wrsn.Stop
     seconds: float
 
 
-def charging(state: wrsn.State, place: Point, seconds: float, members: list[int]) -> Action:
+def charging(
+    state: wrsn.State, place: Point, seconds: float, members: list[int]
+) -> wrsn.Charge | wrsn.Stop:
     """An action that dwells for exactly so long, which `charger.dwell` must not change."""
     if not state.law.broadcast:
         return wrsn.Charge(members[0], seconds * state.charge_rates[members[0]])
@@ -98,8 +102,12 @@ class Errands:
             if is_worth.any():
                 costs = state.drain_rates[strays] / watts
                 best = np.where(is_worth, costs, np.inf).argmin()
-                return self._errand(strays[best], min(dwells[best], loads[best])).action
-            seconds = min(seconds, self._until_low(strays))
+                # One battery at a time, so that another charger can take over while this refills.
+                action = self._errand(strays[best], min(dwells[best], loads[best])).action
+                return wrsn.Refill() if state.must_refill_before(action) else action
+            is_falling = state.on[strays] & (state.drain_rates[strays] > 0)
+            lives = usable[is_falling] / state.drain_rates[strays[is_falling]]
+            seconds = min(seconds, SLICE * float(lives.min(initial=math.inf)))
         return wrsn.Wait(seconds, interruptible=True)
 
     def _trips(self, places: Floats) -> tuple[Floats, Floats]:
@@ -112,15 +120,6 @@ class Errands:
             loads = (charger.capacity - charger.move_cost * metres) / charger.draw
         refill = charger.refill_time + charger.capacity / charger.refill_power
         return loads, metres / charger.speed + refill
-
-    def _until_low(self, sensors: Indices) -> float:
-        """Seconds until one more of them is low, and a little more."""
-        state = self._state
-        usable = (state.capacities - state.cutoff_levels)[sensors]
-        shares = (state.levels - state.cutoff_levels)[sensors] / usable
-        is_high = (shares >= LOW) & state.on[sensors]
-        left = 1 - (LOW - SLICE / 10) / shares[is_high]
-        return float((left * state.lifetimes[sensors[is_high]]).min(initial=math.inf))
 
     def _errand(self, sensor: int, dwell: float) -> Errand:
         state, (x, y) = self._state, self._reach.places[sensor]

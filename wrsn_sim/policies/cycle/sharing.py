@@ -8,7 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from wrsn_sim.policies.cycle.design import design
-from wrsn_sim.policies.cycle.field import EVERYONE, Field, Floats, Indices, Mask, lengths
+from wrsn_sim.policies.cycle.field import (
+    EVERYONE,
+    Field,
+    Floats,
+    Indices,
+    Mask,
+    lengths,
+    shortest_lives,
+)
 from wrsn_sim.policies.cycle.schedule import Schedule
 from wrsn_sim.policies.cycle.solver import capped, least_shares, minimise
 from wrsn_sim.policies.cycle.stops import Stops, choose_stops
@@ -56,11 +64,17 @@ def _attempt(field: Field, chargers: int, effort: float) -> tuple[list[Part], li
     work = _work(field, stops)
     count = min(math.ceil(work.sum() / COMFORTABLE), chargers)
     while True:
-        parts = _parts(field, stops, work, count)
+        parts = [(field, stops)] if count == 1 else _parts(field, stops, _stretches(work, count))
         schedules = [design(*part, effort) for part in parts]
         if count == chargers or not _shortfall(schedules):
-            return parts, schedules
+            break
         count = min(2 * count, chargers)
+    if _shortfall(schedules) and count > 1 and stops.shares.sum() < count:
+        others = _parts(field, stops, _dealt(field, stops, work, count))
+        tried = [design(*part, effort) for part in others]
+        if not _shortfall(tried):
+            return others, tried
+    return parts, schedules
 
 
 def _work(field: Field, stops: Stops) -> Floats:
@@ -74,13 +88,27 @@ def _work(field: Field, stops: Stops) -> Floats:
     return np.asarray(shares + legs / charger.speed / np.median(field.lives))
 
 
-def _parts(field: Field, stops: Stops, work: Floats, count: int) -> list[Part]:
-    """Stretches of the tour with equal work. A sensor goes with the stop that gives it most."""
-    if count == 1:
-        return [(field, stops)]
-    stretches = ((work.cumsum() - work / 2) / work.sum() * count).astype(int)
-    owners = stretches[(field.ratios(stops.places, stops.targets) * stops.shares).argmax(axis=1)]
-    return [_only(field, stops.only(stretches == one), owners == one) for one in np.unique(owners)]
+def _stretches(work: Floats, count: int) -> Indices:
+    """Each stop's charger, if the tour is cut into stretches of equal work."""
+    return np.asarray((work.cumsum() - work / 2) / work.sum() * count, int)
+
+
+def _dealt(field: Field, stops: Stops, work: Floats, count: int) -> Indices:
+    """Each stop's charger, if the hardest stops go first, each to the one with the least work."""
+    lives = shortest_lives(field, field.ratios(stops.places, stops.targets), stops.shares)
+    work = work + 2 * lengths(stops.places) / field.charger.speed / lives
+    loads = np.zeros(count)
+    chargers = np.zeros(len(work), int)
+    for stop in np.argsort(-work, kind="stable"):
+        chargers[stop] = loads.argmin()
+        loads[chargers[stop]] += work[stop]
+    return chargers
+
+
+def _parts(field: Field, stops: Stops, chargers: Indices) -> list[Part]:
+    """`chargers` are those of the stops. A sensor goes with the stop that gives it most."""
+    owners = chargers[(field.ratios(stops.places, stops.targets) * stops.shares).argmax(axis=1)]
+    return [_only(field, stops.only(chargers == one), owners == one) for one in np.unique(owners)]
 
 
 def _only(field: Field, stops: Stops, is_kept: Mask) -> Part:

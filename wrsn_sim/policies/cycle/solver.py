@@ -14,7 +14,8 @@ from wrsn_sim.policies.cycle.field import Floats
 
 WIDEST = 1e5  # between numbers of one kind; the solver's tolerance is 1e-7
 STEPS = 10  # for each row and column; a sound program takes under one
-METHODS = ("highs", "highs-ipm")  # where the simplex method fails, the other often does not
+# A method, and whether to presolve. Where one way fails, another often does not.
+WAYS = (("highs", True), ("highs", False), ("highs-ipm", True))
 
 
 class Answer(NamedTuple):
@@ -29,8 +30,8 @@ def minimise(costs: Floats, rows: Any, limits: Floats, bounds: Any = (0, np.inf)
 
     It warns if that is the solver's failure, and not because the limits contradict each other.
     """
-    options: Any = {"maxiter": STEPS * sum(rows.shape)}
-    for method in METHODS:
+    for method, presolve in WAYS:
+        options: Any = {"maxiter": STEPS * sum(rows.shape), "presolve": presolve}
         found: Any = linprog(costs, rows, limits, bounds=bounds, method=method, options=options)
         if found.success:
             return Answer(found.x, -found.ineqlin.marginals)
