@@ -4,7 +4,8 @@ from hypothesis import given, settings
 
 from tests.planning.layouts import assert_meets_demands, problems
 from tests.support import uniform
-from wrsn_sim import PlannerError, Problem, get_planner
+from wrsn_sim import PlannerError, Problem, WrsnWarning, get_planner
+from wrsn_sim.support import highs
 
 joint, bc_opt = get_planner("joint"), get_planner("bc-opt")
 
@@ -51,3 +52,11 @@ def test_a_round_is_made_to_fit_its_time():
 def test_a_time_that_cannot_be_met_is_refused():
     with pytest.raises(PlannerError, match=r"max_round_time of 60 s cannot be met.*Raise it"):
         joint(Problem(uniform(40), 2.0), max_round_time=60)
+
+
+def test_where_the_solver_fails_shared_dwells_warn_and_still_meet_every_demand(monkeypatch):
+    monkeypatch.setattr(highs, "STEPS", 0)
+    problem = Problem(uniform(40), 2.0)
+    with pytest.warns(WrsnWarning, match="may be longer than they need be"):
+        plan = joint(problem, effort=0.1)
+    assert_meets_demands(problem, plan)

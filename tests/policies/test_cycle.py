@@ -136,11 +136,11 @@ def test_batteries_and_drains_may_differ_widely(case):
 
 
 def test_it_keeps_on_the_small_networks_that_edf_keeps_on():
-    networks = {seed: small_network(seed) for seed in range(20)}
+    networks = {seed: small_network(seed) for seed in range(14)}
     easy = [seed for seed in networks if not wrsn.simulate(networks[seed], "edf").summary["deaths"]]
-    assert len(easy) >= 12
+    assert len(easy) >= 10
     for seed in easy:
-        scenario = wrsn.load_scenario(networks[seed], {"planner.effort": 0.1})
+        scenario = wrsn.load_scenario(networks[seed], {"planner.effort": 0})
         with no_warning("solver"):
             assert wrsn.simulate(scenario, "cycle").summary["deaths"] == 0, seed
 

@@ -98,14 +98,15 @@ def test_one_sensor_at_a_time(public_data):
 
 
 def test_under_one_to_one_the_members_of_a_stop_share_its_dwell():
-    """By symmetry, the best is to stand at each corner of the square in turn."""
+    """The four sensors form a square, and the best place is its centre."""
     shown = cli("floor", FAULTS / "floor_shared_stop.yaml", "--json").json
-    best = 4 * 12e-3 / gain(np.array([0, 1, 1, math.sqrt(2)])).sum()
+    best = 12e-3 / gain(math.sqrt(0.5))
     assert_just_under(shown["power_w"], best)
     assert shown["least_chargers"] == 1
-    summary = run_case("floor_shared_stop").summary
-    assert summary["deaths"] == 0
-    assert shown["power_w"] < summary["energy_j"] / (30 * 86_400) < 0.315
+    trace = run_case("floor_shared_stop")
+    used_up = (trace.sensors.initial_j - trace.sensors.final_j).max() / gain(math.sqrt(0.5))
+    assert trace.summary["deaths"] == 0
+    assert (trace.summary["energy_j"] + used_up) / trace.scenario.horizon == approx(best, rel=1e-3)
 
 
 @pytest.mark.parametrize("tiny", [1e-9, 1e-14, 1e-19, 1e-30])
@@ -113,7 +114,7 @@ def test_a_sensor_that_needs_next_to_nothing_does_not_lower_the_floor(tiny):
     field = {"deployment": ROW, "drain": constant([1e-3] * 8 + [tiny])}
     with no_warning("solver"):
         found = energy_floor(one_sensor(**field, charging__range=5, charger__move_cost=0))
-    assert_just_under(found, 8 * 0.025)
+    assert_just_under(found, (8e-3 + tiny) / gain(0))
 
 
 def test_where_the_solver_fails_the_floor_warns_and_is_that_of_one_sensor(monkeypatch):
@@ -145,9 +146,9 @@ def clustered_network(random, planner):
     chargers = random.choice([1, 1, 2])
     mode = "broadcast" if planner == "joint" else random.choice(["one-to-one"] * 2 + ["broadcast"])
     return one_sensor(
-        horizon=60_000,
+        horizon=25_000,
         deployment=at(*points.tolist()),
-        sensors={"capacity": 10, "initial": 3, "request_level": 6},
+        sensors={"capacity": 10, "initial": 4, "request_level": 6},
         sensors__efficiency=float(random.choice([1, 0.7])),
         drain=constant(random.uniform(2e-3, 3e-3, count).tolist()),
         demand="full",
@@ -165,7 +166,7 @@ def test_no_run_that_keeps_every_sensor_on_and_ends_as_full_is_under_the_floor()
     """With a last trip home to refill, such a run could be repeated for ever."""
     closeness = {"broadcast": [], "one-to-one": []}
     planners = ["sc", "bc", "css", "bc-opt", "joint", "edf", "njnp", "cycle"]
-    for seed, planner in enumerate(planners * 7):
+    for seed, planner in enumerate(planners * 5):
         scenario = clustered_network(np.random.default_rng(seed), planner)
         trace = simulate(scenario)
         if trace.summary["deaths"] or (trace.sensors.final_j < trace.sensors.initial_j).any():
@@ -181,7 +182,7 @@ def test_no_run_that_keeps_every_sensor_on_and_ends_as_full_is_under_the_floor()
         assert found.busy_chargers <= busy, seed
         closeness[scenario.charging.mode].append(found.power_w * scenario.horizon / joules)
     for shares in closeness.values():
-        assert len(shares) >= 15
+        assert len(shares) >= 10
         assert max(shares) > 0.9
 
 

@@ -15,6 +15,7 @@ from wrsn_sim.policies.cycle.stops import Stops
 STEPS = 20  # of moving the visits, at an effort of 1
 WORTH = 0.005  # of the cost: what a refinement must promise, and what more reserve may cost
 SHORT_LAPS = (0.9, 0.6, 0.4, 0.25)  # that are tried, in times the shortest life
+BUSIEST = 0.9  # of the time, in short laps: a charger with less to spare never catches up
 MOST_RESERVE = 0.25
 RIPPLE = 0.04  # of a battery: what a pause between two pieces of a visit may use up
 MOST_NEEDS = 1_000_000  # sensors times the pieces that reach the most visited of them
@@ -22,23 +23,21 @@ MOST_ENTRIES = 8000  # visits times the sensors that they reach, in a cycle that
 
 
 def design(field: Field, stops: Stops, effort: float) -> Schedule:
-    """The cheapest cycle that is found; or, if that takes too long, one with shorter laps."""
-    best = _cheap(field, stops, effort)
-    for share in SHORT_LAPS:
-        if not best.shortfall or stops.shares.sum() >= 1:
-            break
-        guess = with_refills(in_short_laps(field, stops, share * field.lives.min()))
-        best = min(best, _without_idle(timed(guess)), key=Schedule.rank)
-    return best
-
-
-def _cheap(field: Field, stops: Stops, effort: float) -> Schedule:
     guess = in_laps(field, stops, effort)
     guess = replace(guess, may_pause=effort * guess.driving_cost > LITTLE_DRIVING * guess.cost)
     scale = _cheap_scale(guess)
     roomy = replace(field, lives=scale * field.lives)
     found = _refined(replace(guess, field=roomy, period=scale * guess.period), effort)
     return _refined(guess, effort) if found.shortfall and scale < 1 else found
+
+
+def design_in_short_laps(field: Field, stops: Stops) -> Schedule | None:
+    """It costs more than `design`, but may fit where long dwells leave a sensor waiting."""
+    for share in SHORT_LAPS if stops.shares.sum() < BUSIEST else ():
+        found = timed(with_refills(in_short_laps(field, stops, share * field.lives.min())))
+        if not found.shortfall and found.work.sum() < BUSIEST:
+            return _without_idle(found)
+    return None
 
 
 def _refined(guess: Schedule, effort: float) -> Schedule:

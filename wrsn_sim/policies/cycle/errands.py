@@ -95,8 +95,8 @@ class Errands:
             usable = (state.capacities - state.cutoff_levels)[strays]
             rooms = (state.capacities - state.levels)[strays]
             metres = state.distances[strays] + (lengths(places - then) if then else 0.0)
-            loads, refills = self._trips(places)
-            dwells = np.minimum(rooms / watts, within - metres / state.charger.speed - refills)
+            longest, loads = self._with_battery(strays, within - metres / state.charger.speed)
+            dwells = np.minimum(rooms / watts, longest)
             is_worth = (rooms > (1 - LOW) * usable) & (dwells * watts >= SLICE * usable)
             is_worth &= state.chargeable[strays] & ~state.claimed[strays]
             if is_worth.any():
@@ -110,16 +110,19 @@ class Errands:
             seconds = min(seconds, SLICE * float(lives.min(initial=math.inf)))
         return wrsn.Wait(seconds, interruptible=True)
 
-    def _trips(self, places: Floats) -> tuple[Floats, Floats]:
-        """The seconds of dwell that one battery pays for there, and those of a trip to refill."""
-        charger = self._state.charger
-        metres = 2 * lengths(places - self._state.depot)
-        if charger.capacity == math.inf:
-            return np.full(len(places), math.inf), np.zeros(len(places))
-        with np.errstate(divide="ignore"):
-            loads = (charger.capacity - charger.move_cost * metres) / charger.draw
+    def _with_battery(self, sensors: Indices, seconds: Floats) -> tuple[Floats, Floats]:
+        """The longest dwells in so many seconds, if it may have to refill; and on one battery."""
+        state = self._state
+        charger = state.charger
+        if charger.capacity == math.inf or not charger.draw:
+            return seconds, seconds
+        homes = lengths(self._reach.places[sensors] - state.depot)
+        driving = charger.move_cost * (state.distances[sensors] + homes)
+        unbroken = (charger.battery - driving) / charger.draw
+        loads = (charger.capacity - 2 * charger.move_cost * homes) / charger.draw
         refill = charger.refill_time + charger.capacity / charger.refill_power
-        return loads, metres / charger.speed + refill
+        trips = 2 * homes / charger.speed + refill
+        return np.clip(unbroken, seconds - trips, seconds), loads
 
     def _errand(self, sensor: int, dwell: float) -> Errand:
         state, (x, y) = self._state, self._reach.places[sensor]

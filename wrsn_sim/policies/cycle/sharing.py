@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wrsn_sim.policies.cycle.design import design
+from wrsn_sim.policies.cycle.design import design, design_in_short_laps
 from wrsn_sim.policies.cycle.field import (
     EVERYONE,
     Field,
@@ -65,16 +65,22 @@ def _attempt(field: Field, chargers: int, effort: float) -> tuple[list[Part], li
     count = min(math.ceil(work.sum() / COMFORTABLE), chargers)
     while True:
         parts = [(field, stops)] if count == 1 else _parts(field, stops, _stretches(work, count))
-        schedules = [design(*part, effort) for part in parts]
+        schedules = [_fitting(*part, effort) for part in parts]
         if count == chargers or not _shortfall(schedules):
             break
         count = min(2 * count, chargers)
     if _shortfall(schedules) and count > 1 and stops.shares.sum() < count:
         others = _parts(field, stops, _dealt(field, stops, work, count))
-        tried = [design(*part, effort) for part in others]
+        tried = [_fitting(*part, effort) for part in others]
         if not _shortfall(tried):
             return others, tried
     return parts, schedules
+
+
+def _fitting(field: Field, stops: Stops, effort: float) -> Schedule:
+    """The cheapest cycle that is found; or, if only they fit the time, one of short laps."""
+    cheap = design(field, stops, effort)
+    return (design_in_short_laps(field, stops) or cheap) if cheap.shortfall else cheap
 
 
 def _work(field: Field, stops: Stops) -> Floats:

@@ -76,8 +76,10 @@ class Steering:
             schedules, wanted = share_out(field, chargers, _worths(state), effort)
             if not wanted or drains.highs.sum() < 1.01 * drains.means.sum():
                 break
-        if wanted and (is_safe := self._outlast_the_run(state)[field.sensors]).any():
-            schedules = share_out(field.only(~is_safe), chargers, _worths(state), effort).schedules
+        is_safe = self._outlast_the_run(state)[field.sensors]
+        if wanted and state.on.all() and is_safe.any():  # all may yet stay on to the end
+            rest = share_out(field.only(~is_safe), chargers, _worths(state), effort)
+            schedules = schedules if rest.wanted else rest.schedules
         self._followers = [Follower(one, state, drains) for one in schedules]
         self._is_held = np.zeros(len(usable), bool)
         for one in schedules:
@@ -98,7 +100,7 @@ class Steering:
         """The sensors that would stay on until the horizon with no charge."""
         needs = self._drains.highs * (state.horizon - state.time)
         spare = (state.levels - state.cutoff_levels) * (1 - self._drains.margin)
-        return np.asarray(state.on & (needs < spare))
+        return np.asarray(needs < spare)
 
     def _warn_once(self, kind: str, message: str) -> None:
         if kind not in self._warned:
