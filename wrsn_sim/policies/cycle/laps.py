@@ -15,7 +15,8 @@ BRIEF = 0.1  # of a lap: the longest dwell of a stop that is not in every short 
 LAPS = (1.0, 0.85, 0.7)  # that are tried, in times the shortest life
 WORTH = 0.002  # of the cost, that twice the laps must save; more if they are slow to plan
 USUAL_SIZE, MOST_GROWTH = 600, 8  # pairs of a sensor and a visit; how many times that laps may add
-MOST_TRIPS = 300  # home in one cycle, unless it has more visits than that
+MOST_TRIPS = 300  # home in one cycle; or, if that is more, so many for each visit:
+MOST_TRIPS_A_VISIT = 4
 LOAD = 0.97  # of the charger's battery, that a trip is meant to use
 
 
@@ -90,7 +91,10 @@ def in_pieces(schedule: Schedule, counts: Indices) -> Schedule:
 
 
 def with_refills(schedule: Schedule) -> Schedule:
-    """With a trip home wherever the charger's battery would not last."""
+    """With a trip home wherever the charger's battery would not last.
+
+    The period is cut if it would take more trips than can be planned.
+    """
     charger, homes = (
         schedule.field.charger,
         lengths(schedule.places) * schedule.field.charger.move_cost,
@@ -101,7 +105,7 @@ def with_refills(schedule: Schedule) -> Schedule:
     visits, parts = [0], [0.0]  # and the part of its dwell that each is
     battery, spares = charger.capacity, LOAD * (charger.capacity - 2 * homes)
     trips = (charger.draw * schedule.dwells * schedule.period / spares).sum()
-    excess = max(trips / max(MOST_TRIPS, len(schedule)), 1.0)
+    excess = max(trips / max(MOST_TRIPS, MOST_TRIPS_A_VISIT * len(schedule)), 1.0)
     schedule = replace(schedule, period=schedule.period / excess)
     for visit in range(1, len(schedule)):
         joules, left = charger.draw * schedule.dwells[visit] * schedule.period, 1.0

@@ -15,7 +15,7 @@ from wrsn_sim.policies.cycle.field import Floats
 WIDEST = 1e5  # between numbers of one kind; the solver's tolerance is 1e-7
 STEPS = 10  # for each row and column; a sound program takes under one
 # A method, and whether to presolve. Where one way fails, another often does not.
-WAYS = (("highs", True), ("highs", False), ("highs-ipm", True))
+WAYS: Any = (("highs", True), ("highs", False), ("highs-ipm", True))
 
 
 class Answer(NamedTuple):
@@ -35,7 +35,7 @@ def minimise(costs: Floats, rows: Any, limits: Floats, bounds: Any = (0, np.inf)
         found: Any = linprog(costs, rows, limits, bounds=bounds, method=method, options=options)
         if found.success:
             return Answer(found.x, -found.ineqlin.marginals)
-    if "infeasible" not in found.message:
+    if "infeasible" not in found.message:  # the status is the same as for a refused program
         warnings.warn(
             "The solver HiGHS failed, so `cycle` goes on with a simpler plan, which may cost more "
             "or let sensors die. Look for drains or batteries that are many orders of magnitude "
