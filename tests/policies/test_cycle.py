@@ -146,9 +146,9 @@ def test_it_keeps_on_the_small_networks_that_edf_keeps_on():
 
 
 def test_it_first_gives_up_the_sensors_that_outlast_the_run():
-    """They need 0.6, 0.3 and 0.3 of its time, but the last two hold enough for the whole run."""
+    """They need 0.8, 0.45 and 0.45 of its time, but the last two hold enough for the whole run."""
     field = {"deployment": at([1, 0], [2, 0], [3, 0]), "charging__mode": "one-to-one"}
-    field |= {"drain": constant([24e-3, 12e-3, 12e-3]), "sensors__capacity": [10, 500, 500]}
+    field |= {"drain": constant([32e-3, 18e-3, 18e-3]), "sensors__capacity": [10, 200, 200]}
     with pytest.warns(wrsn.WrsnWarning, match="found no schedule"):
         assert run_one("cycle", **field, horizon=10_000).summary["deaths"] == 0
 
