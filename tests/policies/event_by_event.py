@@ -18,6 +18,7 @@ class Sensor:
     requesting: bool = False
     claims: int = 0
     being_served: int = 0
+    charged: float = 0  # joules since it was last claimed or served
 
 
 @dataclass
@@ -56,6 +57,7 @@ class Field:
     distance: float = 0.0
     deaths: int = 0
     requests: int = 0
+    renewals: int = 0  # of those, the ones after a charge that was under the demand
 
     def run(self, horizon):
         self.fleet = [Charger((0, 0), self.battery) for _ in range(self.chargers)]
@@ -110,6 +112,7 @@ class Field:
         self.now = until if seconds == until - self.now else self.now + seconds
         for sensor, net, level, delay in zip(self.sensors, nets, levels, delays, strict=True):
             sensor.level = min(sensor.level + net * seconds, self.capacity)
+            sensor.charged += (net + sensor.drain * sensor.on) * seconds
             if delay == seconds:
                 sensor.level = level
                 self.react(sensor)
@@ -135,6 +138,7 @@ class Field:
             unreached = [self.sensors[one] for action in actions for one in action[1]]
             for sensor in unreached:
                 sensor.claims += 1
+                sensor.charged = 0
             for action in actions:
                 members = [self.sensors[one] for one in action[1]]
                 if not (yield from getattr(self, action[0])(charger, members, *action[2:])):
@@ -222,6 +226,9 @@ class Field:
                 yield from self.move(charger, place)
         for sensor in members:
             sensor.being_served, sensor.claims = sensor.being_served - 1, sensor.claims - 1
+            was_short = sensor.requesting and sensor.charged < self.demand - 1e-7
             sensor.requesting = sensor.level <= self.request if sensor.on else self.revive
             self.requests += sensor.requesting
+            self.renewals += sensor.requesting and was_short
+            sensor.charged = 0
         return True

@@ -83,4 +83,5 @@ def test_levels_deaths_and_distance_agree(seed):
     plain = random_field(seed).run(HORIZON)
     assert trace.sensors.final_j.tolist() == approx([one.level for one in plain.sensors], abs=1e-6)
     assert trace.summary["distance_m"] == approx(plain.distance, rel=1e-9)
-    assert (trace.summary["deaths"], trace.summary["requests"]) == (plain.deaths, plain.requests)
+    assert trace.summary["deaths"] == plain.deaths
+    assert trace.summary["requests"] == plain.requests - plain.renewals

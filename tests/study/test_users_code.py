@@ -348,7 +348,7 @@ def test_a_lifetime_that_until_cut_off_has_no_estimate():
 
 
 def test_much_overflow_casts_doubt_on_a_ranking():
-    with pytest.warns(WrsnWarning, match="47% .* may hang on the dwell rule"):
+    with pytest.warns(WrsnWarning, match="47% .* may depend on the dwell rule"):
         compare(one_sensor(demand=12, horizon=7000), "sc,bc", 1, "study", jobs=1)
     assert cli("report", "study").status == 0
     assert "dwell rule" in Path("study/report.html").read_text("utf-8")
