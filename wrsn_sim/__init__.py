@@ -10,12 +10,12 @@ from wrsn_sim.support.errors import InputError, OutputError, PlannerError, WrsnE
 from wrsn_sim.support.version import __version__
 
 if TYPE_CHECKING:
+    from wrsn_sim.control.actions import Charge, Drive, Refill, Rest, Wait
+    from wrsn_sim.control.blocks import get_planner, make_bundles, smallest_disk, visiting_order
+    from wrsn_sim.control.policy import policy
+    from wrsn_sim.control.problem import Plan, Problem, Stop
+    from wrsn_sim.control.state import State
     from wrsn_sim.model.drain import DrainStep
-    from wrsn_sim.planning.actions import Charge, Drive, Refill, Rest, Wait
-    from wrsn_sim.planning.blocks import get_planner, make_bundles, smallest_disk, visiting_order
-    from wrsn_sim.planning.live.state import State
-    from wrsn_sim.planning.policy import policy
-    from wrsn_sim.planning.problem import Plan, Problem, Stop
     from wrsn_sim.plots.pages import report
     from wrsn_sim.scenario.loading import load_scenario
     from wrsn_sim.scenario.schema import Scenario
@@ -28,15 +28,15 @@ if TYPE_CHECKING:
     from wrsn_sim.study.survival import survival
     from wrsn_sim.study.sweep import compare, sweep
     from wrsn_sim.study.table import Table, table
-    from wrsn_sim.trace.reader import Trace, load_trace
+    from wrsn_sim.trace.trace import Trace, load_trace
 
 _HOMES = {
     "model.drain": ["DrainStep"],
-    "planning.actions": ["Charge", "Drive", "Refill", "Rest", "Wait"],
-    "planning.blocks": ["get_planner", "make_bundles", "smallest_disk", "visiting_order"],
-    "planning.live.state": ["State"],
-    "planning.policy": ["policy"],
-    "planning.problem": ["Plan", "Problem", "Stop"],
+    "control.actions": ["Charge", "Drive", "Refill", "Rest", "Wait"],
+    "control.blocks": ["get_planner", "make_bundles", "smallest_disk", "visiting_order"],
+    "control.state": ["State"],
+    "control.policy": ["policy"],
+    "control.problem": ["Plan", "Problem", "Stop"],
     "plots.pages": ["report"],
     "scenario.loading": ["load_scenario"],
     "scenario.schema": ["Scenario"],
@@ -49,7 +49,7 @@ _HOMES = {
     "study.survival": ["survival"],
     "study.sweep": ["compare", "sweep"],
     "study.table": ["Table", "table"],
-    "trace.reader": ["Trace", "load_trace"],
+    "trace.trace": ["Trace", "load_trace"],
 }
 
 __all__ = [

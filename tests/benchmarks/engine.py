@@ -7,9 +7,9 @@ from unittest import mock
 
 from tests.benchmarks.unit import Figure, timeouts
 from wrsn_sim import load_scenario, simulate
-from wrsn_sim.planning.registry import ChosenPlanner
-from wrsn_sim.simulation.recorder import Recorder
-from wrsn_sim.trace.writer import Writer
+from wrsn_sim.control.registry import ChosenPlanner
+from wrsn_sim.engine.recorder import Recorder
+from wrsn_sim.storage.writer import Writer
 
 PARTS = {
     "planning": [(ChosenPlanner, "plan")],

@@ -11,8 +11,8 @@ from scipy.spatial.distance import cdist
 
 from tests.benchmarks.unit import Figure, best_times, public_data
 from tests.planning.test_geometry import OPTIMA, legs
+from wrsn_sim.algorithms.tour import shortest_tour
 from wrsn_sim.files.layout import read_layout
-from wrsn_sim.planning.tour import shortest_tour
 
 SEEDS = range(10)
 

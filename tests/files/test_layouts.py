@@ -12,7 +12,7 @@ from pytest import approx
 from tests.files.helpers import FILES, apart, layout
 from tests.support import cli, one_sensor
 from wrsn_sim import simulate
-from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.algorithms.tour import visiting_order
 
 POINTS = [[1.5, 20], [30, 4.25], [500, 60]]
 ROWS = "1.5,20\n30,4.25\n500,60\n"

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from tests.planning.layouts import AWKWARD, points
 from tests.support import uniform
 from wrsn_sim import WrsnWarning
-from wrsn_sim.planning.bundles import make_bundles
-from wrsn_sim.planning.disk import smallest_disk
+from wrsn_sim.algorithms.bundles import make_bundles
+from wrsn_sim.algorithms.disk import smallest_disk
 
 radii = st.sampled_from([0.0, 12.5, 31.0, 70.0])
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from tests.planning.layouts import AWKWARD, coordinates, points
+from wrsn_sim.algorithms.disk import smallest_disk
+from wrsn_sim.algorithms.geometry import nearest_on_segment, tangent_point
+from wrsn_sim.algorithms.kdtree import build_tree, within
+from wrsn_sim.algorithms.tour import shortest_tour
 from wrsn_sim.files.layout import read_layout
-from wrsn_sim.model.kdtree import build_tree, within
-from wrsn_sim.planning.disk import smallest_disk
-from wrsn_sim.planning.geometry import nearest_on_segment, tangent_point
-from wrsn_sim.planning.tour import shortest_tour
 
 OPTIMA = {"berlin52": 7542, "kroA100": 21282, "kroA200": 29368, "pcb442": 50778, "pr1002": 259045}
 point = st.tuples(coordinates, coordinates)

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from tests.planning.layouts import AWKWARD, assert_meets_demands, problems
 from tests.support import cli, uniform
 from wrsn_sim import Plan, Problem, Stop, get_planner, two_bundle_gain
+from wrsn_sim.control.shared_dwell import share_dwells
+from wrsn_sim.engine.round_shares import share_round
 from wrsn_sim.model.charging import ChargingLaw, friis_alpha
-from wrsn_sim.planning.rounds.fleet import share_round
-from wrsn_sim.planning.rounds.shared_dwell import share_dwells
 
 WITH_RADIUS = ("css", "bc", "bc-opt")
 radii = st.sampled_from([0, 10, 40, 500, "auto"])

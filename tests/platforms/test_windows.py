@@ -17,9 +17,9 @@ import pytest
 from tests.support import CASES, cli, one_sensor
 from wrsn_sim import Simulation, WrsnWarning, compare, load_study, load_trace, simulate
 from wrsn_sim.cli import main
+from wrsn_sim.storage import disk
 from wrsn_sim.support import locks
 from wrsn_sim.support.errors import OutputError
-from wrsn_sim.trace import disk
 
 ONE = CASES / "one_sensor.yaml"
 ROUNDS = 48  # of the hand-worked case

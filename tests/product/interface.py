@@ -7,12 +7,12 @@ import typer
 import wrsn_sim
 from wrsn_sim import learning, plots
 from wrsn_sim.cli import app
-from wrsn_sim.planning.live.charger_state import ChargerState
-from wrsn_sim.planning.live.forecast import Forecast
-from wrsn_sim.planning.registry import BUILT_IN
+from wrsn_sim.control.charger_state import ChargerState
+from wrsn_sim.control.forecast import Forecast
+from wrsn_sim.control.registry import BUILT_IN
 from wrsn_sim.scenario.schema import json_schema
 from wrsn_sim.scenario.source import shipped
-from wrsn_sim.trace.labels import LABELS
+from wrsn_sim.storage.labels import LABELS
 
 MADE_BY_USERS = {"Problem", "Plan", "Stop", "DrainStep", "Simulation", "ChargingEnv"}
 MADE_BY_USERS |= {"Charge", "Drive", "Refill", "Rest", "Wait"}

@@ -14,8 +14,8 @@ from wrsn_sim import load_scenario
 from wrsn_sim.cli import app
 from wrsn_sim.files.yaml_text import read_yaml
 from wrsn_sim.scenario.source import shipped
+from wrsn_sim.storage.format import LEDGER, SETUP, TABLES
 from wrsn_sim.support import limits
-from wrsn_sim.trace.format import LEDGER, SETUP, TABLES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

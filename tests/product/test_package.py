@@ -8,7 +8,7 @@ import pytest
 
 from tests.product.interface import interface
 from tests.support import CASES, ROOT, cli, finish, install, run_one, start
-from wrsn_sim.trace.labels import LABELS
+from wrsn_sim.storage.labels import LABELS
 
 
 def test_the_public_interface_is_the_listed_one():

@@ -9,7 +9,7 @@ import pytest
 from tests.product.interface import python_names
 from tests.support import ROOT
 from wrsn_sim import get_planner
-from wrsn_sim.planning.registry import BUILT_IN
+from wrsn_sim.control.registry import BUILT_IN
 
 PAGE = (ROOT / "docs/reference/python.md").read_text("utf-8")
 ENTRIES = re.findall(r"^\.\. (?:auto\w+|py:data):: ([\w.]+)", PAGE, re.M)

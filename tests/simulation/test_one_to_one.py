@@ -9,7 +9,7 @@ from pytest import approx
 import wrsn_sim as wrsn
 from tests.support import at, constant, no_warning, one_sensor, run_one, times_of
 from wrsn_sim import InputError, Plan, PlannerError, Stop, WrsnWarning
-from wrsn_sim.simulation.replay import replay_levels
+from wrsn_sim.trace.replay import replay_levels
 
 TWINS = {
     "deployment": at([30, 40], [30, 40], [30, 50]),

@@ -6,7 +6,7 @@ from pytest import approx
 
 from tests.support import at, constant, ledger_gap, run_one, times_of
 from wrsn_sim import DrainStep, InputError, Plan, Stop, WrsnWarning, load_scenario, simulate
-from wrsn_sim.simulation.replay import replay_levels
+from wrsn_sim.trace.replay import replay_levels
 
 
 def test_the_hand_worked_case():

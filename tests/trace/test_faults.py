@@ -13,7 +13,7 @@ import pytest
 
 from tests.support import CASES, cli, finish, ledger_gap, one_sensor, start, wait_for
 from wrsn_sim import load_trace, simulate
-from wrsn_sim.trace.format import TABLES
+from wrsn_sim.storage.format import TABLES
 
 ENDLESS = ("run", "paper", "--planner", "sc", "--set", "horizon=1e5 y", "--out", "t.h5")
 PARTIAL = Path("t.h5.partial")
@@ -22,7 +22,7 @@ PARTIAL = Path("t.h5.partial")
 # without pause, so that most kills fall in the middle of a write.
 KILLER = """
 import os, random, signal, time, wrsn_sim
-from wrsn_sim.simulation import recorder
+from wrsn_sim.engine import recorder
 scenario = wrsn_sim.load_scenario("fleet", {"horizon": "100 y", "trace.samples": 100_000})
 wrsn_sim.simulate(wrsn_sim.load_scenario(scenario, {"horizon": "1 d", "trace.samples": 2}))
 recorder.FLUSH_SECONDS = recorder.PROGRESS_SECONDS = 0.001
@@ -141,7 +141,7 @@ def test_an_unwritable_compile_cache_breaks_nothing():
     code = (
         "import numba.core.caching as caching, numpy\n"
         "caching.CacheImpl._locator_classes = caching.CacheImpl._locator_classes[:1]\n"
-        "from wrsn_sim.planning.disk import smallest_disk\n"
+        "from wrsn_sim.algorithms.disk import smallest_disk\n"
         "print(smallest_disk(numpy.array([[0., 0], [6, 8]]))[1])"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": "file/cache"}
@@ -149,7 +149,7 @@ def test_an_unwritable_compile_cache_breaks_nothing():
 
 
 def test_two_cold_processes_share_one_cache():
-    code = "import numpy; from wrsn_sim.planning.disk import *; smallest_disk(numpy.ones((1, 2)))"
+    code = "import numpy; from wrsn_sim.algorithms.disk import *; smallest_disk(numpy.ones((1, 2)))"
     options = {"env": os.environ | {"NUMBA_CACHE_DIR": "cache"}, "stderr": subprocess.PIPE}
     cold = [subprocess.Popen([sys.executable, "-c", code], **options) for _ in range(2)]
     assert b"Compiling" in b"".join(process.communicate()[1] for process in cold)

@@ -11,7 +11,7 @@ from pytest import approx
 
 from tests.support import CASES, at, cli, one_sensor, run_one
 from wrsn_sim import InputError, load_scenario, load_study, load_trace, simulate
-from wrsn_sim.simulation import recorder
+from wrsn_sim.engine import recorder
 
 TABLES = ("sensors", "targets", "rounds", "stops", "legs", "refills", "events", "network", "energy")
 

@@ -37,7 +37,7 @@ def animate(
     """Make a GIF of the chargers moving over the sensors."""
     with working():
         from wrsn_sim.plots.animation import write_animation
-        from wrsn_sim.trace.reader import load_trace
+        from wrsn_sim.trace.trace import load_trace
 
         opened = load_trace(trace)
         out = out or trace.with_name(trace.name.removesuffix(".partial")).with_suffix(".gif")
@@ -99,7 +99,7 @@ def convert(
     """Convert another simulator's scenario."""
     with working():
         from wrsn_sim.scenario.importing import import_scenario
-        from wrsn_sim.trace.disk import refuse_existing, write_whole, writing
+        from wrsn_sim.storage.disk import refuse_existing, write_whole, writing
 
         text = import_scenario(file)
         with writing(out):

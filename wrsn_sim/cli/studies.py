@@ -87,13 +87,13 @@ def sweep(
     """Compare planners over a grid of values."""
     with working():
         from wrsn_sim.plots.pages import report
+        from wrsn_sim.storage.output import free_name
         from wrsn_sim.study import store
         from wrsn_sim.study.doubts import doubts
         from wrsn_sim.study.grid import list_runs
         from wrsn_sim.study.own_measures import find_measures
         from wrsn_sim.study.results import SHOWN, result_tables
         from wrsn_sim.study.sweep import run_study
-        from wrsn_sim.trace.output import free_name
 
         changes = options.overrides(settings, layout, columns, station, encoding, warm_up=warm_up)
         own = find_measures([one for text in measures or [] for one in split_items(text)])

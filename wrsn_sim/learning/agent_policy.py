@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+from wrsn_sim.control.actions import Action
+from wrsn_sim.control.policy import policy
+from wrsn_sim.control.state import State
 from wrsn_sim.learning.controls import Controls
 from wrsn_sim.learning.observations import Frame, Observation, survey_of
-from wrsn_sim.planning.actions import Action
-from wrsn_sim.planning.live.state import State
-from wrsn_sim.planning.policy import policy
 from wrsn_sim.support import plugins
 from wrsn_sim.support.arrays import Mask
 from wrsn_sim.support.errors import InputError

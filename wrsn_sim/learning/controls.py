@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from wrsn_sim.control.actions import Action, Charge, Refill, Wait
+from wrsn_sim.control.problem import Stop
+from wrsn_sim.control.state import State, moment_of
 from wrsn_sim.learning.observations import Frame
 from wrsn_sim.model.energy.readings import CAPACITY, IS_FREE, IS_WAITING, LEVEL
-from wrsn_sim.planning.actions import Action, Charge, Refill, Wait
-from wrsn_sim.planning.live.state import State, moment_of
-from wrsn_sim.planning.problem import Stop
 from wrsn_sim.support.arrays import Floats, Mask
 from wrsn_sim.support.border import as_floats, as_index
 from wrsn_sim.support.errors import InputError

@@ -11,6 +11,9 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 from numpy.typing import NDArray
 
+from wrsn_sim.control.actions import Action
+from wrsn_sim.control.state import State
+from wrsn_sim.engine.recorder import RunningTotals
 from wrsn_sim.learning.agent_policy import Agent, AgentPolicy
 from wrsn_sim.learning.controls import Controls
 from wrsn_sim.learning.observations import (
@@ -22,17 +25,14 @@ from wrsn_sim.learning.observations import (
     survey_of,
 )
 from wrsn_sim.learning.options import read_option, read_reward
-from wrsn_sim.planning.actions import Action
-from wrsn_sim.planning.live.state import State
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.rules import reseeded
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.episode import Episode
-from wrsn_sim.simulation.recorder import RunningTotals
 from wrsn_sim.support.arrays import Mask
 from wrsn_sim.support.errors import InputError, WrsnWarning
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 Info = dict[str, Any]
 

@@ -7,6 +7,8 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
+from wrsn_sim.control.charger_state import ChargerState
+from wrsn_sim.control.state import State, moment_of
 from wrsn_sim.model.energy.readings import (
     CAPACITY,
     DRAIN,
@@ -16,8 +18,6 @@ from wrsn_sim.model.energy.readings import (
     LIFETIME,
     WAITED,
 )
-from wrsn_sim.planning.live.charger_state import ChargerState
-from wrsn_sim.planning.live.state import State, moment_of
 from wrsn_sim.support.arrays import Floats, Mask, Point
 from wrsn_sim.support.jit import compiled, direct, inlined
 

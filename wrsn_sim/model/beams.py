@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wrsn_sim.algorithms.kdtree import Tree, build_tree, within
+from wrsn_sim.algorithms.rounding import widened
 from wrsn_sim.model.charging import ChargingLaw
-from wrsn_sim.model.kdtree import Tree, build_tree, within
-from wrsn_sim.model.rounding import widened
 from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled, direct

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrsn_sim.model.rounding import largest, widened
+from wrsn_sim.algorithms.rounding import largest, widened
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.border import as_floats
 from wrsn_sim.support.errors import InputError

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from wrsn_sim.model.kdtree import build_tree, within
+from wrsn_sim.algorithms.kdtree import build_tree, within
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.border import Pick
 from wrsn_sim.support.units import DAY

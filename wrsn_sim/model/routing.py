@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
+from wrsn_sim.algorithms.rounding import for_ties
+from wrsn_sim.algorithms.tournament import new_tournament, set_key
 from wrsn_sim.model.radio import Radio
-from wrsn_sim.model.rounding import for_ties
 from wrsn_sim.model.topology import Adjacency, adjacency, radio_links
-from wrsn_sim.model.tournament import new_tournament, set_key
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.support.jit import compiled
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from wrsn_sim.model.rounding import for_ties, largest, widened
+from wrsn_sim.algorithms.rounding import for_ties, largest, widened
 from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Indices
 

@@ -1,11 +1,11 @@
 """Bundle charging: a tour through the centres of the bundles."""
 
-from wrsn_sim.planning.bundles import NODE_LIMIT, Generator, make_bundles
-from wrsn_sim.planning.problem import Plan, Problem
-from wrsn_sim.planning.rounds.costs import safe_reach
-from wrsn_sim.planning.rounds.radius import Radius, with_radius
-from wrsn_sim.planning.rounds.route import Route
-from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.algorithms.bundles import NODE_LIMIT, Generator, make_bundles
+from wrsn_sim.algorithms.tour import visiting_order
+from wrsn_sim.control.problem import Plan, Problem
+from wrsn_sim.planners.parts.costs import safe_reach
+from wrsn_sim.planners.parts.radius import Radius, with_radius
+from wrsn_sim.planners.parts.route import Route
 
 
 def plan_bc(

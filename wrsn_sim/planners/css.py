@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from wrsn_sim.planning.bundles.sweep import inflated
-from wrsn_sim.planning.disk import enclose
-from wrsn_sim.planning.geometry import at, between, distance, nearest_share
-from wrsn_sim.planning.problem import Plan, Problem
-from wrsn_sim.planning.rounds.costs import safe_reach
-from wrsn_sim.planning.rounds.radius import Radius, with_radius
-from wrsn_sim.planning.rounds.route import Route
-from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.algorithms.bundles.sweep import inflated
+from wrsn_sim.algorithms.disk import enclose
+from wrsn_sim.algorithms.geometry import at, between, distance, nearest_share
+from wrsn_sim.algorithms.tour import visiting_order
+from wrsn_sim.control.problem import Plan, Problem
+from wrsn_sim.planners.parts.costs import safe_reach
+from wrsn_sim.planners.parts.radius import Radius, with_radius
+from wrsn_sim.planners.parts.route import Route
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled, inlined
 

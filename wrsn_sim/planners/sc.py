@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wrsn_sim.planning.problem import Plan, Problem
-from wrsn_sim.planning.rounds.route import Route
-from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.algorithms.tour import visiting_order
+from wrsn_sim.control.problem import Plan, Problem
+from wrsn_sim.planners.parts.route import Route
 
 
 def plan_sc(problem: Problem) -> Plan:

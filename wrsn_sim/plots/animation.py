@@ -22,13 +22,13 @@ from wrsn_sim.plots.moments import marks_at, paced_times
 from wrsn_sim.plots.snapshot import Snapshot
 from wrsn_sim.plots.style import TEXT_SIZE, axes, new_figure, suffix_of
 from wrsn_sim.plots.tracks import Track, spans_of, tracks_of
-from wrsn_sim.simulation.replay import replay_levels
+from wrsn_sim.storage.disk import write_whole
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.support.units import DAY, readable, readable_unit
-from wrsn_sim.trace.disk import write_whole
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.replay import replay_levels
+from wrsn_sim.trace.trace import Trace
 
 USUAL_ROUNDS = 3
 MOVING_SHARE = 0.6  # of the frames; a charger is on the move for little of the time

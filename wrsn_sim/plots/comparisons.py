@@ -27,13 +27,13 @@ from wrsn_sim.plots.fonts import add_missing_fonts
 from wrsn_sim.plots.intervals import BARS, draw_curves, spread
 from wrsn_sim.plots.looks import is_users
 from wrsn_sim.plots.style import COLUMN, GREY, INK, Style, axes, label_axis, legend_below, text
+from wrsn_sim.storage.labels import Label
 from wrsn_sim.study.columns import label_of, parameter_columns, service_measure, varying_columns
 from wrsn_sim.study.statistics import means
 from wrsn_sim.study.survival import survival, why_no_estimate
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.labels import Label
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -20,10 +20,10 @@ from wrsn_sim.plots.style import (
     text,
 )
 from wrsn_sim.plots.tracks import activity_tables, spans_of
+from wrsn_sim.storage.labels import Label
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.labels import Label
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 MOST_LINES = 8
 MOST_STEPS = 4000  # more are drawn as their range in each of as many slices of time

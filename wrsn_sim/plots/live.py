@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from numpy.typing import NDArray
 
-from wrsn_sim.planning.live.state import State
+from wrsn_sim.control.state import State
 from wrsn_sim.plots.maps import draw_base_station, draw_routes, finish_map
 from wrsn_sim.plots.snapshot import Snapshot
 from wrsn_sim.plots.style import TEXT_SIZE, axes, new_figure

@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection, PatchCollection, PathCollecti
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
-from wrsn_sim.planning.disk import smallest_disk
-from wrsn_sim.planning.problem import Plan, Problem, Stop
+from wrsn_sim.algorithms.disk import smallest_disk
+from wrsn_sim.control.problem import Plan, Problem, Stop
 from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.style import (
     BLUE,
@@ -33,7 +33,7 @@ from wrsn_sim.simulation.one_round import PlannedRound
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable, readable_unit
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 MAP_SIZE = COLUMN[0], 3.8
 LEAST_KEY_SIZE = 4  # points

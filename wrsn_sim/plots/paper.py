@@ -10,11 +10,11 @@ from wrsn_sim.plots.intervals import draw_curves
 from wrsn_sim.plots.looks import styles
 from wrsn_sim.plots.maps import draw_arrows
 from wrsn_sim.plots.style import GREY, INK, axes, label_axis, new_figure, save
+from wrsn_sim.storage.labels import Label
+from wrsn_sim.storage.output import locked
 from wrsn_sim.study.paper import experiments, figures
 from wrsn_sim.study.paper.claims import check_claims
 from wrsn_sim.study.spreadsheet import write_csv
-from wrsn_sim.trace.labels import Label
-from wrsn_sim.trace.output import locked
 
 if TYPE_CHECKING:
     from pandas import DataFrame

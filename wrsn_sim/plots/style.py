@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from wrsn_sim.plots.fonts import add_missing_fonts, embed_fonts
+from wrsn_sim.storage.disk import write_whole
+from wrsn_sim.storage.labels import Label
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.disk import write_whole
-from wrsn_sim.trace.labels import Label
 
 Style = dict[str, Any]
 

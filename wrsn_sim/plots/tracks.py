@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,8 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from wrsn_sim.planning.live.single_round import PolicyAndPlanner
-from wrsn_sim.planning.registry import (
+from wrsn_sim.control.registry import (
     BUILT_IN,
     AnyPlanner,
     ChosenPlanner,
@@ -16,6 +15,7 @@ from wrsn_sim.planning.registry import (
     offered,
     planner_name,
 )
+from wrsn_sim.control.single_round import PolicyAndPlanner
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.schema.sections import Planner
 from wrsn_sim.scenario.variants import (

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from wrsn_sim.control import registry
 from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.model.topology import ROUTINGS
-from wrsn_sim.planning import registry
 from wrsn_sim.scenario import measurements
 from wrsn_sim.scenario.faults import Fault, dotted
 from wrsn_sim.scenario.schema import Scenario, drains

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import ValidationError
 
-from wrsn_sim.planning.registry import AnyPlanner, ChosenPlanner, planner_name
+from wrsn_sim.control.registry import AnyPlanner, ChosenPlanner, planner_name
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.overrides import read_assignment
 from wrsn_sim.scenario.schema import Scenario

@@ -8,14 +8,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from wrsn_sim.control.field import Scene
 from wrsn_sim.model.beams import Antenna
+from wrsn_sim.model.charger import Vehicle
 from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, OwnGain, friis_alpha
 from wrsn_sim.model.energy.crossings import INSTANT
 from wrsn_sim.model.radio import Radio
 from wrsn_sim.model.routing import Routes, SearchedRoutes
 from wrsn_sim.model.topology import ROUTINGS, watched_pairs
-from wrsn_sim.model.vehicle import Vehicle
-from wrsn_sim.planning.scene import Scene
 from wrsn_sim.scenario.draws import magnitude, stream
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Placed, Points

@@ -1,1 +1,1 @@
-"""The SimPy processes: sensors, trigger and chargers."""
+"""A run as users start it: to its end, with pauses, step by step, or as one planned round."""

@@ -4,19 +4,19 @@ import math
 
 from simpy import Event
 
-from wrsn_sim.planning.actions import Actions
-from wrsn_sim.planning.live.moment import Moment
-from wrsn_sim.planning.live.state import State
-from wrsn_sim.planning.policy import policy
+from wrsn_sim.control.actions import Actions
+from wrsn_sim.control.policy import policy
+from wrsn_sim.control.snapshot import Moment
+from wrsn_sim.control.state import State
+from wrsn_sim.engine.engine import Engine
 from wrsn_sim.scenario.choice import stored_name, with_planner
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.world import World
-from wrsn_sim.simulation.engine import Engine
-from wrsn_sim.trace.measures import Summary
-from wrsn_sim.trace.reader import Trace
-from wrsn_sim.trace.storage import Storage
-from wrsn_sim.trace.summariser import Summariser
-from wrsn_sim.trace.writer import Writer
+from wrsn_sim.storage.measures import Summary
+from wrsn_sim.storage.reader import Storage
+from wrsn_sim.storage.summariser import Summariser
+from wrsn_sim.storage.writer import Writer
+from wrsn_sim.trace.trace import Trace
 
 
 class Episode:

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 from simpy import Environment
 
+from wrsn_sim.control.problem import Plan, Problem
+from wrsn_sim.control.registry import AnyPlanner
+from wrsn_sim.control.single_round import for_one_round, still_source
+from wrsn_sim.control.state import State
+from wrsn_sim.engine.sensors import Sensors
+from wrsn_sim.engine.surroundings import Surroundings
 from wrsn_sim.model.energy import Batteries
-from wrsn_sim.planning.live.single_round import for_one_round, still_source
-from wrsn_sim.planning.live.state import State
-from wrsn_sim.planning.problem import Plan, Problem
-from wrsn_sim.planning.registry import AnyPlanner
 from wrsn_sim.scenario.choice import choose_planner, read_options
 from wrsn_sim.scenario.draws import planner_seeds
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.world import World
-from wrsn_sim.simulation.sensors import Sensors
-from wrsn_sim.simulation.surroundings import Surroundings
+from wrsn_sim.storage.buffers import Buffers
 from wrsn_sim.support.units import readable
-from wrsn_sim.trace.buffers import Buffers
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,19 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from wrsn_sim.planning.registry import ChosenPlanner
+from wrsn_sim.control.registry import ChosenPlanner
+from wrsn_sim.engine.engine import Engine
+from wrsn_sim.engine.recorder import Recorder
+from wrsn_sim.engine.surroundings import Surroundings
 from wrsn_sim.scenario.world import World
-from wrsn_sim.simulation.engine import Engine
-from wrsn_sim.simulation.recorder import Recorder
-from wrsn_sim.simulation.surroundings import Surroundings
+from wrsn_sim.storage.output import claimed, partial_of
+from wrsn_sim.storage.reader import Storage
+from wrsn_sim.storage.writer import Remarks, Writer
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.arrays import Indices
 from wrsn_sim.support.errors import OutputError, WrsnError
 from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.support.units import readable_unit
-from wrsn_sim.trace.output import claimed, partial_of
-from wrsn_sim.trace.storage import Storage
-from wrsn_sim.trace.writer import Remarks, Writer
 
 UNFINISHED = "The run was closed before its end."
 

@@ -5,8 +5,8 @@ import weakref
 from pathlib import Path
 from typing import Self
 
-from wrsn_sim.planning.live.state import State
-from wrsn_sim.planning.registry import AnyPlanner
+from wrsn_sim.control.registry import AnyPlanner
+from wrsn_sim.control.state import State
 from wrsn_sim.scenario.choice import choose_planner
 from wrsn_sim.scenario.draws import stream
 from wrsn_sim.scenario.loading import load_scenario
@@ -17,7 +17,7 @@ from wrsn_sim.simulation.run import Run
 from wrsn_sim.support.border import Pick, as_indices, distinct
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 
 def simulate(

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.storage.labels import LABELS, Label
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.labels import LABELS, Label
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from wrsn_sim.storage.labels import figure
 from wrsn_sim.study.statistics import ROUNDING, unseen_share
 from wrsn_sim.support.units import readable
-from wrsn_sim.trace.labels import figure
 
 if TYPE_CHECKING:
     from pandas import DataFrame

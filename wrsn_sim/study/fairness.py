@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from wrsn_sim.planning.registry import BUILT_IN
+from wrsn_sim.control.registry import BUILT_IN
 from wrsn_sim.study.setup import Setup
 
 ON_DEMAND = ("njnp", "edf", "fcfs", "random", "inma", "mts")

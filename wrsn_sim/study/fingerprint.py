@@ -14,8 +14,8 @@ import numpy as np
 import scipy
 from numba.extending import is_jitted
 
+from wrsn_sim.control.registry import BUILT_IN, AnyPlanner
 from wrsn_sim.model.topology import ROUTINGS
-from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner
 from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.world import LAWS, ROUTING_GROUP
 from wrsn_sim.study.parcel import packed

@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from wrsn_sim.planning.registry import PAPER_PLANNERS, AnyPlanner, find_planner
+from wrsn_sim.control.registry import PAPER_PLANNERS, AnyPlanner, find_planner
 from wrsn_sim.scenario.choice import code_name, for_variant, unused_options
 from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.schema import Scenario

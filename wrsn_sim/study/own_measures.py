@@ -9,12 +9,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from wrsn_sim.storage.labels import LABELS, Best
 from wrsn_sim.study.columns import SCENARIO_ID, is_parameter
 from wrsn_sim.support import plugins
 from wrsn_sim.support.errors import InputError, raised
 from wrsn_sim.support.lists import split_items, split_label
-from wrsn_sim.trace.labels import LABELS, Best
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 Function = Callable[[Trace], Any]
 Choice = str | Function

@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from wrsn_sim.storage.measures import LIFETIMES
 from wrsn_sim.study.columns import by_parameters, is_share, label_of, own_measures
 from wrsn_sim.study.estimate_text import caveats, estimate_text, largest_mean
 from wrsn_sim.study.statistics import means, paired_differences
 from wrsn_sim.support.errors import WrsnWarning
-from wrsn_sim.trace.measures import LIFETIMES
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from wrsn_sim.planning.registry import BUILT_IN, AnyPlanner, ChosenPlanner
+from wrsn_sim.control.registry import BUILT_IN, AnyPlanner, ChosenPlanner
 from wrsn_sim.scenario.choice import stored_name, with_planner
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.study.fingerprint import users_objects

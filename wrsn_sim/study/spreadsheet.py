@@ -5,7 +5,7 @@ import io
 from pathlib import Path
 from typing import Any
 
-from wrsn_sim.trace.disk import write_whole
+from wrsn_sim.storage.disk import write_whole
 
 
 def csv_text(rows: list[dict[str, Any]]) -> str:

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from wrsn_sim.model.energy.crossings import INSTANT
+from wrsn_sim.storage.labels import LABELS
+from wrsn_sim.storage.measures import LIFETIMES
 from wrsn_sim.study import survival
 from wrsn_sim.study.columns import by_parameters, column, is_share, own_measures
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
-from wrsn_sim.trace.labels import LABELS
-from wrsn_sim.trace.measures import LIFETIMES
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series

@@ -9,17 +9,17 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from wrsn_sim.storage.disk import HeldOpen, move, write_whole, writing
+from wrsn_sim.storage.labels import LABELS
+from wrsn_sim.storage.output import locked
+from wrsn_sim.storage.reader import Storage
 from wrsn_sim.study.columns import SCENARIO_ID
 from wrsn_sim.study.fingerprint import scenario_id
 from wrsn_sim.study.own_measures import FAULTS
 from wrsn_sim.study.spreadsheet import write_csv
 from wrsn_sim.support.errors import InputError, OutputError, kind_of, warn
 from wrsn_sim.support.version import __version__
-from wrsn_sim.trace.disk import HeldOpen, move, write_whole, writing
-from wrsn_sim.trace.labels import LABELS
-from wrsn_sim.trace.output import locked
-from wrsn_sim.trace.reader import Trace
-from wrsn_sim.trace.storage import Storage
+from wrsn_sim.trace.trace import Trace
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -9,6 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.scenario.source import Source
+from wrsn_sim.storage.disk import write_whole
+from wrsn_sim.storage.labels import LABELS
+from wrsn_sim.storage.output import NO_LOCKS
+from wrsn_sim.storage.reader import Storage
 from wrsn_sim.study import SEEDS, store
 from wrsn_sim.study.cluster import ClusterLost, run_on_cluster
 from wrsn_sim.study.columns import SCENARIO_ID
@@ -21,11 +25,7 @@ from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally
 from wrsn_sim.support import interrupts, own_imports
 from wrsn_sim.support.errors import OutputError, kind_of, warn
 from wrsn_sim.support.progress import progress_bar
-from wrsn_sim.trace.disk import write_whole
-from wrsn_sim.trace.labels import LABELS
-from wrsn_sim.trace.output import NO_LOCKS
-from wrsn_sim.trace.reader import Trace
-from wrsn_sim.trace.storage import Storage
+from wrsn_sim.trace.trace import Trace
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,19 +8,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from wrsn_sim.planning.registry import AnyPlanner
+from wrsn_sim.control.registry import AnyPlanner
 from wrsn_sim.scenario.choice import with_planner
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.run import Run
+from wrsn_sim.storage.reader import Storage
+from wrsn_sim.storage.writer import Remarks
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.parcel import unpack
 from wrsn_sim.study.store import results_of
 from wrsn_sim.support import own_imports, own_modules
 from wrsn_sim.support.errors import InputError, OutputError, WrsnError, WrsnWarning, warn
-from wrsn_sim.trace.storage import Storage
-from wrsn_sim.trace.writer import Remarks
 
 Inputs = tuple[Scenario, str, AnyPlanner]  # with the planner's name as the trace stores it
 

@@ -1,1 +1,1 @@
-"""Traces: write, read, measure."""
+"""A trace as users see it, and the questions that it answers."""

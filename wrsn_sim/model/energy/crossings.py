@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wrsn_sim.algorithms.tournament import new_tournament, replay_all, set_key
 from wrsn_sim.model.energy.record import (
     FALLS,
     RECORD,
@@ -16,7 +17,6 @@ from wrsn_sim.model.energy.record import (
     reading,
     settle,
 )
-from wrsn_sim.model.tournament import new_tournament, replay_all, set_key
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.jit import compiled, inlined, record_type
 

@@ -1,12 +1,13 @@
 """One charger's actions, played on a copy of the sensors at their present rates.
 
-It takes crossings with the engine's own code, and follows the rules of `simulation/charger.py`.
+It takes crossings with the engine's own code, and follows the rules of `engine/charger.py`.
 """
 
 import math
 from typing import NamedTuple
 
 from wrsn_sim.model.beams import Beams
+from wrsn_sim.model.charger import Vehicle, can_pay, can_reach, must_refill, refill_seconds, spare
 from wrsn_sim.model.energy.crossings import (
     DEATHS,
     LOG_ROWS,
@@ -20,7 +21,6 @@ from wrsn_sim.model.energy.crossings import (
 )
 from wrsn_sim.model.energy.readings import FILLING, LACKING, PLANNED, dwell_for, off_seconds
 from wrsn_sim.model.energy.record import reading
-from wrsn_sim.model.vehicle import Vehicle, can_pay, can_reach, must_refill, refill_seconds, spare
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.jit import compiled, inlined
 

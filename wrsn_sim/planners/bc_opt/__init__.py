@@ -3,13 +3,13 @@
 from functools import partial
 from numbers import Real
 
+from wrsn_sim.algorithms.bundles import NODE_LIMIT, Generator
+from wrsn_sim.control.problem import Plan, Problem, path_length
 from wrsn_sim.planners.bc import bundle_route
 from wrsn_sim.planners.bc_opt.anchors import MaxShift, optimise_anchors
-from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
-from wrsn_sim.planning.problem import Plan, Problem, path_length
-from wrsn_sim.planning.rounds.costs import Prices, Slowness
-from wrsn_sim.planning.rounds.radius import Radius, with_radius
-from wrsn_sim.planning.rounds.route import Route
+from wrsn_sim.planners.parts.costs import Prices, Slowness
+from wrsn_sim.planners.parts.radius import Radius, with_radius
+from wrsn_sim.planners.parts.route import Route
 from wrsn_sim.support.errors import InputError
 
 

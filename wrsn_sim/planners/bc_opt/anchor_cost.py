@@ -2,8 +2,8 @@
 
 import math
 
-from wrsn_sim.planning.geometry import at, distance
-from wrsn_sim.planning.rounds.costs import Prices, Slowness, look_up
+from wrsn_sim.algorithms.geometry import at, distance
+from wrsn_sim.planners.parts.costs import Prices, Slowness, look_up
 from wrsn_sim.support.arrays import Floats, Point
 from wrsn_sim.support.jit import inlined
 

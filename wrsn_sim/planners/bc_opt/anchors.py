@@ -5,12 +5,12 @@ from typing import Literal
 
 import numpy as np
 
+from wrsn_sim.algorithms.geometry import at, distance, nearest_on_segment, tangent_point
+from wrsn_sim.control.problem import Problem
 from wrsn_sim.planners.bc_opt.anchor_cost import NO_GAIN, anchor_cost
 from wrsn_sim.planners.bc_opt.in_disk import settle_in_disks
-from wrsn_sim.planning.geometry import at, distance, nearest_on_segment, tangent_point
-from wrsn_sim.planning.problem import Problem
-from wrsn_sim.planning.rounds.costs import Prices, Slowness
-from wrsn_sim.planning.rounds.route import Route
+from wrsn_sim.planners.parts.costs import Prices, Slowness
+from wrsn_sim.planners.parts.route import Route
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
 from wrsn_sim.support.jit import compiled, inlined
 

@@ -6,9 +6,9 @@ farthest member. An anchor's cost is convex in its position, so a search by shri
 
 import math
 
+from wrsn_sim.algorithms.geometry import at, between, distance
 from wrsn_sim.planners.bc_opt.anchor_cost import NO_GAIN, anchor_cost
-from wrsn_sim.planning.geometry import at, between, distance
-from wrsn_sim.planning.rounds.costs import Prices, Slowness
+from wrsn_sim.planners.parts.costs import Prices, Slowness
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled, inlined
 

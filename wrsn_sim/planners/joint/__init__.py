@@ -5,10 +5,10 @@ See docs/background/joint.md.
 
 import math
 
+from wrsn_sim.control.problem import Plan, Problem
+from wrsn_sim.control.shared_dwell import require_broadcast
 from wrsn_sim.planners.joint.search import Search
-from wrsn_sim.planning.problem import Plan, Problem
-from wrsn_sim.planning.rounds.costs import Prices
-from wrsn_sim.planning.rounds.shared_dwell import require_broadcast
+from wrsn_sim.planners.parts.costs import Prices
 from wrsn_sim.support.errors import PlannerError
 
 BISECTIONS = 7

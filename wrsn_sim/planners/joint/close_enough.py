@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from wrsn_sim.planning.geometry import at, between, distance, nearest_on_segment, tangent_point
-from wrsn_sim.planning.problem import Problem
-from wrsn_sim.planning.rounds.costs import safe_reach
-from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.algorithms.geometry import at, between, distance, nearest_on_segment, tangent_point
+from wrsn_sim.algorithms.tour import visiting_order
+from wrsn_sim.control.problem import Problem
+from wrsn_sim.planners.parts.costs import safe_reach
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled, inlined
 

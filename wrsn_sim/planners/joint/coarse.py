@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wrsn_sim.planning.problem import Problem
+from wrsn_sim.control.problem import Problem
 
 DECIMALS = 4  # of a metre
 BITS = 17  # of a demand

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from wrsn_sim.algorithms.tour import visiting_order
+from wrsn_sim.control.problem import Plan, Problem
 from wrsn_sim.planners.joint.feasible import find_holders, make_feasible
 from wrsn_sim.planners.joint.lagrangian import Links, minimise
-from wrsn_sim.planning.problem import Plan, Problem
-from wrsn_sim.planning.rounds.costs import Prices, Slowness
-from wrsn_sim.planning.tour import visiting_order
+from wrsn_sim.planners.parts.costs import Prices, Slowness
 from wrsn_sim.support.arrays import Floats, Indices
 
 NEAREST_STOPS = 40  # that count for a sensor during the search; the last step counts all

@@ -1,8 +1,8 @@
 """Mend the small shortfalls that a descent leaves, so that a draft's cost can be trusted."""
 
+from wrsn_sim.algorithms.geometry import at, between, distance
 from wrsn_sim.planners.joint.lagrangian import Links
-from wrsn_sim.planning.geometry import at, between, distance
-from wrsn_sim.planning.rounds.costs import Slowness, look_up
+from wrsn_sim.planners.parts.costs import Slowness, look_up
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.jit import compiled, inlined
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_sim.planning.geometry import at, distance
-from wrsn_sim.planning.rounds.costs import Prices, Slowness, look_up
+from wrsn_sim.algorithms.geometry import at, distance
+from wrsn_sim.planners.parts.costs import Prices, Slowness, look_up
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled, inlined
 

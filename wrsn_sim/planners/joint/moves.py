@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from wrsn_sim.algorithms.tour import visiting_order
 from wrsn_sim.planners.joint.draft import Draft, Drafter
-from wrsn_sim.planning.tour import visiting_order
 from wrsn_sim.support.arrays import Floats, weighted_sum
 
 CANDIDATES = 12

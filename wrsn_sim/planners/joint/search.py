@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from wrsn_sim.control.problem import Plan, Problem, Stop
+from wrsn_sim.control.shared_dwell import share_dwells
 from wrsn_sim.planners.bc_opt import plan_at_radius
 from wrsn_sim.planners.joint.close_enough import close_enough_stops
 from wrsn_sim.planners.joint.coarse import coarsened
 from wrsn_sim.planners.joint.draft import Draft, Drafter
 from wrsn_sim.planners.joint.moves import perturb
-from wrsn_sim.planning.problem import Plan, Problem, Stop
-from wrsn_sim.planning.rounds.costs import Prices, Slowness
-from wrsn_sim.planning.rounds.radius import plans_by_cost
-from wrsn_sim.planning.rounds.shared_dwell import share_dwells
+from wrsn_sim.planners.parts.costs import Prices, Slowness
+from wrsn_sim.planners.parts.radius import plans_by_cost
 
 STARTS = 4
 PATIENCE = 25  # trials without gain, before the search leaves its best plan for a slightly worse

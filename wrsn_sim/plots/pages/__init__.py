@@ -9,11 +9,11 @@ import jinja2
 from wrsn_sim.plots.pages.run import run_content
 from wrsn_sim.plots.pages.study import headline_figure, study_content
 from wrsn_sim.plots.style import save, suffix_of
+from wrsn_sim.storage.disk import write_whole
 from wrsn_sim.study import store
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.version import __version__
-from wrsn_sim.trace.disk import write_whole
-from wrsn_sim.trace.reader import Trace, load_trace
+from wrsn_sim.trace.trace import Trace, load_trace
 
 
 def report(

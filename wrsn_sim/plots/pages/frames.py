@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from wrsn_sim.plots.moments import paced_times
 from wrsn_sim.plots.tracks import activity_tables, spans_of
-from wrsn_sim.simulation.replay import replay_levels
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.replay import replay_levels
+from wrsn_sim.trace.trace import Trace
 
 FEWEST_FRAMES, MOST_FRAMES = 1000, 30_000
 FRAMES_PER_TASK = 7  # for each drive and each stop

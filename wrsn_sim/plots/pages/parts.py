@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wrsn_sim.plots.style import ALONE, new_figure, rendered
 from wrsn_sim.scenario.readable import scenario_yaml
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 
 class Picture(NamedTuple):

@@ -16,7 +16,7 @@ from wrsn_sim.plots.pages.frames import Frames, frames_of
 from wrsn_sim.plots.pages.player_notes import notes_on
 from wrsn_sim.plots.tracks import ACTIVITIES, Track, tracks_of
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 MOST_SENSORS = 100_000
 MOST_LEGS = 300_000  # with more, no trails are drawn

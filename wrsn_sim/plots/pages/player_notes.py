@@ -8,7 +8,7 @@ from wrsn_sim.plots.pages.frames import Frames
 from wrsn_sim.plots.tracks import activity_tables, spans_of
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.units import readable
-from wrsn_sim.trace.reader import Trace
+from wrsn_sim.trace.trace import Trace
 
 
 def notes_on(trace: Trace, frames: Frames, has_trails: bool) -> Iterator[str]:

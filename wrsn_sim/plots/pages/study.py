@@ -21,7 +21,7 @@ from wrsn_sim.study.survival import why_no_estimate
 from wrsn_sim.study.table import laid_out, usual_measures
 from wrsn_sim.study.table.text import as_html
 from wrsn_sim.support.errors import InputError, WrsnWarning
-from wrsn_sim.trace.reader import load_trace
+from wrsn_sim.trace.trace import load_trace
 
 if TYPE_CHECKING:
     from pandas import DataFrame

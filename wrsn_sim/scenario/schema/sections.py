@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag
 
+from wrsn_sim.algorithms.bundles import NODE_LIMIT, Generator
 from wrsn_sim.model.topology import ROUTINGS
-from wrsn_sim.planning.bundles import NODE_LIMIT, Generator
 from wrsn_sim.scenario.schema.deployments import Deployment
 from wrsn_sim.scenario.schema.values import (
     Code,

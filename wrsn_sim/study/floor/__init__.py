@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from wrsn_sim.model.vehicle import refill_seconds
+from wrsn_sim.model.charger import refill_seconds
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.scenario.world import World

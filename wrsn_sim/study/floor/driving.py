@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from wrsn_sim.planning.scene import Scene
+from wrsn_sim.control.field import Scene
 from wrsn_sim.support.arrays import Floats
 
 MOST_SENSORS = 800  # in one tree; any subset gives a true bound

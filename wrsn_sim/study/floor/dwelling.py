@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from wrsn_sim.control.field import Scene
 from wrsn_sim.model.charging import ChargingLaw
-from wrsn_sim.planning.scene import Scene
 from wrsn_sim.support import highs
 from wrsn_sim.support.arrays import Floats, Indices
 

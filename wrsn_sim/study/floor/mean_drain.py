@@ -4,14 +4,14 @@ import contextlib
 
 import numpy as np
 
+from wrsn_sim.engine.clock import ClosingEnvironment
+from wrsn_sim.engine.load import Load
+from wrsn_sim.engine.network import Network
+from wrsn_sim.engine.pace import check_events
+from wrsn_sim.engine.surroundings import Surroundings
 from wrsn_sim.scenario.world import World
-from wrsn_sim.simulation.clock import ClosingEnvironment
-from wrsn_sim.simulation.load import Load
-from wrsn_sim.simulation.network import Network
-from wrsn_sim.simulation.pace import check_events
-from wrsn_sim.simulation.surroundings import Surroundings
+from wrsn_sim.storage.buffers import Buffers
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.trace.buffers import Buffers
 
 
 class _Sums:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from wrsn_sim.planning.bundles import Generator, make_bundles
-from wrsn_sim.planning.problem import Plan, Problem
-from wrsn_sim.planning.registry import PAPER_PLANNERS, named_planner
+from wrsn_sim.algorithms.bundles import Generator, make_bundles
+from wrsn_sim.control.problem import Plan, Problem
+from wrsn_sim.control.registry import PAPER_PLANNERS, named_planner
 from wrsn_sim.scenario.draws import stream
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally
 from wrsn_sim.support import limits

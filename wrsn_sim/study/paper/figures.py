@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from wrsn_sim.planning.registry import PAPER_PLANNERS
+from wrsn_sim.control.registry import PAPER_PLANNERS
 from wrsn_sim.study.paper import experiments as given
 from wrsn_sim.study.statistics import estimate
 

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from wrsn_sim.storage.disk import write_whole
+from wrsn_sim.storage.labels import Best, Label
 from wrsn_sim.study.columns import column, has_values, is_share, label_of, own_measures
 from wrsn_sim.study.spreadsheet import csv_text, write_csv
 from wrsn_sim.study.statistics import checked_baseline
@@ -13,8 +15,6 @@ from wrsn_sim.study.table.latex import as_latex
 from wrsn_sim.study.table.layout import Layout, lay_out, units_of
 from wrsn_sim.study.table.text import as_html, as_markdown, as_text
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.disk import write_whole
-from wrsn_sim.trace.labels import Best, Label
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wrsn_sim.storage.labels import LABELS, Label
 from wrsn_sim.study.columns import by_parameters, column
 from wrsn_sim.study.doubts import SPENDING, is_cheapest_in_doubt
 from wrsn_sim.study.statistics import ROUNDING, Sample, difference_row, mean_row, samples
 from wrsn_sim.study.table.marks import Mark, marks
 from wrsn_sim.support.errors import WrsnWarning
-from wrsn_sim.trace.labels import LABELS, Label
 
 if TYPE_CHECKING:
     from pandas import DataFrame

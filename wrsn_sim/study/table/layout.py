@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.scenario.readable import axis_of
+from wrsn_sim.storage.labels import Label
 from wrsn_sim.study.columns import is_share, varying_columns
 from wrsn_sim.study.doubts import doubts
 from wrsn_sim.study.estimate_text import caveats, estimate_text, largest_mean
 from wrsn_sim.study.statistics import LEVEL
 from wrsn_sim.study.table.estimates import Row
 from wrsn_sim.study.table.marks import BEST, TIED
-from wrsn_sim.trace.labels import Label
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
+from wrsn_sim.storage.labels import Best
 from wrsn_sim.study.statistics import LEVEL, Sample, exact_difference, means_of_rows, side_by_side
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.trace.labels import Best
 
 BEST = "best"
 TIED = "tied"

@@ -1,0 +1,1 @@
+"""Tours, disks, bundles and search trees. They know nothing of sensors."""

@@ -1,0 +1,53 @@
+"""The shortest tour through a few points, by Held and Karp's recursion."""
+
+import math
+
+import numpy as np
+
+from wrsn_sim.algorithms.geometry import at, distance
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import compiled
+
+TIE = 1 - 1e-12  # a tour and its reverse differ only by rounding, which must not choose
+
+
+def exact_tour(points: Floats) -> Indices:
+    count = len(points)
+    order = np.arange(count)
+    if count > 3:
+        shape = 1 << (count - 1), count - 1
+        _solve(
+            points,
+            np.empty((count, count)),
+            np.full(shape, np.inf),
+            np.zeros(shape, np.int64),
+            order,
+        )
+    return order
+
+
+@compiled
+def _solve(points: Floats, metres: Floats, length: Floats, before: Indices, order: Indices) -> None:
+    """length[visited, end] is the shortest path from the last point over a set of the others."""
+    home = len(points) - 1
+    for end in range(home + 1):
+        for last in range(home + 1):
+            metres[end, last] = distance(at(points, end), at(points, last))
+    for visited in range(1, 1 << home):
+        for end in range(home):
+            rest = visited & ~(1 << end)
+            if rest == visited:
+                continue
+            for last in range(home + 1):
+                if rest >> last & 1 or (last == home and not rest):
+                    total = metres[end, last] + (length[rest, last] if rest else 0.0)
+                    if total < length[visited, end] * TIE:
+                        length[visited, end], before[visited, end] = total, last
+    visited, best, end = (1 << home) - 1, math.inf, 0
+    for last in range(home):
+        total = length[visited, last] + metres[home, last]
+        if total < best * TIE:
+            best, end = total, last
+    for place in range(home):
+        order[place] = end
+        visited, end = visited & ~(1 << end), before[visited, end]

@@ -1,0 +1,50 @@
+"""The points of a tour in the form that its search needs."""
+
+import numpy as np
+
+from wrsn_sim.algorithms.rounding import DECIMALS
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import compiled
+
+
+def distinct_places(points: Floats) -> tuple[Floats, Indices]:
+    """The places, sorted along the longer axis, which comes first; and the place of each point.
+
+    Equal points would fill each other's neighbour lists.
+    """
+    points = np.array(points, float, order="C")
+    _from_first(points)
+    places, place_of = np.empty_like(points), np.empty(len(points), np.int64)
+    count = _merge(points, points.view(complex)[:, 0].argsort(), places, place_of)
+    return places[:count], place_of
+
+
+@compiled
+def _from_first(points: Floats) -> None:
+    """The same numbers wherever the field lies, so that rounding picks no other equal tour."""
+    first, largest = (points[0, 0], points[0, 1]), 0.0
+    for row in range(len(points)):
+        for axis in range(2):
+            points[row, axis] -= first[axis]
+            largest = max(largest, abs(points[row, axis]))
+    scale = min(10.0 ** np.ceil(np.log10(largest if largest else 1.0) - 1e-3), 1.0)
+    left = right = bottom = top = 0.0
+    for row in range(len(points)):
+        x = np.rint(points[row, 0] / scale * 10**DECIMALS) / 10**DECIMALS * scale
+        y = np.rint(points[row, 1] / scale * 10**DECIMALS) / 10**DECIMALS * scale
+        points[row, 0], points[row, 1] = x, y
+        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
+    for row in range(len(points) if right - left < top - bottom else 0):
+        points[row, 0], points[row, 1] = points[row, 1], points[row, 0]
+
+
+@compiled
+def _merge(points: Floats, order: Indices, places: Floats, place_of: Indices) -> int:
+    count = 0
+    for row in order:
+        x, y = points[row, 0], points[row, 1]
+        if not count or x != places[count - 1, 0] or y != places[count - 1, 1]:
+            places[count, 0], places[count, 1] = x, y
+            count += 1
+        place_of[row] = count - 1
+    return count

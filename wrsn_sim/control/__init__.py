@@ -1,0 +1,1 @@
+"""What a user's method sees and returns: problems, plans, states, actions and forecasts."""

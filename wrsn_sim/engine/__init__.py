@@ -1,0 +1,1 @@
+"""The SimPy processes of one run: the sensors, the trigger and the chargers."""

@@ -1,0 +1,56 @@
+"""The processes of one run, put together."""
+
+from collections.abc import Callable
+
+from numpy.random import Generator
+
+from wrsn_sim.control.registry import ChosenPlanner
+from wrsn_sim.control.snapshot import Moment
+from wrsn_sim.control.state import State
+from wrsn_sim.engine.clock import ClosingEnvironment
+from wrsn_sim.engine.meter import Meter
+from wrsn_sim.engine.planned_fleet import PlannedFleet
+from wrsn_sim.engine.policy_fleet import PolicyFleet
+from wrsn_sim.engine.recorder import Recorder
+from wrsn_sim.engine.sensors import Sensors
+from wrsn_sim.scenario.world import World
+from wrsn_sim.storage.buffers import Buffers
+from wrsn_sim.storage.summariser import Summariser
+from wrsn_sim.storage.writer import Writer
+from wrsn_sim.support import interrupts
+
+
+class Engine:
+    """Nothing happens until `sensors.run_until` is called."""
+
+    def __init__(
+        self,
+        world: World,
+        planner: ChosenPlanner,
+        writer: Writer | Summariser,
+        on_progress: Callable[[float], object],
+    ) -> None:
+        env, buffers = ClosingEnvironment(), Buffers()
+        self._env = env
+        with interrupts.allowed():
+            self.sensors = Sensors(env, world, buffers)
+        meter = Meter(buffers, world.vehicle.move_cost, world.vehicle.draw, world.measured_from)
+        kind = PolicyFleet if planner.is_policy else PlannedFleet
+        self.fleet = kind(world, self.sensors, meter, planner)
+        self.recorder = Recorder(world, self.sensors, meter, buffers, writer, on_progress)
+        self.recorder.begin()
+        self.fleet.start()
+        env.process(self.sensors.drain(self.recorder.tick))
+
+    def dismantle(self) -> None:
+        """Free its memory now. Its parts refer to each other, and Python collects such late."""
+        self._env.close()
+        for part in (self.fleet, self.sensors, self.recorder, self):
+            vars(part).clear()
+
+    def lasting_state(self, asked: int, random: Generator | None = None) -> State:
+        """It stays as it is when the run goes on. `random` takes the place of the policy's."""
+        moment = Moment(self.fleet.source, self.sensors.now)
+        moment.freeze()
+        moment.source.random = random or moment.source.random
+        return State(moment, asked)

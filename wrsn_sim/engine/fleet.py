@@ -1,0 +1,87 @@
+"""The chargers of a run, with their trigger. Subclasses say where their orders come from."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+
+from simpy import Event
+
+from wrsn_sim.control.actions import Rest
+from wrsn_sim.control.assignment import Assignment
+from wrsn_sim.control.problem import Stop
+from wrsn_sim.control.registry import ChosenPlanner
+from wrsn_sim.control.snapshot import Source
+from wrsn_sim.engine.charger import Charger
+from wrsn_sim.engine.meter import Meter, Round
+from wrsn_sim.engine.sensors import Sensors
+from wrsn_sim.engine.stalls import Idleness, warn_if_stalled
+from wrsn_sim.engine.trigger import Trigger
+from wrsn_sim.scenario.choice import read_options
+from wrsn_sim.scenario.draws import planner_seeds, stream
+from wrsn_sim.scenario.world import World
+from wrsn_sim.support.arrays import Indices
+
+
+class Fleet:
+    def __init__(
+        self, world: World, sensors: Sensors, meter: Meter, planner: ChosenPlanner
+    ) -> None:
+        self.world, self.sensors, self.meter, self.planner = world, sensors, meter, planner
+        self.env, self.batteries, self.scene = sensors.env, sensors.batteries, world.scene
+        self.trigger, seed = Trigger(world, sensors), world.scenario.seed
+        count = world.scenario.charger.count
+        self.chargers = [Charger(number, world, sensors, meter) for number in range(count)]
+        self.on_free: Callable[[int], Event] | None = None
+        self._seeds, self._seed, self._seeds_drawn = planner_seeds(seed), 0, 0
+        self.source = Source(
+            scene=world.scene,
+            batteries=sensors.batteries,
+            routes=sensors.network.routes if sensors.network else None,
+            chargers=count,
+            outlook=lambda charger, time: self.chargers[charger].outlook(time),
+            round_seed=self.round_seed,
+            planner_options=world.scenario.planner.for_planners(),
+            random=stream(seed, "policy"),
+            read_options=read_options,
+        )
+
+    def start(self) -> None:
+        for charger in self.chargers:
+            self.env.process(charger.drive(self))
+        self.env.process(self.trigger.watch(self.start_round))
+
+    def start_round(self, due: Indices) -> bool:
+        """The trigger has fired. Returns whether the round gets anywhere."""
+        raise NotImplementedError
+
+    def next_for(self, charger: Charger) -> Assignment:
+        return Assignment(deque([Rest()]))
+
+    def note_rest(self, charger: Charger) -> None:
+        self.trigger.note_rest(charger)
+
+    def note_next_stop(self, round: Round, stop: Stop) -> None:
+        """A charger has ended a stop of a planned round, and has this one to come."""
+
+    def call(self, charger: Charger, round: Round) -> None:
+        self.trigger.home.remove(charger)
+        charger.call(round)
+
+    def round_seed(self) -> int:
+        """It follows from the number of the next round, so that asking for it changes nothing."""
+        while self._seeds_drawn <= self.meter.rounds:
+            self._seed, self._seeds_drawn = next(self._seeds), self._seeds_drawn + 1
+        return self._seed
+
+    def warn_if_stalled(self, now: float) -> None:
+        trigger, listening = self.trigger, sum(one.awaits_request for one in self.chargers)
+        is_steady = not self.sensors.load.changing
+        is_steady &= len(trigger.home) + listening == len(self.chargers)
+        if trigger.home:
+            history = trigger.longest_gap, trigger.last_round
+            idleness = Idleness(trigger.needed, trigger.next_timer, *history, is_steady)
+            warn_if_stalled(self.world, self.sensors, now, idleness)
+        elif listening:
+            needed = self.batteries.waiting_count + 1
+            idleness = Idleness(needed, math.inf, math.inf, 0.0, is_steady, self.planner.name)
+            warn_if_stalled(self.world, self.sensors, now, idleness)

@@ -1,0 +1,149 @@
+"""The sum of the drain components, and the process that follows each one's steps."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Protocol
+
+import numpy as np
+from simpy import Environment
+
+from wrsn_sim.engine.clock import Process, at
+from wrsn_sim.engine.network import Network
+from wrsn_sim.engine.pace import check_events
+from wrsn_sim.engine.surroundings import GlobalGenerators
+from wrsn_sim.model.drain import DrainStep
+from wrsn_sim.model.energy.batteries import Ledger
+from wrsn_sim.scenario.schema.drains import Custom, Steps
+from wrsn_sim.scenario.world import World
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.border import as_amounts, as_indices
+from wrsn_sim.support.errors import InputError, WrsnError
+from wrsn_sim.support.jit import compiled, direct
+
+DRAIN, INCOME, TRAFFIC = range(3)
+MOST_STEPS_AT_ONCE = 1_000_000
+
+
+class Consumers(Protocol):
+    everyone: Indices
+
+    def set_load(self, now: float, sensors: Indices, drain: Floats, solar: Floats) -> None: ...
+
+
+class Load:
+    def __init__(
+        self, env: Environment, world: World, batteries: Consumers, network: Network | None
+    ) -> None:
+        self.env, self.world, self.batteries, self.network = env, world, batteries, network
+        self.steps = self.changing = 0  # steps taken; components with steps to come
+        components = world.scenario.drain
+        self._parts = np.zeros((len(components), 3, world.count))
+        self._sums = np.zeros((3, world.count))
+        self._rows, self._income = [list(part) for part in self._parts], self._sums[INCOME]
+        self._drain, self._routed_at = np.zeros(world.count), 0.0
+        self._on_routes, self._so_far = np.zeros((2, 2, world.count))  # rates, and their sums
+        self._radio, self._traffic = self._on_routes
+        self._has_radio = any(component.kind == "radio" for component in components)
+        for part, steps in enumerate(world.drains()):
+            if isinstance(components[part], Custom):
+                earlier = sum(isinstance(one, Custom) for one in components[:part])
+                generators = GlobalGenerators(world.scenario.seed, "drain", earlier)
+                steps = _checked(_apart(iter(steps), generators), part, world.count)
+            self._start(part, iter(steps))
+        self.follow_routes(0.0)
+
+    def follow_routes(self, now: float) -> None:
+        if self.network and self._has_radio:
+            self._so_far += self._on_routes * (now - self._routed_at)
+            self._traffic[:], self._routed_at = self._sums[TRAFFIC], now
+            self._radio[:] = self.network.routes.drain(self._traffic)
+        np.add(self._sums[DRAIN], self._radio, out=self._drain)
+        self.batteries.set_load(now, self.batteries.everyone, self._drain, self._income)
+
+    def usual_drain(self, now: float, ledger: Ledger) -> Floats:
+        """Each component's mean watts so far, but with the traffic on today's routes."""
+        radio, bits = self._so_far + self._on_routes * (now - self._routed_at)
+        others = np.maximum(ledger.consumed - radio, 0.0) / np.maximum(now - ledger.off_time, 1e-9)
+        return np.asarray(others + (self.network.routes.drain(bits / now) if self.network else 0))
+
+    def _start(self, part: int, steps: Iterator[DrainStep]) -> None:
+        for step in steps:
+            if step.time > 0:
+                self.changing += 1
+                self.env.process(self._follow(part, step, steps))
+                return
+            self._take(part, step)
+            check_events(self.steps, 0.0, self.world)
+
+    def _follow(self, part: int, step: DrainStep | None, steps: Iterator[DrainStep]) -> Process:
+        while step:
+            yield at(self.env, step.time)
+            self._take(part, step)
+            step = next(steps, None)
+        self.changing -= 1
+
+    def _take(self, part: int, step: DrainStep) -> None:
+        self.steps += 1
+        _, drain, income, traffic, chosen = step
+        sensors = self.batteries.everyone if chosen is None else np.asarray(chosen)
+        where = ... if chosen is None else sensors
+        own_drain, own_income, own_traffic = self._rows[part]
+        traffic_changes = self._has_radio and (own_traffic[where] != traffic).any()
+        own_drain[where], own_income[where], own_traffic[where] = drain, income, traffic
+        _add_up(self._parts, sensors, self._radio, self._sums, self._drain)
+        if traffic_changes:
+            self.follow_routes(self.env.now)
+        else:
+            self.batteries.set_load(self.env.now, sensors, self._drain, self._income)
+
+
+@direct
+@compiled
+def _add_up(parts: Floats, sensors: Indices, radio: Floats, sums: Floats, drain: Floats) -> None:
+    """Summed anew, since adding differences would leave rounding behind for ever."""
+    for sensor in sensors:
+        watts = income = traffic = 0.0
+        for part in range(len(parts)):
+            watts += parts[part, DRAIN, sensor]
+            income += parts[part, INCOME, sensor]
+            traffic += parts[part, TRAFFIC, sensor]
+        sums[DRAIN, sensor], sums[INCOME, sensor], sums[TRAFFIC, sensor] = watts, income, traffic
+        drain[sensor] = watts + radio[sensor]
+
+
+def _apart(steps: Iterator[DrainStep], generators: GlobalGenerators) -> Iterator[DrainStep]:
+    """A planner's draws from the global generators must not change a user's drain."""
+    while True:
+        with generators:
+            taken = list(islice(steps, 1))
+        if not taken:
+            return
+        yield taken[0]
+
+
+def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:
+    """A user's steps, refused unless the engine can trust them."""
+    last, at_once = 0.0, 0
+    everyone = np.arange(count)
+    try:
+        for step in steps:
+            if not isinstance(step, DrainStep):
+                raise TypeError(f"{step!r:.60} is not a DrainStep")
+            at_once = at_once + 1 if step.time == last else 0
+            if not last <= step.time < np.inf or at_once > MOST_STEPS_AT_ONCE:
+                raise ValueError(f"the time {step.time} follows {last}, but times must rise")
+            last = float(step.time)
+            sensors = everyone
+            if step.sensors is not None:
+                sensors = as_indices(step.sensors, count, f"drain.{part}: sensors", from_end=True)
+            drain = as_amounts(step.drain, sensors, f"drain.{part}: drain")
+            income = as_amounts(step.income, sensors, f"drain.{part}: income")
+            traffic = as_amounts(step.traffic, sensors, f"drain.{part}: traffic")
+            yield DrainStep(last, drain, income, traffic, sensors)
+    except WrsnError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"drain.{part}: the component failed: {error!r}. It must yield DrainStep in order of "
+            "time, with rates that are finite and not negative."
+        ) from error

@@ -1,0 +1,69 @@
+"""Connection and coverage, as sensors die and restart."""
+
+import math
+from collections.abc import Iterable
+from contextlib import nullcontext
+
+import numpy as np
+
+from wrsn_sim.engine.surroundings import GlobalGenerators
+from wrsn_sim.model.routing import Routes, SearchedRoutes
+from wrsn_sim.scenario.world import World
+from wrsn_sim.storage.buffers import Buffers
+from wrsn_sim.support.arrays import Mask
+from wrsn_sim.support.errors import warn
+
+NAMES_SHOWN = 12
+
+
+class Network:
+    def __init__(self, world: World, routes: Routes, buffers: Buffers, alive: Mask) -> None:
+        self.routes, self._world, self._buffers = routes, world, buffers
+        self.first_disconnect = self.first_uncovered = math.nan
+        is_own = not isinstance(routes, SearchedRoutes)
+        seed = world.scenario.seed
+        self._surroundings = GlobalGenerators(seed, "routing") if is_own else nullcontext()
+        self._targets = len(world.targets)
+        self._since = self._covered_time = 0.0
+        self._state = -1, 0  # connected sensors, covered targets
+        covered = self.update(0.0, alive)
+        if len(cut_off := np.flatnonzero(alive & ~routes.connected)):
+            warn(
+                f"At the start no route leads to the base station from {len(cut_off)} of the "
+                f"sensors: {listed(world.ids[sensor] for sensor in cut_off)}. Raise "
+                "network.radio_range, or move network.base_station."
+            )
+        if len(unwatched := np.flatnonzero(~covered)):
+            warn(
+                f"At the start no connected sensor watches {len(unwatched)} of the targets: "
+                f"{listed(map(str, unwatched))}. Raise network.sensing_range, or add sensors."
+            )
+
+    def update(self, now: float, alive: Mask) -> Mask:
+        """Reroute. Returns which targets are covered."""
+        with self._surroundings:
+            self.routes.reroute(alive)
+        sensors, targets = self._world.watched
+        covered = np.zeros(self._targets, bool)
+        covered[targets[self.routes.connected[sensors]]] = True
+        state = self.routes.connected_count, int(np.count_nonzero(covered))
+        if state[0] < np.count_nonzero(alive) and math.isnan(self.first_disconnect):
+            self.first_disconnect = now
+        if state[1] < self._targets and math.isnan(self.first_uncovered):
+            self.first_uncovered = now
+        if state != self._state:
+            self._covered_time += self._state[1] * (now - self._since)
+            self._state, self._since = state, now
+            self._buffers.network.append((now, *state))
+        return covered
+
+    def covered_time(self, now: float) -> float:
+        """Seconds for which the mean target has been covered; NaN with no targets."""
+        seconds = self._covered_time + self._state[1] * (now - self._since)
+        return seconds / self._targets if self._targets else math.nan
+
+
+def listed(names: Iterable[str]) -> str:
+    every = list(names)
+    more = f" and {len(every) - NAMES_SHOWN} more" if len(every) > NAMES_SHOWN else ""
+    return ", ".join(every[:NAMES_SHOWN]) + more

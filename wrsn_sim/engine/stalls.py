@@ -1,0 +1,117 @@
+"""Warnings, at the end of a run, of a trigger that left the chargers at home for good."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsn_sim.engine.sensors import Sensors
+from wrsn_sim.model.energy import Batteries
+from wrsn_sim.scenario.world import World
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.errors import warn
+from wrsn_sim.support.units import readable
+
+FAR_OFF = 10  # times the horizon, or the life of a battery
+UNUSUAL = 2  # times the longest wait for an earlier round
+
+
+class Idleness(NamedTuple):
+    """What an idle charger waits for at the end of a run."""
+
+    needed: int  # requests
+    next_timer: float  # when a period or max_wait would fire the trigger
+    longest_gap: float  # between earlier rounds
+    last_round: float  # its time
+    is_steady: bool  # whether the present rates would hold for ever
+    policy: str | None = None  # its name, if it waits for a new request and not for the trigger
+
+
+def warn_if_stalled(world: World, sensors: Sensors, now: float, idleness: Idleness) -> None:
+    batteries = sensors.batteries
+    neglected, waited = _neglected(world, batteries, now, idleness)
+    if not idleness.policy and (message := _by_deaths(world, batteries, idleness)):
+        warn(message)
+    elif _is_silent(world, sensors, now, idleness, neglected, waited):
+        fate = f"stood to the end, the oldest for {readable(waited.max(), 's')},"
+        fate = fate if batteries.waiting_count else "ended in a death for good"
+        cause, mend = (
+            "sat at home for want of a trigger",
+            "Add or shorten trigger.max_wait, or lower trigger.count",
+        )
+        if idleness.policy:
+            cause = f"waited for a new one, as {idleness.policy!r} told it"
+            mend = "Serve them, or give Wait a time"
+        warn(
+            f"The run stalled: {len(waited):,} of the requests {fate} while a charger {cause}. Too "
+            "few other sensors drain enough to request, as when they have lost their route. "
+            f"{mend}."
+        )
+
+
+def _by_deaths(world: World, batteries: Batteries, idleness: Idleness) -> str | None:
+    """A death for good drops its request, so no request need stand in these stalls."""
+    settings, trigger = world.sensors, world.scenario.trigger
+    if trigger.period:
+        return None
+    if not settings.revives and (settings.request_level <= settings.cutoff_level).all():
+        return (
+            "No round could start: with sensors.revive: false, a request made at the cutoff "
+            "is dropped at once. Set sensors.request_level above the cutoff."
+        )
+    alive = int(batteries.takes_charge().sum())
+    if trigger.max_wait is None and world.count > alive < idleness.needed:
+        return (
+            f"The run stalled: so many sensors died for good that the trigger's {idleness.needed} "
+            "requests could no longer come, and the rest went unserved. Add trigger.max_wait, or "
+            "lower trigger.count."
+        )
+    return None
+
+
+def _is_silent(
+    world: World,
+    sensors: Sensors,
+    now: float,
+    idleness: Idleness,
+    neglected: Indices,
+    waited: Floats,
+) -> bool:
+    """A last trigger that is merely unfilled would fire soon, and has not kept anyone long."""
+    batteries, standing = sensors.batteries, sensors.batteries.waiting_count
+    if not waited.max(initial=0.0) > 0 or idleness.needed <= standing:
+        return False
+    ledger = batteries.ledger(now)
+    if idleness.is_steady:
+        net = batteries.drain_rates() - batteries.income_rates()
+    else:
+        net = sensors.load.usual_drain(now, ledger) - ledger.harvested / now
+    until_request = _ratio(ledger.level - world.sensors.request_level, net, math.inf)
+    until_request[~batteries.chargeable()] = math.inf
+    soonest = np.sort(np.delete(until_request, neglected))[idleness.needed - standing - 1 :]
+    if not standing and world.scenario.trigger.max_wait is not None:
+        soonest = until_request  # any one request will start that timer
+    until_fired = min(idleness.next_timer - now, soonest.min(initial=math.inf))
+    consuming = _ratio(ledger.consumed, now - ledger.off_time, 0.0)
+    battery_life = _ratio(world.sensors.capacity, consuming, math.inf)[neglected]
+    is_unusual = waited.max() > UNUSUAL * idleness.longest_gap
+    is_far_off = until_fired >= FAR_OFF * max(world.scenario.horizon, battery_life.min())
+    is_overdue = standing and (waited > FAR_OFF * battery_life).any()
+    will_not_fire = is_far_off and (is_unusual or idleness.is_steady)
+    return bool(will_not_fire or (is_overdue and (is_unusual or idleness.next_timer == math.inf)))
+
+
+def _neglected(
+    world: World, batteries: Batteries, now: float, idleness: Idleness
+) -> tuple[Indices, Floats]:
+    """Those that wait, or else that died for good since the last round; and for how long."""
+    sensors, since = batteries.waiting(), batteries.requested_at()
+    if not (len(sensors) or world.sensors.revives or idleness.policy):
+        since = batteries.off_since()
+        is_empty = batteries.levels(now) <= world.sensors.cutoff_level  # unlike one that failed
+        sensors = np.flatnonzero(is_empty & (since >= idleness.last_round))
+    return sensors, now - since[sensors]
+
+
+def _ratio(above: Floats, below: Floats, otherwise: float) -> Floats:
+    return np.asarray(np.divide(above, below, out=np.full(len(above), otherwise), where=below > 0))

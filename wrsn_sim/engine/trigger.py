@@ -1,0 +1,72 @@
+"""The process that starts a round whenever one is due and a charger rests at home."""
+
+import bisect
+import math
+from collections.abc import Callable
+
+from simpy import Event
+
+from wrsn_sim.engine.charger import Charger
+from wrsn_sim.engine.clock import Process
+from wrsn_sim.engine.sensors import Sensors
+from wrsn_sim.model.energy.crossings import NEVER
+from wrsn_sim.scenario.world import World, trigger_count
+from wrsn_sim.support.arrays import Indices
+
+
+class Trigger:
+    def __init__(self, world: World, sensors: Sensors) -> None:
+        self._sensors, self._env, self._batteries = sensors, sensors.env, sensors.batteries
+        self._settings, self._sensor_count = world.scenario.trigger, world.count
+        count = self._settings.count
+        self._count = trigger_count(count, world.count) if count else NEVER
+        self._next_period = self._settings.period or math.inf
+        self._someone_rests = Event(self._env)
+        self.last_round = self.longest_gap = 0.0
+        self.home: list[Charger] = []  # by number
+
+    def watch(self, start_round: Callable[[Indices], bool]) -> Process:
+        """`start_round` says whether the round gets anywhere: if not, it would recur for ever."""
+        env, alarm = self._env, self._sensors.alarm
+        while True:
+            if not self.home:
+                self._someone_rests = Event(env)
+                yield self._someone_rests
+            yield self._next_chance()
+            if not self._fires() or not len(due := self._batteries.due()):
+                continue
+            self.longest_gap = max(self.longest_gap, env.now - self.last_round)
+            self.last_round = env.now
+            if not start_round(due):
+                yield alarm(env.now)  # past the requests that the round itself renews
+                yield alarm(self._next_period, new_request=True)
+
+    def note_rest(self, charger: Charger) -> None:
+        bisect.insort(self.home, charger, key=lambda one: one.number)
+        if not self._someone_rests.triggered:
+            self._someone_rests.succeed()
+
+    @property
+    def needed(self) -> int:
+        """Requests. Sensors that no trip can serve must not keep the others waiting for ever."""
+        servable = max(self._sensor_count - self._batteries.given_up_count, 1)
+        return min(self._count, servable) if self._settings.count else NEVER
+
+    @property
+    def next_timer(self) -> float:
+        """When the period or the longest wait will fire it."""
+        if self._settings.max_wait is None:
+            return self._next_period
+        return min(self._next_period, self._batteries.oldest_request() + self._settings.max_wait)
+
+    def _next_chance(self) -> Event:
+        has_no_oldest = self._settings.max_wait is not None and not self._batteries.waiting_count
+        return self._sensors.alarm(self.next_timer, 1 if has_no_oldest else self.needed)
+
+    def _fires(self) -> bool:
+        now, period = self._env.now, self._settings.period
+        if period and now >= self._next_period:
+            self._next_period = (math.floor(now / period + 1e-9) + 1) * period
+            self._batteries.begin_period(now)
+            return True
+        return self._batteries.waiting_count >= self.needed or now >= self.next_timer

@@ -1,0 +1,1 @@
+"""What several round planners are made of."""

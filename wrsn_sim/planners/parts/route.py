@@ -1,0 +1,73 @@
+"""A plan in the making: bundles in the order of the tour, and where the charger stands for each."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from wrsn_sim.algorithms.disk import enclose
+from wrsn_sim.control.problem import Plan, Problem, Stop
+from wrsn_sim.support.arrays import Floats, Indices
+from wrsn_sim.support.jit import compiled
+
+
+@dataclass(frozen=True)
+class Route:
+    """Bundle k has the members rows[starts[k]:starts[k + 1]], and its anchor at path[k + 1].
+
+    The path begins and ends with the depot.
+    """
+
+    rows: Indices
+    starts: Indices
+    path: Floats
+
+    @classmethod
+    def through_centres(cls, problem: Problem, bundle_of: Indices) -> "Route":
+        """Anchors at the centres of the smallest disks; bundles are numbered from 0, in order."""
+        rows = bundle_of.argsort(kind="stable")
+        rising = bundle_of[rows]
+        starts = rising.searchsorted(np.arange(rising[-1] + 2 if len(rows) else 1))
+        path = np.empty((len(starts) + 1, 2))
+        path[0] = path[-1] = problem.depot
+        _place_at_centres(problem.positions, rows.copy(), starts, path)
+        return cls(rows, starts, path)
+
+    @property
+    def anchors(self) -> Floats:
+        return self.path[1:-1]
+
+    def distances(self, problem: Problem) -> Floats:
+        """The metres from each member to its anchor, in the order of `rows`."""
+        metres = np.empty(len(self.rows))
+        _measure(problem.positions, self.rows, self.starts, self.path, metres)
+        return metres
+
+    def dwells(self, problem: Problem) -> list[float]:
+        """Each stop lasts until the member that needs longest has its demand."""
+        metres = self.distances(problem)
+        seconds = problem.demands[self.rows] / (problem.power * problem.law(metres))
+        return list(np.maximum.reduceat(seconds, self.starts[:-1]).tolist())
+
+    def plan(
+        self, problem: Problem, radius: float | None, dwells: list[float] | None = None
+    ) -> Plan:
+        rows = tuple(self.rows.tolist())
+        bundles = [rows[start:end] for start, end in pairwise(self.starts.tolist())]
+        anchors = map(tuple, self.anchors.tolist())
+        return Plan(tuple(map(Stop, anchors, dwells or self.dwells(problem), bundles)), radius)
+
+
+@compiled
+def _place_at_centres(points: Floats, rows: Indices, starts: Indices, path: Floats) -> None:
+    for bundle in range(len(starts) - 1):
+        x, y, _ = enclose(points, rows[starts[bundle] : starts[bundle + 1]])
+        path[bundle + 1, 0], path[bundle + 1, 1] = x, y
+
+
+@compiled
+def _measure(points: Floats, rows: Indices, starts: Indices, path: Floats, metres: Floats) -> None:
+    for bundle in range(len(starts) - 1):
+        x, y = path[bundle + 1, 0], path[bundle + 1, 1]
+        for place in range(starts[bundle], starts[bundle + 1]):
+            metres[place] = np.hypot(points[rows[place], 0] - x, points[rows[place], 1] - y)

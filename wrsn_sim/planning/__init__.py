@@ -1,1 +1,0 @@
-"""What planners and policies are made of."""

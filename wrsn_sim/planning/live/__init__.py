@@ -1,1 +1,0 @@
-"""The live network, as a policy sees it."""

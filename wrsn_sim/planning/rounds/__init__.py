@@ -1,1 +1,0 @@
-"""What round planners share: prices, routes, the search for a radius, dwells and fleets."""

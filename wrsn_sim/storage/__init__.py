@@ -1,0 +1,1 @@
+"""A trace's file: its format, how it is written and read, and the measures of its summary."""

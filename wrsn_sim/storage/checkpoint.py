@@ -1,0 +1,42 @@
+"""The state at the last flush, by which a trace is read if its writer never closed it.
+
+Two slots are written in turn, each with a checksum, so that one is whole wherever a kill falls.
+"""
+
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsn_sim.storage.format import LEDGER, TABLES, Totals
+from wrsn_sim.support.arrays import Floats
+
+_HEAD = 2  # the checksum and the serial number
+_TOTALS = _HEAD + len(TABLES)
+_LEDGER = _TOTALS + len(Totals._fields)
+
+
+class Checkpoint(NamedTuple):
+    rows: dict[str, int]
+    totals: Totals
+    ledger: Floats  # a row for each of LEDGER
+
+    def packed(self, serial: int) -> Floats:
+        counts = [self.rows[name] for name in TABLES]
+        slot = np.concatenate([[0, serial], counts, self.totals, self.ledger.ravel()])
+        slot[0] = zlib.crc32(slot[1:].tobytes())
+        return np.asarray(slot)
+
+
+def slot_size(sensors: int) -> int:
+    return _LEDGER + len(LEDGER) * sensors
+
+
+def latest(slots: Floats, sensors: int) -> Checkpoint:
+    whole = [slot for slot in slots if slot[0] == zlib.crc32(slot[1:].tobytes())]
+    if not whole:
+        raise ValueError("no checkpoint is whole")
+    slot = max(whole, key=lambda slot: slot[1])
+    rows = dict(zip(TABLES, map(int, slot[_HEAD:_TOTALS]), strict=True))
+    totals, ledger = np.split(slot[_TOTALS:], [-len(LEDGER) * sensors])
+    return Checkpoint(rows, Totals(*totals.tolist()), ledger.reshape(len(LEDGER), -1))

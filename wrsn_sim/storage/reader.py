@@ -1,0 +1,87 @@
+"""Reading rows of a trace on demand. No file is held open between reads."""
+
+import contextlib
+import io
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from wrsn_sim.scenario.stored import damaged, open_trace, stored_text
+from wrsn_sim.storage.checkpoint import Checkpoint, latest
+from wrsn_sim.storage.format import LEDGER, SETUP, TABLES
+from wrsn_sim.storage.labels import LABELS
+from wrsn_sim.storage.measures import Summary, completed, summarise
+from wrsn_sim.support.errors import InputError
+
+
+class Storage:
+    """A trace as it was when it was opened, though its run may go on."""
+
+    def __init__(self, source: Path | bytes) -> None:
+        self.source = source.absolute() if isinstance(source, Path) else source
+        self._checkpoint: Checkpoint | None = None
+        self._identity: tuple[int, ...] = ()
+        with self.open() as file:
+            self.sensor_count = len(file["sensors/x"])
+            if not (outcome := json.loads(stored_text(file, "outcome") or "null")):
+                self._checkpoint = latest(file["checkpoint"][()], self.sensor_count)
+            self.version = str(file.attrs["wrsn_sim_version"])
+            self.rows = {name: len(file[name][columns[0]]) for name, columns in TABLES.items()}
+            if outcome and not LABELS.keys() <= outcome["summary"].keys():
+                outcome["summary"] = completed(file, self.rows, outcome["summary"])
+        if self._checkpoint:
+            self.rows = self._checkpoint.rows
+            with self.open() as file:  # anew, so that it has every row that the checkpoint counts
+                outcome = {"summary": summarise(file, self._checkpoint)}
+        self.summary: Summary = outcome["summary"]
+        self.complete: bool = outcome.get("complete", False)
+        self.error: str | None = outcome.get("error")
+        self.sources: dict[str, str | None] = outcome.get("sources", {})
+        self.warnings: list[str] = outcome.get("warnings", [])
+        self._identity = self._identify()
+
+    @contextlib.contextmanager
+    def open(self) -> Iterator[h5py.File]:
+        source = self.source
+        if isinstance(source, Path):
+            if source.suffix == ".partial" and not source.exists():  # its run has finished
+                source = self.source = source.with_suffix("")
+            if self._identity and self._identify() != self._identity:
+                raise InputError(f"{source} has been replaced since it was opened. Load it again.")
+        with open_trace(source if isinstance(source, Path) else io.BytesIO(source)) as file:
+            try:
+                yield file
+            except InputError:
+                raise
+            except (OSError, KeyError, RuntimeError, ValueError) as error:
+                raise damaged(file.filename, error) from error
+
+    def _identify(self) -> tuple[int, ...]:
+        if not isinstance(self.source, Path) or not self.source.exists():
+            return ()
+        status = self.source.stat()
+        return (status.st_ino,) if self._checkpoint else (status.st_ino, status.st_mtime_ns)
+
+    def table(self, name: str, rows: slice = slice(None)) -> dict[str, NDArray[Any]]:
+        start, stop, _ = rows.indices(self.rows[name])
+        with self.open() as file:
+            return {column: _text(file[name][column][start:stop]) for column in TABLES[name]}
+
+    def sensors(self) -> dict[str, NDArray[Any]]:
+        with self.open() as file:
+            columns = {name: _text(file["sensors"][name][()]) for name in SETUP + LEDGER}
+        if self._checkpoint:
+            columns.update(zip(LEDGER, self._checkpoint.ledger, strict=True))
+        return columns
+
+
+def _text(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype.kind != "S":
+        return column
+    values, places = np.unique(column, return_inverse=True)
+    return np.array([value.decode() for value in values], object)[places]
