@@ -143,7 +143,8 @@ def test_a_round_is_shared_as_evenly_as_any_two_cuts_allow(seed):
         return max(problem.duration(Plan(share)) for share in shares)
 
     cuts = [(stops[:a], stops[a:b], stops[b:]) for b in range(10) for a in range(b + 1)]
-    shares = share_round(stops, [stop.dwell for stop in stops], [0] * 3, (0, 0), 2.0)
+    places, dwells, _ = zip(*stops, strict=True)
+    shares = [stops[stretch] for stretch in share_round(places, dwells, [0] * 3, (0, 0), 2.0)]
     assert [stop for share in shares for stop in share] == stops
     assert longest(shares) == pytest.approx(min(map(longest, cuts)))
 

@@ -1,16 +1,43 @@
-"""What a charger can be told to do. A `Stop` is an action too, and so is a list of actions."""
+"""What a charger can be told to do. A `Stop` is an action too, and so is a list of actions.
 
-from collections.abc import Sequence
+An action is one class. Its method `_orders` checks it, and says which orders it comes to.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, SupportsIndex
+from numbers import Real
+from typing import Any, Literal, SupportsIndex
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from wrsn_sim.control.problem import Stop
+from wrsn_sim.control.checks import BadPlan, checked_stop, unusable
+from wrsn_sim.control.orders import Order, stop_order
+from wrsn_sim.control.problem import Plan, Stop
+from wrsn_sim.control.snapshot import Snapshot
+from wrsn_sim.model.charger import CHARGE, DRIVE, PLANNED_CHARGE, REFILL, REST, WAIT, ChargerType
+from wrsn_sim.support.border import as_index, as_point
+from wrsn_sim.support.errors import InputError
+
+LONGEST = 100_000  # actions from a generator, beyond ten for each sensor
+
+
+class BaseAction:
+    """The base class of every action but `Stop`, which is a tuple."""
+
+    __slots__ = ()
+
+    def _orders(self, snapshot: Snapshot, charger: ChargerType) -> list[Order]:
+        """Return the orders for that charger, as things stand when the action is given.
+
+        Raises `BadPlan` if the action cannot be used.
+        """
+        raise NotImplementedError
 
 
 @dataclass(slots=True)
-class Charge:
+class Charge(BaseAction):
     """Drive to a sensor, and charge it. The dwell is worked out on arrival.
 
     Attributes:
@@ -28,9 +55,26 @@ class Charge:
     _: KW_ONLY
     planned: bool = False
 
+    def _orders(self, snapshot: Snapshot, charger: ChargerType) -> list[Order]:
+        places = snapshot.field.places
+        try:
+            sensor = as_index(self.sensor, len(places), "sensor")
+        except InputError as error:
+            raise unusable("a Charge", error) from None
+        kind = PLANNED_CHARGE if self.planned else CHARGE
+        demands = None if self.joules is None else {sensor: self._amount()}
+        return [Order(kind, places[sensor], 0.0, (sensor,), demands, bool(self.interruptible))]
+
+    def _amount(self) -> float:
+        if isinstance(self.joules, str) and self.joules == "full":
+            return math.inf
+        if isinstance(self.joules, Real) and 0 <= float(self.joules) < math.inf:
+            return float(self.joules)
+        raise BadPlan(f"gave {self!r:.80}. Give joules that are finite and 0 or more, or 'full'")
+
 
 @dataclass(slots=True)
-class Drive:
+class Drive(BaseAction):
     """Drive to a position, and charge no sensor.
 
     Attributes:
@@ -41,14 +85,30 @@ class Drive:
     position: ArrayLike
     interruptible: bool = False
 
+    def _orders(self, snapshot: Snapshot, charger: ChargerType) -> list[Order]:
+        try:
+            place = as_point(self.position, "coordinates")
+        except InputError as error:
+            raise unusable("a Drive", error) from None
+        order = Order(DRIVE, place, interruptible=bool(self.interruptible))
+        if not order.is_in_reach(charger):
+            raise BadPlan(
+                f"gave a Drive to {place}, from where a full battery does not last home. Give a "
+                "nearer position, or raise charger.capacity"
+            )
+        return [order]
+
 
 @dataclass(slots=True)
-class Refill:
+class Refill(BaseAction):
     """Drive to the depot, and fill the charger's battery."""
 
+    def _orders(self, snapshot: Snapshot, charger: ChargerType) -> list[Order]:
+        return [Order(REFILL, charger.depot)]
+
 
 @dataclass(slots=True)
-class Wait:
+class Wait(BaseAction):
     """Stay in the same place.
 
     Attributes:
@@ -59,11 +119,55 @@ class Wait:
     seconds: float | None = None
     interruptible: bool = False
 
+    def _orders(self, snapshot: Snapshot, charger: ChargerType) -> list[Order]:
+        if self.seconds is None:
+            seconds = math.nan
+        elif isinstance(self.seconds, Real) and float(self.seconds) >= 0:
+            seconds = float(self.seconds)
+        else:
+            raise BadPlan(f"gave {self!r:.80}. Give seconds that are 0 or more, or None")
+        return [Order(WAIT, seconds=seconds, interruptible=bool(self.interruptible))]
+
 
 @dataclass(slots=True)
-class Rest:
+class Rest(BaseAction):
     """Drive to the depot, refill, and stay there until the scenario's trigger starts a round."""
 
+    def _orders(self, snapshot: Snapshot, charger: ChargerType) -> list[Order]:
+        return [Order(REST, charger.depot)]
 
-Action = Charge | Stop | Drive | Refill | Wait | Rest
+
+Action = BaseAction | Stop
 Actions = Action | Sequence[Action]
+
+
+def as_orders(actions: Any, snapshot: Snapshot, charger: ChargerType) -> list[Order]:
+    """Return the orders for one action or several. Raises `BadPlan`."""
+    if isinstance(actions, BaseAction):
+        return actions._orders(snapshot, charger)
+    sensors = len(snapshot.field.places)
+    are_several = isinstance(actions, Iterable) and not isinstance(actions, Stop | str | np.ndarray)
+    orders: list[Order] = []
+    for action in actions if are_several else (actions,):
+        if isinstance(action, Stop):
+            stop = checked_stop(action, len(orders), sensors, "members (numbered as in the trace)")
+            orders.append(stop_order(*stop))
+        elif isinstance(action, BaseAction | list):
+            orders += as_orders(action, snapshot, charger)
+        else:
+            raise BadPlan(_why_no_action(action))
+        if len(orders) > LONGEST + 10 * sensors and isinstance(actions, Iterator):
+            raise BadPlan(
+                "gave actions without end. Return only the next ones: a policy is asked again when "
+                "they are done, and can keep its place in an object"
+            )
+    return orders
+
+
+def _why_no_action(given: Any) -> str:
+    if isinstance(given, Plan):
+        return "gave a Plan, which a round planner returns. Return state.plan(planner)"
+    if isinstance(given, type):
+        return f"gave the class {given.__name__}. Call it, as in {given.__name__}()"
+    names = sorted({"Stop", *(kind.__name__ for kind in BaseAction.__subclasses__())})
+    return f"gave {given!r:.60}, which is no action. Return {', '.join(names)}, or a list of them"

@@ -1,8 +1,11 @@
 """One charger at one time."""
 
+from typing import Any
+
 from wrsn_sim.control.forecast import free_at
-from wrsn_sim.control.snapshot import Moment
+from wrsn_sim.control.snapshot import Snapshot
 from wrsn_sim.control.views import ReadOnly, lazy
+from wrsn_sim.model.charger import ChargerType, refill_seconds, spare_when_full
 from wrsn_sim.support.arrays import Point
 
 
@@ -22,12 +25,18 @@ class ChargerState(ReadOnly):
     battery: float
     destination: Point | None
     triggered: bool
+    _type: ChargerType
 
-    def __init__(self, moment: Moment, number: int) -> None:
-        (_, position, battery), destination, triggered, *_ = moment.outlook(number)
+    def __init__(self, snapshot: Snapshot, number: int) -> None:
+        status = snapshot.charger(number)
         own = self.__dict__
-        own["_moment"], own["number"], own["position"] = moment, number, position
-        own["battery"], own["destination"], own["triggered"] = battery, destination, triggered
+        own["_snapshot"] = snapshot
+        own["_type"] = snapshot.field.charger_types[number]
+        own["number"] = number
+        own["position"] = status.position
+        own["battery"] = status.battery
+        own["destination"] = status.destination
+        own["triggered"] = status.is_triggered
 
     @lazy
     def free_at(self) -> float:
@@ -35,47 +44,66 @@ class ChargerState(ReadOnly):
 
         A charger that is idle, or that waits for a request, is free now.
         """
-        return free_at(self._moment, self.number)
+        return free_at(self._snapshot, self.number)
+
+    @property
+    def depot(self) -> Point:
+        """(x, y) of its home, in metres."""
+        return self._type.depot
 
     @property
     def speed(self) -> float:
         """Its speed, in metres a second."""
-        return self._moment.source.scene.vehicle.speed
+        return self._type.speed
 
     @property
     def move_cost(self) -> float:
         """The joules that it spends for each metre."""
-        return self._moment.source.scene.vehicle.move_cost
+        return self._type.move_cost
 
     @property
     def power(self) -> float:
         """The watts that it sends."""
-        return self._moment.source.scene.antenna.power
+        return self._type.power
 
     @property
     def draw(self) -> float:
         """The watts that it spends while it sends."""
-        return self._moment.source.scene.vehicle.draw
+        return self._type.draw
 
     @property
     def capacity(self) -> float:
         """The joules that its full battery holds. It is infinite if there is no limit."""
-        return self._moment.source.scene.vehicle.capacity
+        return self._type.capacity
 
     @property
     def refill_time(self) -> float:
         """The fixed part of the time that a refill takes, in seconds."""
-        return self._moment.source.scene.vehicle.refill_time
+        return self._type.refill_time
 
     @property
     def refill_power(self) -> float:
         """The watts with which the depot fills its battery. It is infinite if there is no limit."""
-        return self._moment.source.scene.vehicle.refill_power
+        return self._type.refill_power
 
     @property
     def dwell(self) -> str:
         """`"planned"` if a dwell is fixed in advance, or `"on-arrival"` if on arrival."""
-        return "on-arrival" if self._moment.source.scene.dwells_on_arrival else "planned"
+        return "on-arrival" if self._type.dwells_on_arrival else "planned"
+
+    def refill_seconds(self, joules: Any) -> Any:
+        """Return the seconds that a refill takes if its battery lacks so many joules.
+
+        `joules` is a number or an array.
+        """
+        return refill_seconds(self._type, joules)
+
+    def spare_joules(self, metres: Any) -> Any:
+        """Return the joules that a full battery leaves for dwelling, that far from its depot.
+
+        That is after the way there and back. `metres` is a number or an array.
+        """
+        return spare_when_full(self._type, metres)
 
     def __repr__(self) -> str:
         return f"Charger {self.number} at {self.position}, with {self.battery:g} J"

@@ -4,7 +4,7 @@ import math
 from numbers import Real
 from typing import Any
 
-from wrsn_sim.control.problem import Members, Plan, Stop
+from wrsn_sim.control.problem import MembersWithDemands, Plan, Stop
 from wrsn_sim.support.border import as_members, as_point
 from wrsn_sim.support.errors import InputError
 
@@ -58,6 +58,6 @@ def checked_stop(stop: Any, place: int, sensors: int, numbering: str) -> Stop:
             f"gave stop {place} a dwell of {dwell} s. A dwell is finite, not negative and not "
             "NaN; check that the members are in range"
         )
-    if type(listed) is Members:
-        return Stop(position, dwell, Members(members, listed.demands))
+    if type(listed) is MembersWithDemands:
+        return Stop(position, dwell, MembersWithDemands(members, listed.demands))
     return Stop(position, dwell, members)

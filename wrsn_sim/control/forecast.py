@@ -1,22 +1,16 @@
-"""What would come of some actions, at the present rates."""
+"""What would come of some actions, and when a charger will be free, at the present rates."""
 
-import contextlib
 import math
-from collections.abc import Iterator, Sequence
-from operator import itemgetter
+from itertools import takewhile
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from wrsn_sim.control.actions import Wait
-from wrsn_sim.control.checks import BadPlan
-from wrsn_sim.control.field import Scene
-from wrsn_sim.control.orders import Order, Visit, as_orders, visit_instead
-from wrsn_sim.control.problem import Stop
-from wrsn_sim.control.script import Steps
-from wrsn_sim.control.snapshot import Moment, Start
-from wrsn_sim.model.energy import rehearsal
-from wrsn_sim.model.energy.rehearsal import Script
+from wrsn_sim.control.actions import as_orders
+from wrsn_sim.control.assignment import Assignment
+from wrsn_sim.control.orders import Order
+from wrsn_sim.control.rehearsal import Rehearsal
+from wrsn_sim.control.script import NeedsChecks, ScriptWriter
+from wrsn_sim.control.snapshot import Snapshot, WorkLeft
+from wrsn_sim.model.charger import CHARGE, PLANNED_CHARGE, STOP, WAIT, ChargerType
 from wrsn_sim.support.arrays import Floats
 
 
@@ -39,64 +33,71 @@ class Forecast(NamedTuple):
     energy_j: float
 
 
-def forecast(moment: Moment, charger: int, actions: Any) -> Forecast:
-    """Raises `BadPlan`."""
-    outlooks = [moment.outlook(one) for one in range(moment.source.chargers)]
-    start, scene = outlooks[charger].present, moment.source.scene
-    dwells = sorted(
-        (
-            (moment.time if number == charger else one.resumes.time, one.present.position, listed)
-            for number, one in enumerate(outlooks)
-            if (listed := one.recipients) is not None
-        ),
-        key=itemgetter(0, 1),
+def forecast(snapshot: Snapshot, number: int, actions: Any) -> Forecast:
+    """Return what would come if that charger left its work and did these. Raises `BadPlan`."""
+    now = snapshot.time
+    status = snapshot.charger(number)
+    start = WorkLeft(now, status.position, status.battery)
+    rehearsal = _played_quickly(snapshot, number, start, actions)
+    if rehearsal is None:
+        charger = snapshot.field.charger_types[number]
+        orders = as_orders(actions, snapshot, charger)
+        rehearsal = Rehearsal(snapshot, number, start)
+        assignment = Assignment.claimed(orders, snapshot.field, rehearsal.batteries, now, charger)
+        rehearsal.carry_out(assignment)
+    before = snapshot.batteries
+    after = rehearsal.batteries
+    end = rehearsal.time
+    off = max(after.off_seconds(end) - before.off_seconds(now), 0.0)
+    return Forecast(
+        after.levels(end), after.deaths - before.deaths, off, end, rehearsal.joules_spent
     )
-    if type(actions) is list:
-        # The checks below name any fault.
-        with contextlib.suppress(TypeError, ValueError, IndexError, OverflowError):
-            (steps := Steps(scene, dwells)).add_unchecked(actions)
-            if found := _played(moment, start, steps.script()):
-                return found
-    steps, orders = Steps(scene, dwells), as_orders(actions, len(scene.places))
-    scene.check_drives(orders)
-    steps.add(list(_within_reach(scene, orders)))
-    found = _played(moment, start, steps.script())
-    assert found
-    return found
 
 
-def free_at(moment: Moment, charger: int) -> float:
-    """When it will have done its orders, or else come to one of no known length."""
-    outlook, scene, orders = moment.outlook(charger), moment.source.scene, list[Order]()
-    for order in _within_reach(scene, outlook.orders):
-        if type(order) is Wait and order.seconds is None:
-            break
-        orders.append(order)
-    if not orders or math.isinf(outlook.resumes.time):
-        return outlook.resumes.time
-    # Planned dwells need no levels, which saves much in a large field.
-    needs_levels = any(type(order) is Visit for order in orders)
-    (steps := Steps(scene, [])).add(orders)
-    found = _played(moment, outlook.resumes, steps.script(needs_levels))
-    assert found
-    return found.end_s
-
-
-def _within_reach(scene: Scene, orders: Sequence[Order]) -> Iterator[Order]:
-    for order in orders:
-        if type(order) is Stop and not scene.can_reach(order.position, order.dwell):
-            yield from (visit_instead(order, sensor) for sensor in order.members)
-        else:
-            yield order
-
-
-def _played(moment: Moment, start: Start, script: Script) -> Forecast | None:
-    """None if a stop or a drive is out of reach."""
-    progress = np.array([*start.position, start.time, start.battery, 0, moment.time, 0, 0, 0, 0])
-    outcome, levels = moment.source.batteries.rehearse(script, progress)
-    if outcome == rehearsal.TOO_LONG:
-        raise BadPlan("gave actions in which sensors go on and off without end. Give shorter ones")
-    if outcome == rehearsal.OUT_OF_REACH:
+def _played_quickly(
+    snapshot: Snapshot, number: int, start: WorkLeft, actions: Any
+) -> Rehearsal | None:
+    """Return None unless the actions are a sound list, of which each is done as it stands."""
+    if type(actions) is not list:
         return None
-    _, _, end, _, energy, _, _, _, deaths, off = progress.tolist()
-    return Forecast(levels, int(deaths), max(off, 0.0), end, energy)
+    writer = ScriptWriter(snapshot, snapshot.field.charger_types[number])
+    try:
+        writer.add_unchecked(actions)
+        script = writer.script()
+    except (NeedsChecks, TypeError, ValueError, IndexError, OverflowError):
+        return None
+    rehearsal = Rehearsal(snapshot, number, start)
+    rehearsal.batteries.claim(snapshot.time, script.members)
+    return rehearsal if rehearsal.play_plainly(script) else None
+
+
+def free_at(snapshot: Snapshot, number: int) -> float:
+    """Return when that charger will have done its orders, or will wait for a request."""
+    work = snapshot.work_left(number)
+    if not work.assignments or math.isinf(work.time):
+        return work.time
+    charger = snapshot.field.charger_types[number]
+    assignments = [assignment.copy() for assignment in work.assignments]
+    orders = [order for assignment in assignments for order in assignment.orders]
+    if work.job:
+        orders.append(work.job.order)
+    needs_levels = any(_depends_on_levels(order, charger) for order in orders)
+    needs_levels |= any(assignment.shared for assignment in assignments)
+    rehearsal = Rehearsal(snapshot, number, work)
+    for assignment in assignments:
+        job = work.job if assignment is assignments[0] else None
+        of_known_length = list(takewhile(_has_known_length, assignment.orders))
+        while len(assignment.orders) > len(of_known_length):
+            assignment.orders.pop()
+        rehearsal.carry_out(assignment, job, with_beams=needs_levels)
+    return rehearsal.time
+
+
+def _has_known_length(order: Order) -> bool:
+    return not (order.kind == WAIT and math.isnan(order.seconds))
+
+
+def _depends_on_levels(order: Order, charger: ChargerType) -> bool:
+    if order.kind == STOP:
+        return charger.dwells_on_arrival or not order.is_in_reach(charger)
+    return order.kind in (CHARGE, PLANNED_CHARGE)

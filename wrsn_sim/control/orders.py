@@ -1,111 +1,137 @@
-"""Actions as the engine takes them: checked, and in plain numbers."""
+"""An order is what a charger takes: checked, in plain numbers, and of a kind that it has rules for.
+
+Users give actions, and each action says which orders it comes to.
+"""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from numbers import Real
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from wrsn_sim.control.actions import Charge, Drive, Refill, Rest, Wait
-from wrsn_sim.control.checks import BadPlan, checked_stop, unusable
-from wrsn_sim.control.problem import Plan, Stop, planned_joules
+from wrsn_sim.control.field import Field
+from wrsn_sim.control.problem import MembersWithDemands
+from wrsn_sim.model.charger import (
+    AS_ORDERED,
+    DWELL,
+    DWELL_IN_PART,
+    FILLING,
+    FIXED_STOP,
+    GIVE_UP,
+    LACKING,
+    START,
+    STOP,
+    ChargerType,
+    can_reach,
+    dwell_rule,
+    next_step,
+)
+from wrsn_sim.model.energy import Batteries
 from wrsn_sim.support.arrays import Point
-from wrsn_sim.support.border import as_index, as_point
-from wrsn_sim.support.errors import InputError
 
-LONGEST = 100_000  # actions from a generator, beyond ten for each sensor
-_MEND = "Return Charge, Stop, Drive, Refill, Wait or Rest, or a list of them"
+NOWHERE = (math.nan, math.nan)
 
 
-class Visit(NamedTuple):
-    """A `Charge`."""
+@dataclass(slots=True)
+class Order:
+    """One thing for a charger to do.
 
-    sensor: int
-    joules: float  # NaN for the demand, and infinite for `full`
-    interruptible: bool
-    planned: bool
+    Attributes:
+        kind: One of the kinds in `model/charger.py`.
+        place: Where it is done.
+        seconds: The dwell, or the wait. A wait of NaN lasts until a new request.
+        members: The sensors that it is for.
+        demands: Joules for some members, in place of the scenario's demand. Infinity is `full`.
+        interruptible: Whether a new request ends its drive or its wait.
+    """
 
+    kind: int
+    place: Point = NOWHERE
+    seconds: float = 0.0
+    members: Sequence[int] = ()
+    demands: Mapping[int, float] | None = None
+    interruptible: bool = False
 
-class Move(NamedTuple):
-    """A `Drive`."""
+    @property
+    def is_stop(self) -> bool:
+        return self.kind in (STOP, FIXED_STOP)
 
-    position: Point
-    interruptible: bool
+    def joules_for(self, sensor: int) -> float:
+        """Return what that member is to receive. NaN stands for the scenario's demand."""
+        return self.demands.get(sensor, math.nan) if self.demands else math.nan
 
-
-Order = Visit | Stop | Move | Refill | Wait | Rest
-
-
-def members_of(order: Order) -> Sequence[int]:
-    return (order.sensor,) if type(order) is Visit else order.members if type(order) is Stop else ()
-
-
-def visit_instead(far: Stop, sensor: int) -> Visit:
-    """What a member gets if its stop is out of reach."""
-    return Visit(sensor, planned_joules(far.members, sensor), interruptible=False, planned=True)
-
-
-def as_orders(actions: Any, sensors: int) -> list[Order]:
-    """Raises `BadPlan`."""
-    if type(actions) is Charge:
-        return [_visit(actions, sensors)]
-    is_list = isinstance(actions, Iterable) and not isinstance(actions, Stop | str | np.ndarray)
-    orders: list[Order] = []
-    for action in actions if is_list else (actions,):
-        if isinstance(action, list):
-            orders += as_orders(action, sensors)
-        else:
-            orders.append(_order(action, len(orders), sensors))
-        if len(orders) > LONGEST + 10 * sensors and isinstance(actions, Iterator):
-            raise BadPlan(
-                "gave actions without end. Return only the next ones: a policy is asked again when "
-                "they are done, and can keep its place in an object"
-            )
-    return orders
+    def is_in_reach(self, charger: ChargerType) -> bool:
+        return can_reach(charger, math.dist(self.place, charger.depot), self.seconds)
 
 
-def _order(action: Any, place: int, sensors: int) -> Order:
-    if isinstance(action, Charge):
-        return _visit(action, sensors)
-    if isinstance(action, Refill | Rest):
-        return action
-    if isinstance(action, Stop):
-        return checked_stop(action, place, sensors, "members (numbered as in the trace)")
-    if isinstance(action, Wait):
-        if action.seconds is None:
-            return Wait(None, bool(action.interruptible))
-        if not (isinstance(action.seconds, Real) and float(action.seconds) >= 0):
-            raise BadPlan(f"gave {action!r:.80}. Give seconds that are 0 or more, or None")
-        return Wait(float(action.seconds), bool(action.interruptible))
-    if isinstance(action, Drive):
-        return Move(_position(action), bool(action.interruptible))
-    if isinstance(action, Plan):
-        raise BadPlan("gave a Plan, which a round planner returns. Return state.plan(planner)")
-    if isinstance(action, type):
-        raise BadPlan(f"gave the class {action.__name__}. Call it, as in {action.__name__}()")
-    raise BadPlan(f"gave {action!r:.60}, which is no action. {_MEND}")
+def stop_order(place: Point, dwell: float, members: Sequence[int]) -> Order:
+    """Return the order for a checked `Stop`. With no members, nothing can change its dwell."""
+    demands = members.demands if type(members) is MembersWithDemands else None
+    return Order(STOP if members else FIXED_STOP, place, dwell, members, demands)
 
 
-def _visit(action: Charge, sensors: int) -> Visit:
-    try:
-        sensor = as_index(action.sensor, sensors, "sensor")
-    except InputError as error:
-        raise unusable("a Charge", error) from None
-    joules = action.joules
-    if joules is None:
-        amount = math.nan
-    elif isinstance(joules, str) and joules == "full":
-        amount = math.inf
-    elif isinstance(joules, Real) and 0 <= float(joules) < math.inf:
-        amount = float(joules)
-    else:
-        raise BadPlan(f"gave {action!r:.80}. Give joules that are finite and 0 or more, or 'full'")
-    return Visit(sensor, amount, bool(action.interruptible), bool(action.planned))
+class Job:
+    """An order, and how far a charger has come with it.
+
+    Attributes:
+        last_step: The step that is under way, or else the last one that was made.
+        seconds: The dwell that is left after that step.
+        whole_dwell: The dwell as it was timed when it began.
+        parts: How many parts of the dwell have begun that leave a rest for another trip.
+    """
+
+    __slots__ = ("last_step", "order", "parts", "seconds", "whole_dwell")
+
+    def __init__(self, order: Order) -> None:
+        self.order = order
+        self.last_step = START
+        self.seconds = order.seconds
+        self.whole_dwell = 0.0
+        self.parts = 0
+
+    def take_step(
+        self,
+        field: Field,
+        batteries: Batteries,
+        now: float,
+        charger: ChargerType,
+        here: Point,
+        battery: float,
+    ) -> tuple[int, float]:
+        """Return the next step and its seconds. The job takes it that the step will be made."""
+        order = self.order
+        rule = dwell_rule(charger, self.last_step, order.kind, self.parts > 0)
+        if rule != AS_ORDERED:
+            self.seconds = timed_dwell(order, rule, field, batteries, now, charger, here)
+        step, seconds = next_step(
+            charger, here, battery, self.last_step, order.kind, order.place, self.seconds
+        )
+        if step == DWELL or step == DWELL_IN_PART:  # noqa: SIM109 (a tuple is slower)
+            if not self.parts:
+                self.whole_dwell = self.seconds
+            self.parts += step == DWELL_IN_PART
+            self.seconds -= seconds
+        if step != GIVE_UP:
+            self.last_step = step
+        return step, seconds
 
 
-def _position(action: Any) -> Point:
-    try:
-        return as_point(action.position, "coordinates")
-    except InputError as error:
-        raise unusable("a Drive", error) from None
+def timed_dwell(
+    order: Order,
+    rule: int,
+    field: Field,
+    batteries: Batteries,
+    now: float,
+    charger: ChargerType,
+    here: Point,
+) -> float:
+    """Return the seconds of the order's dwell by that rule, as they look from `here`."""
+    if rule == LACKING:
+        sensors = np.array(order.members, np.int64)
+        watts = charger.power * field.antenna.gains(order.place, sensors)
+        joules = np.array([order.joules_for(sensor) for sensor in order.members])
+        return batteries.longest_lack(now, sensors, watts, joules)
+    sensor = order.members[0]
+    when = now + math.dist(here, order.place) / charger.speed if rule == FILLING else now
+    nearest_power = charger.power * field.antenna.nearest_gain
+    return batteries.dwell(when, sensor, nearest_power, order.joules_for(sensor), rule)

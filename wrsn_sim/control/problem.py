@@ -58,17 +58,15 @@ def path_length(path: Sequence[Sequence[float]]) -> float:
     return sum(map(math.dist, path, path[1:]))
 
 
-class Members(list[int]):
-    """A stop's sensors, with the joules that were planned for them in place of their `demand`."""
+class MembersWithDemands(list[int]):
+    """A stop's sensors, with the joules that were planned for them in place of their `demand`.
+
+    A `Stop` has only three fields, so the joules from `state.plan` travel with its members.
+    """
 
     def __init__(self, sensors: Iterable[int], demands: Mapping[int, float]) -> None:
         super().__init__(sensors)
         self.demands = demands
-
-
-def planned_joules(members: Sequence[int], sensor: int) -> float:
-    """NaN stands for the scenario's demand."""
-    return members.demands.get(sensor, math.nan) if isinstance(members, Members) else math.nan
 
 
 def renumbered(stops: Sequence[Stop], sensors: Indices) -> list[Stop]:

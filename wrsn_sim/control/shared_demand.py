@@ -1,118 +1,175 @@
-"""What a plan still owes to sensors whose demand is met by several of its stops together.
+"""Demands that several stops of a plan meet together.
 
-Chargers drive side by side, refill and skip stops, so the plan cannot say when that will be.
+Chargers drive side by side, refill and skip stops, so the plan cannot say when a demand will be
+met. What the stops really give is added up instead.
 """
 
-from collections.abc import Iterator, Sequence
+import copy
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_sim.control.field import Scene
-from wrsn_sim.control.orders import Order, members_of
-from wrsn_sim.control.problem import Members, Stop, planned_joules
+from wrsn_sim.control.field import Field
+from wrsn_sim.control.orders import Order
+from wrsn_sim.model.charger import FIXED_STOP, ChargerType
 from wrsn_sim.model.energy import Batteries
 from wrsn_sim.support.arrays import Floats, Indices, Mask
 
 ENOUGH = 1 - 1e-9  # of a demand
 
 
-class Listing(NamedTuple):
-    """The arrays have a row for each member of each stop."""
+class ShortMembers(NamedTuple):
+    """The members of some stops that get less than their demand from their own stop."""
 
-    stops: Sequence[Stop]
-    members: Indices
+    sensors: Indices
     demands: Floats
     watts: Floats  # from its own stop
-    is_short: Mask  # whether that stop gives less than its demand
 
     @classmethod
-    def of(cls, scene: Scene, batteries: Batteries, now: float, stops: Sequence[Stop]) -> "Listing":
+    def of(
+        cls,
+        stops: Sequence[Order],
+        field: Field,
+        batteries: Batteries,
+        now: float,
+        charger: ChargerType,
+    ) -> "ShortMembers":
         members = np.array([sensor for stop in stops for sensor in stop.members], np.int64)
-        own = np.array([(*stop.position, stop.dwell) for stop in stops], float).reshape(-1, 3)
-        own = own.repeat([len(stop.members) for stop in stops], axis=0)
-        demands, watts = batteries.needs(now, members)[1], scene.stored_power(own[:, :2], members)
-        if any(type(stop.members) is Members for stop in stops):
-            asked = [planned_joules(stop.members, one) for stop in stops for one in stop.members]
-            demands = np.where(np.isnan(asked), demands, asked)
-        return cls(stops, members, demands, watts, watts * own[:, 2] < demands * ENOUGH)
+        rows = np.array([(*stop.place, stop.seconds) for stop in stops], float).reshape(-1, 3)
+        rows = rows.repeat([len(stop.members) for stop in stops], axis=0)
+        watts = field.stored_power(charger, rows[:, :2], members)
+        _, demands = batteries.needs(now, members)
+        if any(stop.demands for stop in stops):
+            own = [stop.joules_for(sensor) for stop in stops for sensor in stop.members]
+            demands = np.where(np.isnan(own), demands, own)
+        is_short = watts * rows[:, 2] < demands * ENOUGH
+        return cls(members[is_short], demands[is_short], watts[is_short])
 
-    def counts_on_broadcast(self, scene: Scene) -> bool:
-        """Whether some demand is met only if every stop charges everyone in range."""
-        sensors, enough = self.members[self.is_short], self.demands[self.is_short] * ENOUGH
-        meant = sum(one.dwell * scene.stored_power(one.position, sensors) for one in self.stops)
-        given = sum(scene.joules_from(one, sensors) for one in self.stops)
+    def count_on_broadcast(
+        self, stops: Sequence[Order], field: Field, charger: ChargerType
+    ) -> bool:
+        """Return whether some demand is met only if every stop charges everyone in range."""
+        sensors = self.sensors
+        meant = sum(one.seconds * field.stored_power(charger, one.place, sensors) for one in stops)
+        given = sum(_joules_from(one, one.seconds, sensors, field, charger) for one in stops)
+        enough = self.demands * ENOUGH
         return bool(np.any((meant >= enough) & (given < enough)))
 
 
-class Debts:
-    def __init__(
-        self, scene: Scene, batteries: Batteries, stops: int, sensors: Indices, demands: Floats
-    ) -> None:
-        self._scene, self._batteries, self._sensors = scene, batteries, sensors
-        self._stops_left, self._creditors = stops, frozenset(sensors.tolist())
+class SharedDemand:
+    """What a plan still owes to the sensors that count on several of its stops.
+
+    Attributes:
+        stops_left: The stops of the plan that no charger has made or skipped yet.
+    """
+
+    def __init__(self, field: Field, stops: int, sensors: Indices, demands: Floats) -> None:
+        self.stops_left = stops
+        self._field = field
+        self._sensors = sensors
+        self._sensor_set = frozenset(sensors.tolist())
         self._slack = demands * (1 - ENOUGH)
-        self._owed, self._coming = demands.copy(), np.zeros(len(sensors))
-        self._open, self._held = np.ones(len(sensors), bool), np.zeros(len(sensors), bool)
+        self._owed = demands.copy()
+        self._coming = np.zeros(len(sensors))  # from dwells that are under way
+        self._is_open = np.ones(len(sensors), bool)
+        self._is_held = np.zeros(len(sensors), bool)
+        self._made_up = 0  # how many of the sensors have had their turn, at the end of the plan
 
     @classmethod
-    def of(cls, scene: Scene, batteries: Batteries, now: float, listing: Listing) -> "Debts | None":
-        """The sensors that are owed anything are claimed.
+    def claimed(
+        cls,
+        stops: Sequence[Order],
+        short: ShortMembers,
+        field: Field,
+        batteries: Batteries,
+        now: float,
+        charger: ChargerType,
+    ) -> "SharedDemand | None":
+        """Claim the sensors that count on several stops. Return None if none does.
 
-        Nothing is owed to a sensor whose own stop meets its demand, nor to one that the whole plan
-        leaves short, which is the planner's choice.
+        Nothing is owed to a sensor that the whole plan leaves short. That is the planner's choice.
         """
-        stops, members, demands, watts, is_short = listing
-        if scene.dwells_on_arrival:  # which mends any dwell that is in range
-            is_short = is_short & (watts == 0)
-        if not is_short.any():
+        sensors, demands, watts = short
+        if charger.dwells_on_arrival:  # which mends the dwell for any member that is in range
+            sensors = sensors[watts == 0]
+            demands = demands[watts == 0]
+        if not len(sensors):
             return None
-        firsts = np.sort(np.unique(members[is_short], return_index=True)[1])
-        sensors, demands = members[is_short][firsts], demands[is_short][firsts]
-        planned = sum(scene.joules_from(stop, sensors) for stop in stops)
-        if not (is_met := planned >= demands * ENOUGH).any():
+        firsts = np.sort(np.unique(sensors, return_index=True)[1])
+        sensors = sensors[firsts]
+        demands = demands[firsts]
+        planned = sum(_joules_from(one, one.seconds, sensors, field, charger) for one in stops)
+        is_met = planned >= demands * ENOUGH
+        if not is_met.any():
             return None
         batteries.claim(now, sensors[is_met])
-        return cls(scene, batteries, len(stops), sensors[is_met], demands[is_met])
+        return cls(field, len(stops), sensors[is_met], demands[is_met])
 
-    def others(self, order: Order) -> Sequence[int]:
-        """Its members that are owed nothing."""
-        if not isinstance(order, Stop):
-            return members_of(order)
-        return [sensor for sensor in order.members if sensor not in self._creditors]
+    def copy(self) -> "SharedDemand":
+        twin = copy.copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                setattr(twin, name, value.copy())
+        return twin
 
-    def begin(self, stop: Stop) -> list[int]:
-        """The sensors that will have their demand once the stops under way have ended."""
-        self._coming += self._scene.joules_from(stop, self._sensors)
-        return self._hold(self._open & (self._owed - self._coming <= self._slack))
+    def __contains__(self, sensor: int) -> bool:
+        return sensor in self._sensor_set
 
-    def end(self, stop: Stop) -> list[int]:
-        """The sensors that now have their demand. They are still held."""
-        joules = self._scene.joules_from(stop, self._sensors)
+    def begin(
+        self, order: Order, dwell: float, batteries: Batteries, charger: ChargerType
+    ) -> list[int]:
+        """Return the sensors that will have their demand once the dwells under way have ended."""
+        self._coming += _joules_from(order, dwell, self._sensors, self._field, charger)
+        return self._hold(self._is_open & (self._owed - self._coming <= self._slack), batteries)
+
+    def end(
+        self, order: Order, dwell: float, batteries: Batteries, charger: ChargerType
+    ) -> list[int]:
+        """Return the sensors that now have their demand. The caller must serve them."""
+        joules = _joules_from(order, dwell, self._sensors, self._field, charger)
         self._owed -= joules
         self._coming -= joules
-        is_paid = self._open & (self._owed <= self._slack)
-        self._hold(is_paid)
-        self._open &= ~is_paid
+        is_paid = self._is_open & (self._owed <= self._slack)
+        self._hold(is_paid, batteries)
+        self._is_open &= ~is_paid
         return list(self._sensors[is_paid].tolist())
 
-    def was_last_stop(self) -> bool:
-        """To be asked after each stop of the plan, whether it was made or skipped."""
-        self._stops_left -= 1
-        return not self._stops_left
+    def unpaid(self) -> list[int]:
+        return list(self._sensors[self._is_open].tolist())
 
-    def unpaid(self) -> Iterator[tuple[int, float]]:
-        """Each sensor that is short when its turn comes, and the joules that it lacks."""
-        for place, sensor in enumerate(self._sensors.tolist()):
-            if self._open[place]:
-                yield sensor, float(self._owed[place])
+    def next_make_up(self, batteries: Batteries, charger: ChargerType) -> Order | None:
+        """Return a stop at the next sensor that is still short, after the plan's last stop.
 
-    def write_off(self, sensor: int) -> None:
-        self._open[self._sensors == sensor] = False
+        Those that are unpaid once this returns None are out of reach.
+        """
+        rates = self._field.charge_rates(charger)
+        while self._made_up < len(self._sensors):
+            row = self._made_up
+            self._made_up += 1
+            if not self._is_open[row]:
+                continue
+            sensor = int(self._sensors[row])
+            dwell = float(self._owed[row] / rates[sensor] / ENOUGH)
+            order = Order(FIXED_STOP, self._field.places[sensor], dwell, (sensor,))
+            if not batteries.is_requesting(sensor):
+                self._is_open[row] = False
+                batteries.release([sensor])
+            elif order.is_in_reach(charger):
+                return order
+        return None
 
-    def _hold(self, wanted: Mask) -> list[int]:
-        """A request that is being served is not withdrawn."""
-        new: list[int] = self._sensors[wanted & ~self._held].tolist()
-        self._held |= wanted
-        self._batteries.hold(new, 1)
+    def _hold(self, wanted: Mask, batteries: Batteries) -> list[int]:
+        """A request that is being served is not withdrawn. Return the sensors that are newly so."""
+        new: list[int] = self._sensors[wanted & ~self._is_held].tolist()
+        self._is_held |= wanted
+        batteries.hold(new, 1)
         return new
+
+
+def _joules_from(
+    stop: Order, dwell: float, sensors: Indices, field: Field, charger: ChargerType
+) -> Floats:
+    """Return what a dwell at that stop puts in the sensors' batteries, were there room."""
+    joules = dwell * field.stored_power(charger, stop.place, sensors)
+    return joules if field.antenna.broadcast else joules * np.isin(sensors, stop.members)

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,22 +10,32 @@ from typing import Any
 import numpy as np
 from numpy.random import default_rng
 
-from wrsn_sim.control.actions import Rest, Wait
+from wrsn_sim.control.actions import as_orders
 from wrsn_sim.control.checks import BadPlan
-from wrsn_sim.control.field import Scene
-from wrsn_sim.control.orders import Move, Visit, as_orders, members_of
+from wrsn_sim.control.field import Field
+from wrsn_sim.control.orders import Job, Order
 from wrsn_sim.control.policy import mark_unless_wrapped
 from wrsn_sim.control.problem import Plan, Problem, Stop
 from wrsn_sim.control.registry import AnyPlanner, ChosenPlanner
-from wrsn_sim.control.snapshot import Moment, Outlook, Source, Start
+from wrsn_sim.control.snapshot import ChargerStatus, FrozenCharger, RunView, Snapshot, WorkLeft
 from wrsn_sim.model.beams import Antenna
-from wrsn_sim.model.charger import Vehicle
+from wrsn_sim.model.charger import (
+    CHARGE,
+    DONE,
+    DWELL,
+    GO_HOME,
+    GO_THERE,
+    PLANNED_CHARGE,
+    REST,
+    WAIT,
+    ChargerType,
+)
 from wrsn_sim.model.energy import Batteries, SensorSettings
 from wrsn_sim.support import plugins
 from wrsn_sim.support.arrays import Point
 from wrsn_sim.support.errors import PlannerError
 
-NewState = Callable[[Moment, int], Any]  # the class State, which itself plans with this module
+NewState = Callable[[Snapshot, int], Any]  # the class State, which itself plans with this module
 
 PATIENCE = 1000  # answers that serve no further sensor
 
@@ -33,24 +43,27 @@ PATIENCE = 1000  # answers that serve no further sensor
 class PolicyAndPlanner:
     """A policy that can be called with a `Problem` too.
 
-    `source` is the field that the problem was made of. With none, one is made of the problem.
+    `run` is the still run that the problem was made of. With none, one is made of the problem.
     """
 
-    def __init__(self, code: AnyPlanner, new_state: NewState, source: Source | None = None) -> None:
-        self.policy, self._new_state, self.__name__ = code, new_state, plugins.label(code)
+    def __init__(self, code: AnyPlanner, new_state: NewState, run: RunView | None = None) -> None:
+        self.policy = code
+        self._new_state = new_state
+        self._run = run
         first, *options = inspect.signature(code).parameters.values()
         self.__signature__ = inspect.Signature([first.replace(name="problem"), *options])
-        self.__doc__, self._source = code.__doc__, source
+        self.__name__ = plugins.label(code)
+        self.__doc__ = code.__doc__
 
     def __call__(self, problem: Any, **options: Any) -> Any:
         if not isinstance(problem, Problem):
             return self.policy(problem, **options)
 
-        def decide(moment: Moment) -> Any:
-            return self.policy(self._new_state(moment, 0), **options)
+        def decide(snapshot: Snapshot) -> Any:
+            return self.policy(self._new_state(snapshot, 0), **options)
 
         try:
-            return _plan(decide, problem, self._source or _source_of(problem))
+            return _plan(decide, self._run or still_run(_field_of(problem), problem))
         except BadPlan as fault:
             raise PlannerError(f"The policy {self.__name__!r} {fault}.") from None
 
@@ -59,68 +72,88 @@ mark_unless_wrapped(PolicyAndPlanner)
 
 
 def for_one_round(
-    planner: ChosenPlanner, new_state: NewState, source: Source | None = None
+    planner: ChosenPlanner, new_state: NewState, run: RunView | None = None
 ) -> ChosenPlanner:
     if not planner.is_policy:
         return planner
-    return replace(planner, function=PolicyAndPlanner(planner.function, new_state, source))
+    return replace(planner, function=PolicyAndPlanner(planner.function, new_state, run))
 
 
-def still_source(scene: Scene, problem: Problem) -> Source:
-    """A field in which every sensor requests, with one charger that needs no refill."""
-    vehicle = scene.vehicle._replace(capacity=math.inf)
-    settings = scene.sensors._replace(initial=problem.levels, revives=True)
-    scene, random = replace(scene, sensors=settings, vehicle=vehicle), default_rng(problem.seed)
-    batteries = Batteries(settings, lambda log: None)
+def still_run(field: Field, problem: Problem) -> RunView:
+    """Return a run in which every sensor requests, with one charger that needs no refill."""
+    charger = field.charger_types[0]._replace(capacity=math.inf)
+    sensors = field.sensors._replace(initial=problem.levels, revives=True)
+    batteries = Batteries(sensors, lambda log: None)
     batteries.set_load(0.0, batteries.everyone, problem.drain_rates, np.zeros(len(problem)))
-    home = partial(_standing, problem.depot)
-    seed = partial(int, problem.seed)
-    return Source(scene, batteries, None, 1, home, seed, {}, random, is_still=True)
+    return RunView(
+        field=replace(field, sensors=sensors, charger_types=[charger]),
+        batteries=batteries,
+        routes=None,
+        chargers=[_standing(charger.depot)],
+        round_seed=partial(int, problem.seed),
+        planner_options={},
+        random=default_rng(problem.seed),
+        is_still=True,
+    )
 
 
-def _standing(position: Point, charger: int, time: float) -> Outlook:
-    start = Start(time, position, math.inf)
-    return Outlook(start, None, True, None, start, ())
+def _standing(place: Point) -> FrozenCharger:
+    status = ChargerStatus(place, math.inf, is_triggered=True)
+    return FrozenCharger(status, WorkLeft(0.0, place, math.inf))
 
 
-def _plan(decide: Callable[[Moment], Any], problem: Problem, source: Source) -> Plan:
+def _plan(decide: Callable[[Snapshot], Any], run: RunView) -> Plan:
     """It ends when each sensor has had a stop, or the policy waits or rests."""
-    scene, batteries, stops = source.scene, source.batteries, list[Stop]()
-    for _ in range(len(problem) + PATIENCE):
-        if not batteries.waiting_count:
+    stops: list[Stop] = []
+    for _ in range(len(run.field.places) + PATIENCE):
+        if not run.batteries.waiting_count:
             return Plan(tuple(stops))
-        orders = as_orders(decide(Moment(source, 0.0)), len(problem))
+        snapshot = Snapshot(run, 0.0)
+        orders = as_orders(decide(snapshot), snapshot, run.field.charger_types[0])
         for order in orders:
-            batteries.claim(0.0, np.array(members_of(order), np.int64))
-            if isinstance(order, Visit):
-                seconds = scene.dwell_of(order._replace(planned=True), batteries, 0.0, 0.0)
-                order = Stop(scene.places[order.sensor], seconds, (order.sensor,))
-            if isinstance(order, Stop):
-                stops.append(order)
-            if not isinstance(order, Wait):
-                here = order.position if isinstance(order, Stop | Move) else problem.depot
-                source.outlook = partial(_standing, here)
-        if orders and isinstance(orders[-1], Wait | Rest):
+            run.batteries.claim(0.0, np.array(order.members, np.int64))
+            stops += _carry_out(order, run)
+        if orders and orders[-1].kind in (WAIT, REST):
             return Plan(tuple(stops))
     raise BadPlan("does not come to an end while time stands still. Simulate it in a run")
 
 
-def _source_of(problem: Problem) -> Source:
-    levels, demands, ones = problem.levels, problem.demands, np.ones(len(problem))
-    top = levels + np.maximum(demands, np.spacing(levels))
+def _carry_out(order: Order, run: RunView) -> Iterator[Stop]:
+    """Move the charger, and give its stops. They are timed as a plan's are, and never again."""
+    charger = run.field.charger_types[0]._replace(dwells_on_arrival=False)
+    job = Job(replace(order, kind=PLANNED_CHARGE) if order.kind == CHARGE else order)
+    while True:
+        here = run.chargers[0].status(0.0).position
+        step, seconds = job.take_step(run.field, run.batteries, 0.0, charger, here, math.inf)
+        if step == DONE:
+            return
+        if step in (GO_HOME, GO_THERE):
+            run.chargers = [_standing(charger.depot if step == GO_HOME else order.place)]
+        elif step == DWELL:
+            yield Stop(order.place, seconds, order.members)
+
+
+def _field_of(problem: Problem) -> Field:
+    """Return a field whose batteries have just room for the problem's demands."""
+    levels = problem.levels
+    full = levels + np.maximum(problem.demands, np.spacing(levels))
     sensors = SensorSettings(
-        capacity=top,
+        capacity=full,
         initial=levels,
         cutoff_level=problem.cutoff_levels,
         request_level=levels,
-        restart_level=top,
-        min_capacity=top,
-        demand=demands,
-        efficiency=ones,
-        fade=0 * ones,
+        restart_level=full,
+        min_capacity=full,
+        demand=problem.demands,
+        efficiency=np.ones(len(problem)),
+        fade=np.zeros(len(problem)),
         revives=True,
     )
-    antenna = Antenna(problem.positions, problem.law, float(problem.power))
-    rates = map(float, (problem.speed, problem.move_cost, problem.draw, math.inf, 0, math.inf))
-    scene = Scene(sensors, antenna, Vehicle(problem.depot, *rates), False, math.inf)
-    return still_source(scene, problem)
+    charger = ChargerType(
+        depot=problem.depot,
+        speed=float(problem.speed),
+        move_cost=float(problem.move_cost),
+        power=float(problem.power),
+        draw=float(problem.draw),
+    )
+    return Field(sensors, Antenna(problem.positions, problem.law), [charger], math.inf)

@@ -1,46 +1,81 @@
 """Where a `State` reads from: the running simulation, or a copy of it at one time."""
 
-import copy
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from numpy.random import Generator
 
-from wrsn_sim.control.field import Scene
-from wrsn_sim.control.orders import Order
+from wrsn_sim.control.assignment import Assignment
+from wrsn_sim.control.field import Field
+from wrsn_sim.control.orders import Job
+from wrsn_sim.model.beams import Beam
 from wrsn_sim.model.energy import Batteries
 from wrsn_sim.model.routing import Routes
 from wrsn_sim.support.arrays import Indices, Mask, Point
 
 
-class Start(NamedTuple):
-    """When and where a charger takes up some orders, and with how many joules."""
+class DwellUnderWay(NamedTuple):
+    """A dwell that has begun: when it ends, and whom it reaches until then."""
+
+    end: float
+    beam: Beam
+
+
+class ChargerStatus(NamedTuple):
+    """One charger at one time."""
+
+    position: Point
+    battery: float
+    destination: Point | None = None
+    is_triggered: bool = False
+    dwell: DwellUnderWay | None = None
+
+
+class WorkLeft(NamedTuple):
+    """What a charger has left to do, from the end of the step that is under way.
+
+    The first three fields say when and where that is, and what its battery then holds.
+    """
 
     time: float
     position: Point
     battery: float
+    job: Job | None = None  # of the first assignment
+    assignments: Sequence[Assignment] = ()
 
 
-class Outlook(NamedTuple):
-    """One charger."""
+class WatchedCharger(Protocol):
+    """A charger, as far as a snapshot looks at it."""
 
-    present: Start
-    destination: Point | None
-    is_triggered: bool
-    recipients: Sequence[int] | None  # the members of the dwell that is under way
-    resumes: Start  # at the end of the drive, dwell, refill or wait that is under way
-    orders: Sequence[Order]  # left from then on
+    def status(self, now: float) -> ChargerStatus: ...
+
+    def work_left(self, now: float) -> WorkLeft: ...
+
+
+@dataclass(frozen=True)
+class FrozenCharger:
+    """A charger that stays as it is."""
+
+    last_status: ChargerStatus
+    last_work: WorkLeft
+
+    def status(self, now: float) -> ChargerStatus:
+        return self.last_status
+
+    def work_left(self, now: float) -> WorkLeft:
+        return self.last_work
 
 
 @dataclass(slots=True)
-class Source:
-    scene: Scene
+class RunView:
+    """All that a policy may know of a run. It changes as the run goes on."""
+
+    field: Field
     batteries: Batteries
     routes: Routes | None
-    chargers: int
-    outlook: Callable[[int, float], Outlook]  # of a charger, at a time
+    chargers: Sequence[WatchedCharger]
     round_seed: Callable[[], int]  # for the planner of the next round
     planner_options: Mapping[str, Any]
     random: Generator
@@ -48,38 +83,48 @@ class Source:
     is_still: bool = False
 
 
-class Moment:
-    __slots__ = ("__weakref__", "_next_hop", "source", "time")
+class Snapshot:
+    """A run at one time. It reads from the run itself, and copies nothing until it is frozen."""
 
-    def __init__(self, source: Source, time: float) -> None:
-        self.source, self.time = source, time
+    __slots__ = ("__weakref__", "_next_hop", "batteries", "field", "run", "time")
+
+    def __init__(self, run: RunView, time: float) -> None:
+        self.run = run
+        self.time = time
+        self.field = run.field
+        self.batteries = run.batteries
         self._next_hop: Indices | None = None
 
-    def outlook(self, charger: int) -> Outlook:
-        return self.source.outlook(charger, self.time)
+    def charger(self, number: int) -> ChargerStatus:
+        return self.run.chargers[number].status(self.time)
+
+    def work_left(self, number: int) -> WorkLeft:
+        return self.run.chargers[number].work_left(self.time)
 
     def next_hop(self) -> Indices | None:
-        return routes.next_hop if (routes := self.source.routes) else self._next_hop
+        return self.run.routes.next_hop if self.run.routes else self._next_hop
 
     def connected(self) -> Mask | None:
-        if routes := self.source.routes:
-            return routes.connected
+        if self.run.routes:
+            return self.run.routes.connected
         return None if self._next_hop is None else self._next_hop >= 0
 
     def freeze(self) -> None:
         """Stay as it is now, while the run goes on."""
-        outlooks = [self.outlook(charger) for charger in range(self.source.chargers)]
-        self._next_hop, seed = self.next_hop(), self.source.round_seed()
-        self.source = source = copy.copy(self.source)
-        source.batteries, source.routes = source.batteries.snapshot(), None
-        source.outlook, source.round_seed = partial(_item, outlooks), partial(int, seed)
+        numbers = range(len(self.run.chargers))
+        chargers = [FrozenCharger(self.charger(one), self.work_left(one)) for one in numbers]
+        self._next_hop = self.next_hop()
+        self.batteries = self.batteries.copy()
+        self.run = replace(
+            self.run,
+            batteries=self.batteries,
+            routes=None,
+            chargers=chargers,
+            round_seed=partial(int, self.run.round_seed()),
+        )
 
     def __getstate__(self) -> object:
-        twin = Moment(self.source, self.time)
+        twin = Snapshot(self.run, self.time)
         twin._next_hop = self._next_hop
         twin.freeze()
-        return None, {"source": twin.source, "time": twin.time, "_next_hop": twin._next_hop}
-
-
-def _item(outlooks: list[Outlook], charger: int, time: float) -> Outlook:
-    return outlooks[charger]
+        return None, {name: getattr(twin, name) for name in self.__slots__ if name != "__weakref__"}

@@ -1,23 +1,23 @@
 """The network and the chargers at one time."""
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from wrsn_sim.control.actions import Actions, Charge
+from wrsn_sim.control.actions import Actions, Charge, as_orders
 from wrsn_sim.control.charger_state import ChargerState
 from wrsn_sim.control.checks import BadPlan
 from wrsn_sim.control.forecast import Forecast, forecast
-from wrsn_sim.control.orders import Order, Visit, as_orders
-from wrsn_sim.control.problem import Members, Stop, renumbered
+from wrsn_sim.control.orders import Job, Order
+from wrsn_sim.control.problem import MembersWithDemands, Stop, renumbered
 from wrsn_sim.control.registry import BUILT_IN, AnyPlanner, with_options
 from wrsn_sim.control.single_round import for_one_round
-from wrsn_sim.control.snapshot import Moment
+from wrsn_sim.control.snapshot import Snapshot
 from wrsn_sim.control.views import ReadOnly, lazy
 from wrsn_sim.model.beams import measure_from
+from wrsn_sim.model.charger import GO_HOME, ChargerType
 from wrsn_sim.model.charging import ChargingLaw
 from wrsn_sim.model.energy.batteries import Ledger
 from wrsn_sim.support.arrays import Floats, Indices, Mask, Point
@@ -38,90 +38,93 @@ class State(ReadOnly):
     time: float
     _asked: int
 
-    def __init__(self, moment: Moment, asked: int) -> None:
-        own = self.__dict__
-        own["_moment"], own["_asked"], own["time"] = moment, asked, moment.time
+    def __init__(self, snapshot: Snapshot, asked: int) -> None:
+        vars(self).update(_snapshot=snapshot, _asked=asked, time=snapshot.time)
+
+    @property
+    def _charger_type(self) -> ChargerType:
+        return self._snapshot.field.charger_types[self._asked]
 
     @property
     def horizon(self) -> float:
         """The time at which the run ends at the latest, in seconds."""
-        return self._moment.source.scene.horizon
+        return self._snapshot.field.horizon
 
     @property
     def is_still(self) -> bool:
         """True if time does not pass, because only one round is planned, as in `wrsn-sim plan`."""
-        return self._moment.source.is_still
+        return self._snapshot.run.is_still
 
     @property
     def depot(self) -> Point:
-        """(x, y) of the chargers' home, in metres."""
-        return self._moment.source.scene.vehicle.depot
+        """(x, y) of the home of the charger that is asked, in metres."""
+        return self._charger_type.depot
 
     @property
     def law(self) -> ChargingLaw:
         """The charging law, as in a `Problem`. `law(metres)` is the share of power that arrives."""
-        return self._moment.source.scene.antenna.law
+        return self._snapshot.field.antenna.law
 
     @property
     def random(self) -> Generator:
         """A NumPy random generator that belongs to the policy. The scenario's seed decides it."""
-        return self._moment.source.random
+        return self._snapshot.run.random
 
     @lazy
     def positions(self) -> Floats:
         """x and y of each sensor, in metres."""
-        return self._moment.source.scene.antenna.positions.view()
+        return self._snapshot.field.antenna.positions.view()
 
     @lazy
     def levels(self) -> Floats:
         """The joules in each battery."""
-        return self._moment.source.batteries.levels(self.time)
+        return self._snapshot.batteries.levels(self.time)
 
     @lazy
     def capacities(self) -> Floats:
         """The most joules that each battery can hold now."""
-        return self._moment.source.batteries.capacities(self.time)
+        return self._snapshot.batteries.capacities(self.time)
 
     @lazy
     def cutoff_levels(self) -> Floats:
         """The level at which each sensor goes off, in joules."""
-        return self._moment.source.scene.sensors.cutoff_level.view()
+        return self._snapshot.field.sensors.cutoff_level.view()
 
     @lazy
     def request_levels(self) -> Floats:
         """The level at which each sensor requests charge, in joules."""
-        return self._moment.source.scene.sensors.request_level.view()
+        return self._snapshot.field.sensors.request_level.view()
 
     @lazy
     def demands(self) -> Floats:
         """The scenario's `demand`, in joules. For `full` it is the room in the battery now."""
-        batteries = self._moment.source.batteries
+        batteries = self._snapshot.batteries
         return np.asarray(batteries.needs(self.time, batteries.everyone)[1])
 
     @lazy
     def on(self) -> Mask:
         """Whether each sensor is on."""
-        return self._moment.source.batteries.on()
+        return self._snapshot.batteries.on()
 
     @lazy
     def off_since(self) -> Floats:
         """The time at which each sensor went off, in seconds. It is NaN for one that is on."""
-        return self._moment.source.batteries.off_since()
+        return self._snapshot.batteries.off_since()
 
     @lazy
     def chargeable(self) -> Mask:
         """False for a sensor that is off for good, or was found to be out of a charger's reach."""
-        return self._moment.source.batteries.chargeable()
+        return self._snapshot.batteries.chargeable()
 
     @lazy
     def drain_rates(self) -> Floats:
         """The watts that each sensor now consumes while it is on."""
-        return self._moment.source.batteries.drain_rates()
+        return self._snapshot.batteries.drain_rates()
 
     @lazy
     def income_rates(self) -> Floats:
         """The watts that each sensor now harvests from the sun."""
-        return self._moment.source.batteries.income_rates()
+        return self._snapshot.batteries.income_rates()
 
     @lazy
     def consumed(self) -> Floats:
@@ -135,13 +138,12 @@ class State(ReadOnly):
 
     @lazy
     def _ledger(self) -> Ledger:
-        return self._moment.source.batteries.ledger(self.time)
+        return self._snapshot.batteries.ledger(self.time)
 
     @lazy
     def charge_rates(self) -> Floats:
         """The watts that go into each battery if a charger stands at that sensor."""
-        scene = self._moment.source.scene
-        return scene.antenna.nearest_power * scene.sensors.efficiency
+        return self._snapshot.field.charge_rates(self._charger_type)
 
     @lazy
     def lifetimes(self) -> Floats:
@@ -149,12 +151,12 @@ class State(ReadOnly):
 
         It is 0 for a sensor that is off, and infinite for one that would never go off.
         """
-        return self._moment.source.batteries.lifetimes(self.time)
+        return self._snapshot.batteries.lifetimes(self.time)
 
     @lazy
     def distances(self) -> Floats:
         """The metres from the charger that is asked to each sensor."""
-        positions = self._moment.source.scene.antenna.positions
+        positions = self._snapshot.field.antenna.positions
         metres = np.empty(len(positions))
         measure_from(*self.charger.position, positions, metres)
         return metres
@@ -162,22 +164,22 @@ class State(ReadOnly):
     @lazy
     def requested_at(self) -> Floats:
         """The time of each sensor's request, in seconds. It is NaN for one with no request."""
-        return self._moment.source.batteries.requested_at()
+        return self._snapshot.batteries.requested_at()
 
     @lazy
     def claimed(self) -> Mask:
         """For each sensor, whether a charger is on its way to it, or is charging it."""
-        return self._moment.source.batteries.claimed()
+        return self._snapshot.batteries.claimed()
 
     @lazy
     def waiting(self) -> Indices:
         """The numbers of the sensors that request and are not `claimed`, in rising order."""
-        return self._moment.source.batteries.waiting()
+        return self._snapshot.batteries.waiting()
 
     @lazy
     def due(self) -> Indices:
         """The numbers in `waiting`, and those of the sensors that `trigger.period` called for."""
-        return self._moment.source.batteries.due()
+        return self._snapshot.batteries.due()
 
     @lazy
     def next_hop(self) -> Indices | None:
@@ -186,26 +188,26 @@ class State(ReadOnly):
         The base station's number is the number of sensors. If the scenario has no `network`, this
         is None in place of an array.
         """
-        return self._moment.next_hop()
+        return self._snapshot.next_hop()
 
     @lazy
     def connected(self) -> Mask | None:
         """Whether each sensor is on and has a route. It is None if there is no `network`."""
-        return self._moment.connected()
+        return self._snapshot.connected()
 
     @lazy
     def charger(self) -> ChargerState:
         """The `ChargerState` of the charger that is asked. In a paused run, that is charger 0."""
-        if not self._moment.source.chargers:
+        if not self._snapshot.run.chargers:
             raise InputError("This run has no charger. Set charger.count to 1 or more.")
-        return ChargerState(self._moment, self._asked)
+        return ChargerState(self._snapshot, self._asked)
 
     @lazy
     def chargers(self) -> tuple[ChargerState, ...]:
         """A tuple with the `ChargerState` of every charger, in the order of their numbers."""
-        numbers = range(self._moment.source.chargers)
+        numbers = range(len(self._snapshot.run.chargers))
         return tuple(
-            self.charger if one == self._asked else ChargerState(self._moment, one)
+            self.charger if one == self._asked else ChargerState(self._snapshot, one)
             for one in numbers
         )
 
@@ -229,27 +231,30 @@ class State(ReadOnly):
         Returns:
             A list of `Stop` actions, which a policy can return as they are.
         """
-        source = self._moment.source
+        run = self._snapshot.run
         is_ours = isinstance(planner, str) and planner.lower() in BUILT_IN
-        given = source.read_options(options) if is_ours else options
-        chosen = for_one_round(with_options(planner, source.planner_options, given), State)
+        given = run.read_options(options) if is_ours else options
+        chosen = for_one_round(with_options(planner, run.planner_options, given), State)
         count = len(self.positions)
         picked = self.due if sensors is None else as_indices(sensors, count, "state.plan: sensors")
         rows = distinct(picked)
-        levels, needed = source.batteries.needs(self.time, rows)
+        levels, needed = run.batteries.needs(self.time, rows)
         if demands is not None:
             # One for each sensor of the field will do too, where that cannot be mistaken.
             field = None if len(picked) == count else count
             needed = as_amounts(demands, rows, "state.plan: demands", field)
         if not (kept := self.chargeable[rows]).any():
             return []
-        rows, levels, needed, seed = rows[kept], levels[kept], needed[kept], source.round_seed()
-        problem = source.scene.problem(rows, needed, levels, self.drain_rates[rows], seed)
+        rows = rows[kept]
+        needed = needed[kept]
+        problem = run.field.problem(
+            self._charger_type, rows, needed, levels[kept], self.drain_rates[rows], run.round_seed()
+        )
         stops = renumbered(chosen.plan(problem, "in state.plan").stops, rows)
         if demands is None:
             return stops
         own = dict(zip(rows.tolist(), needed.tolist(), strict=True))
-        return [stop._replace(members=Members(stop.members, own)) for stop in stops]
+        return [stop._replace(members=MembersWithDemands(stop.members, own)) for stop in stops]
 
     def forecast(self, actions: Actions) -> Forecast:
         """Return a `Forecast` of what would happen if the charger did these actions now.
@@ -259,38 +264,34 @@ class State(ReadOnly):
         dwells that they have begun, and do nothing more.
         """
         try:
-            return forecast(self._moment, self.charger.number, actions)
+            return forecast(self._snapshot, self.charger.number, actions)
         except BadPlan as fault:
             raise InputError(f"The call of state.forecast {fault}.") from None
 
     def must_refill_before(self, action: Charge | Stop) -> bool:
         """Return whether the charger would go home to refill before this `Charge` or `Stop`."""
-        charger, source = self.charger, self._moment.source
-        if charger.battery == source.scene.vehicle.capacity:
+        status = self.charger
+        charger = self._charger_type
+        if status.battery == charger.capacity:
             return False
-        scene, order = source.scene, self._one_stop(action)
-        if isinstance(order, Visit):
-            place = scene.places[order.sensor]
-            metres = math.dist(charger.position, place)
-            seconds = scene.dwell_of(order, source.batteries, self.time, metres)
-        else:
-            place, seconds = order.position, order.dwell
-        is_near = scene.can_reach(place, seconds)
-        return is_near and scene.must_refill(charger.battery, charger.position, place, seconds)
+        snapshot = self._snapshot
+        step, _ = Job(self._one_stop(action)).take_step(
+            snapshot.field, snapshot.batteries, self.time, charger, status.position, status.battery
+        )
+        return step == GO_HOME
 
-    def _one_stop(self, action: Charge | Stop) -> Any:
+    def _one_stop(self, action: Charge | Stop) -> Order:
         try:
             if not isinstance(action, Charge | Stop):
                 raise BadPlan(f"gave {action!r:.60}. Give one Charge or Stop")
-            orders: list[Order] = as_orders(action, len(self._moment.source.scene.places))
+            return as_orders(action, self._snapshot, self._charger_type)[0]
         except BadPlan as fault:
             raise InputError(f"The call of state.must_refill_before {fault}.") from None
-        return orders[0]
 
     def __repr__(self) -> str:
         counts = f"{self.on.sum()} of {len(self.on)} sensors on, {len(self.waiting)} waiting"
         return f"State at {self.time:g} s: {counts}"
 
 
-def moment_of(state: State) -> Moment:
-    return state._moment
+def snapshot_of(state: State) -> Snapshot:
+    return state._snapshot

@@ -5,7 +5,7 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 import numpy as np
 
-from wrsn_sim.control.snapshot import Moment
+from wrsn_sim.control.snapshot import Snapshot
 
 Value = TypeVar("Value")
 
@@ -14,7 +14,9 @@ class lazy(Generic[Value]):
     """A property that is worked out once. An array that it gives cannot be changed."""
 
     def __init__(self, compute: Callable[[Any], Value]) -> None:
-        self._compute, self._name, self.__doc__ = compute, compute.__name__, compute.__doc__
+        self._compute = compute
+        self._name = compute.__name__
+        self.__doc__ = compute.__doc__
 
     def __get__(self, owner: Any, kind: Any = None) -> Value:
         if owner is None:
@@ -26,7 +28,9 @@ class lazy(Generic[Value]):
 
 
 class ReadOnly:
-    _moment: Moment
+    """A view of a snapshot, whose attributes cannot be set."""
+
+    _snapshot: Snapshot
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"A state is read-only, so {name} cannot be set. Return an action.")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from numpy.random import Generator
 
 from wrsn_sim.control.registry import ChosenPlanner
-from wrsn_sim.control.snapshot import Moment
+from wrsn_sim.control.snapshot import Snapshot
 from wrsn_sim.control.state import State
 from wrsn_sim.engine.clock import ClosingEnvironment
 from wrsn_sim.engine.meter import Meter
@@ -34,7 +34,7 @@ class Engine:
         self._env = env
         with interrupts.allowed():
             self.sensors = Sensors(env, world, buffers)
-        meter = Meter(buffers, world.vehicle.move_cost, world.vehicle.draw, world.measured_from)
+        meter = Meter(buffers, world.measured_from)
         kind = PolicyFleet if planner.is_policy else PlannedFleet
         self.fleet = kind(world, self.sensors, meter, planner)
         self.recorder = Recorder(world, self.sensors, meter, buffers, writer, on_progress)
@@ -50,7 +50,7 @@ class Engine:
 
     def lasting_state(self, asked: int, random: Generator | None = None) -> State:
         """It stays as it is when the run goes on. `random` takes the place of the policy's."""
-        moment = Moment(self.fleet.source, self.sensors.now)
-        moment.freeze()
-        moment.source.random = random or moment.source.random
-        return State(moment, asked)
+        snapshot = Snapshot(self.fleet.view, self.sensors.now)
+        snapshot.freeze()
+        snapshot.run.random = random or snapshot.run.random
+        return State(snapshot, asked)

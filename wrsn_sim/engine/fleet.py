@@ -1,17 +1,14 @@
 """The chargers of a run, with their trigger. Subclasses say where their orders come from."""
 
 import math
-from collections import deque
 from collections.abc import Callable
 
 from simpy import Event
 
-from wrsn_sim.control.actions import Rest
-from wrsn_sim.control.assignment import Assignment
-from wrsn_sim.control.problem import Stop
+from wrsn_sim.control.orders import Order
 from wrsn_sim.control.registry import ChosenPlanner
-from wrsn_sim.control.snapshot import Source
-from wrsn_sim.engine.charger import Charger
+from wrsn_sim.control.snapshot import RunView
+from wrsn_sim.engine.charger import Charger, Duty
 from wrsn_sim.engine.meter import Meter, Round
 from wrsn_sim.engine.sensors import Sensors
 from wrsn_sim.engine.stalls import Idleness, warn_if_stalled
@@ -23,25 +20,38 @@ from wrsn_sim.support.arrays import Indices
 
 
 class Fleet:
+    """The chargers and their trigger.
+
+    Attributes:
+        view: What a policy may know of the run.
+        on_free: If set, a free charger waits for the event that it returns before it asks for work.
+    """
+
     def __init__(
         self, world: World, sensors: Sensors, meter: Meter, planner: ChosenPlanner
     ) -> None:
-        self.world, self.sensors, self.meter, self.planner = world, sensors, meter, planner
-        self.env, self.batteries, self.scene = sensors.env, sensors.batteries, world.scene
-        self.trigger, seed = Trigger(world, sensors), world.scenario.seed
-        count = world.scenario.charger.count
-        self.chargers = [Charger(number, world, sensors, meter) for number in range(count)]
+        scenario = world.scenario
+        self.world = world
+        self.sensors = sensors
+        self.meter = meter
+        self.planner = planner
+        self.env = sensors.env
+        self.batteries = sensors.batteries
+        self.field = world.field
+        self.trigger = Trigger(world, sensors)
+        numbers = range(scenario.charger.count)
+        self.chargers = [Charger(number, world, sensors, meter) for number in numbers]
         self.on_free: Callable[[int], Event] | None = None
-        self._seeds, self._seed, self._seeds_drawn = planner_seeds(seed), 0, 0
-        self.source = Source(
-            scene=world.scene,
+        self._seeds = planner_seeds(scenario.seed)
+        self._seed = self._seeds_drawn = 0
+        self.view = RunView(
+            field=world.field,
             batteries=sensors.batteries,
             routes=sensors.network.routes if sensors.network else None,
-            chargers=count,
-            outlook=lambda charger, time: self.chargers[charger].outlook(time),
+            chargers=self.chargers,
             round_seed=self.round_seed,
-            planner_options=world.scenario.planner.for_planners(),
-            random=stream(seed, "policy"),
+            planner_options=scenario.planner.for_planners(),
+            random=stream(scenario.seed, "policy"),
             read_options=read_options,
         )
 
@@ -54,13 +64,14 @@ class Fleet:
         """The trigger has fired. Returns whether the round gets anywhere."""
         raise NotImplementedError
 
-    def next_for(self, charger: Charger) -> Assignment:
-        return Assignment(deque([Rest()]))
+    def next_for(self, charger: Charger) -> Duty:
+        """Return the work for a charger that has none left."""
+        raise NotImplementedError
 
     def note_rest(self, charger: Charger) -> None:
         self.trigger.note_rest(charger)
 
-    def note_next_stop(self, round: Round, stop: Stop) -> None:
+    def note_next_stop(self, round: Round, stop: Order) -> None:
         """A charger has ended a stop of a planned round, and has this one to come."""
 
     def call(self, charger: Charger, round: Round) -> None:
@@ -70,16 +81,23 @@ class Fleet:
     def round_seed(self) -> int:
         """It follows from the number of the next round, so that asking for it changes nothing."""
         while self._seeds_drawn <= self.meter.rounds:
-            self._seed, self._seeds_drawn = next(self._seeds), self._seeds_drawn + 1
+            self._seed = next(self._seeds)
+            self._seeds_drawn += 1
         return self._seed
 
     def warn_if_stalled(self, now: float) -> None:
-        trigger, listening = self.trigger, sum(one.awaits_request for one in self.chargers)
+        trigger = self.trigger
+        listening = sum(one.awaits_request for one in self.chargers)
         is_steady = not self.sensors.load.changing
         is_steady &= len(trigger.home) + listening == len(self.chargers)
         if trigger.home:
-            history = trigger.longest_gap, trigger.last_round
-            idleness = Idleness(trigger.needed, trigger.next_timer, *history, is_steady)
+            idleness = Idleness(
+                trigger.needed,
+                trigger.next_timer,
+                trigger.longest_gap,
+                trigger.last_round,
+                is_steady,
+            )
             warn_if_stalled(self.world, self.sensors, now, idleness)
         elif listening:
             needed = self.batteries.waiting_count + 1

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from wrsn_sim.model.beams import Beam
 from wrsn_sim.storage.buffers import Buffers, Columns
 from wrsn_sim.support.arrays import Point
 from wrsn_sim.support.errors import warn
@@ -15,6 +15,8 @@ from wrsn_sim.support.units import readable
 
 @dataclass(slots=True)
 class Round:
+    """A row of the table `rounds`, while it is filled in."""
+
     number: int
     start: float
     requests: int
@@ -22,16 +24,19 @@ class Round:
     out: int = 0  # chargers that have yet to return
     end: float = math.nan
     length: float = 0.0
-    dwell: float = 0.0
+    joules: float = 0.0
 
 
 @dataclass(slots=True)
 class Leg:
+    """A straight drive."""
+
     start: float
     end: float
     origin: Point
     target: Point
     length: float
+    move_cost: float
 
     def share_at(self, now: float) -> float:
         return 1.0 if now >= self.end else (now - self.start) / (self.end - self.start)
@@ -39,24 +44,37 @@ class Leg:
     def position_at(self, now: float) -> Point:
         if now >= self.end:
             return self.target
-        share, (x, y) = self.share_at(now), self.origin
+        share = self.share_at(now)
+        x, y = self.origin
         return x + share * (self.target[0] - x), y + share * (self.target[1] - y)
+
+    def joules_at(self, now: float) -> float:
+        return self.length * self.share_at(now) * self.move_cost
 
 
 @dataclass(slots=True)
 class Dwell:
+    """A time of standing and sending power. `members` are those that the trace will list."""
+
     start: float
     end: float
     position: Point
     seconds: float
     members: Sequence[int]
+    beam: Beam
+    draw: float
 
     def seconds_at(self, now: float) -> float:
         return self.seconds if now >= self.end else now - self.start
 
+    def joules_at(self, now: float) -> float:
+        return self.seconds_at(now) * self.draw
+
 
 @dataclass(slots=True)
 class Refilling:
+    """A time at the depot, in which a charger's battery is filled."""
+
     start: float
     end: float
 
@@ -64,28 +82,44 @@ class Refilling:
 Activity = Leg | Dwell | Refilling
 
 
-class Work(NamedTuple):
-    """What the chargers have done since the start, in metres and seconds."""
+@dataclass(slots=True)
+class Work:
+    """What all chargers have done since the start."""
 
-    distance: float
-    dwell: float
-    busy: float
+    distance_m: float = 0.0
+    move_energy_j: float = 0.0
+    charge_energy_j: float = 0.0
+    busy_s: float = 0.0
+
+    def add(self, activity: Activity, now: float) -> tuple[float, float]:
+        """Add the activity as far as it has come. Return its metres and its joules."""
+        self.busy_s += now - activity.start
+        if type(activity) is Leg:
+            metres = activity.length * activity.share_at(now)
+            joules = metres * activity.move_cost
+            self.distance_m += metres
+            self.move_energy_j += joules
+            return metres, joules
+        joules = activity.joules_at(now) if type(activity) is Dwell else 0.0
+        self.charge_energy_j += joules
+        return 0.0, joules
 
 
 class Meter:
-    """Rounds and stops that begin at `measured_from` or later are counted as measured."""
+    """It books what the chargers do.
 
-    def __init__(
-        self, buffers: Buffers, move_cost: float, draw: float, measured_from: float
-    ) -> None:
-        self._measured_from = measured_from
+    Rounds and stops that begin at `measured_from` or later are counted as measured.
+    """
+
+    def __init__(self, buffers: Buffers, measured_from: float) -> None:
+        self.rounds = self.stops = self.decisions = 0
         self.measured_rounds = self.measured_stops = 0
-        self._buffers, self._move_cost, self._draw = buffers, move_cost, draw
+        self._buffers = buffers
+        self._measured_from = measured_from
         self._doing: dict[int, tuple[Round | None, Activity]] = {}
         self._unwritten: list[Round] = []  # from the first that the trace does not have whole
-        self.rounds = self.stops = self.decisions = 0
-        self._most_received = draw * (1 + 1e-12)
-        self._distance = self._dwell = self._busy = 0.0
+        self._done = Work()
+        self._has_warned = False
 
     def new_round(self, now: float, requests: int, radius: float | None) -> Round:
         radius = math.nan if radius is None else float(radius)
@@ -101,33 +135,30 @@ class Meter:
             self.measured_stops += activity.start >= self._measured_from
 
     def end(self, charger: int, now: float) -> float:
-        """Book the charger's activity as far as it has come. Returns the joules that it took."""
+        """Book the charger's activity as far as it has come. Return the joules that it took."""
         round, activity = self._doing.pop(charger)
-        self._busy += now - activity.start
-        if round and isinstance(activity, Leg):
-            metres = activity.length * activity.share_at(now)
-            round.length += metres
-            self._distance += metres
+        metres, joules = self._done.add(activity, now)
+        if round is None:
+            self._buffers.refills.append((charger, activity.start, now))
+            return joules
+        round.length += metres
+        round.joules += joules
+        if type(activity) is Leg:
             ends = *activity.origin, *activity.position_at(now)
             self._buffers.legs.append((round.number, charger, activity.start, now, *ends))
-            return metres * self._move_cost
-        if round and isinstance(activity, Dwell):
+        elif type(activity) is Dwell:
             seconds = activity.seconds_at(now)
-            round.dwell += seconds
-            self._dwell += seconds
             row = round.number, charger, *activity.position, activity.start, seconds
             self._buffers.add_stop(row, activity.members)
-            return seconds * self._draw
-        self._buffers.refills.append((charger, activity.start, now))
-        return 0.0
+        return joules
 
-    def check_power(self, watts: float) -> None:
+    def check_power(self, watts: float, draw: float) -> None:
         """Warn once if the sensors at a stop receive more than the charger draws."""
-        if watts > self._most_received:
-            self._most_received = math.inf
+        if watts > draw * (1 + 1e-12) and not self._has_warned:
+            self._has_warned = True
             warn(
                 f"The sensors together receive {readable(watts, 'W')} at a stop, more than the "
-                f"{readable(self._draw, 'W')} that the charger draws, as no real charger "
+                f"{readable(draw, 'W')} that the charger draws, as no real charger "
                 "allows. Raise charger.draw, or lower charging.alpha or charging.range."
             )
 
@@ -137,17 +168,15 @@ class Meter:
             self.end(charger, now)
 
     def work(self, now: float) -> Work:
-        distance, dwell, busy = self._distance, self._dwell, self._busy
+        """Return the totals, with what is under way as far as it has come."""
+        done = self._done
+        work = Work(done.distance_m, done.move_energy_j, done.charge_energy_j, done.busy_s)
         for _, activity in self._doing.values():
-            busy += now - activity.start
-            if isinstance(activity, Leg):
-                distance += activity.length * activity.share_at(now)
-            elif isinstance(activity, Dwell):
-                dwell += activity.seconds_at(now)
-        return Work(distance, dwell, busy)
+            work.add(activity, now)
+        return work
 
     def take_rounds(self, now: float) -> tuple[int, Columns]:
-        """The number of the first round that is new or has changed, and the rows from there."""
+        """Return the number of the first round that is new or has changed, and the rows from it."""
         first = self.rounds - len(self._unwritten)
         rows = [
             (
@@ -155,7 +184,7 @@ class Meter:
                 now if one.out else one.end,
                 one.requests,
                 one.length,
-                one.length * self._move_cost + one.dwell * self._draw,
+                one.joules,
                 one.radius,
             )
             for one in self._unwritten

@@ -1,17 +1,14 @@
 """Chargers that ask a policy what to do next."""
 
 import weakref
-from collections import deque
 from typing import Any
 
+from wrsn_sim.control.actions import as_orders
 from wrsn_sim.control.assignment import Assignment
 from wrsn_sim.control.checks import BadPlan
-from wrsn_sim.control.orders import as_orders
-from wrsn_sim.control.problem import Stop
-from wrsn_sim.control.shared_demand import Debts, Listing
-from wrsn_sim.control.snapshot import Moment
+from wrsn_sim.control.snapshot import Snapshot
 from wrsn_sim.control.state import State
-from wrsn_sim.engine.charger import Charger
+from wrsn_sim.engine.charger import Charger, Duty
 from wrsn_sim.engine.fleet import Fleet
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.arrays import Indices
@@ -22,8 +19,11 @@ PATIENCE = 1000  # answers that take no time, beyond two for each sensor and cha
 
 
 class PolicyFleet(Fleet):
+    """Each charger asks the policy whenever it is free. The trigger only ends their rests."""
+
     def start(self) -> None:
-        self._instant, self._answers = 0.0, 0
+        self._instant = 0.0
+        self._answers = 0  # since that instant
         self._most_answers = PATIENCE + 2 * (self.world.count + len(self.chargers))
         super().start()
 
@@ -34,35 +34,31 @@ class PolicyFleet(Fleet):
             self.call(charger, round)
         return True
 
-    def next_for(self, charger: Charger) -> Assignment:
-        moment = Moment(self.source, now := self.env.now)
-        watched = weakref.ref(moment)
+    def next_for(self, charger: Charger) -> Duty:
+        now = self.env.now
+        snapshot = Snapshot(self.view, now)
+        watched = weakref.ref(snapshot)
         try:
             with interrupts.allowed():
                 actions = self.planner.function(
-                    State(moment, charger.number), **self.planner.options
+                    State(snapshot, charger.number), **self.planner.options
                 )
                 # A generator of actions may still read the state, so it is used up here.
-                orders = as_orders(actions, self.world.count)
-            del moment
+                orders = as_orders(actions, snapshot, charger.type)
+            del snapshot
             if kept := watched():  # the policy holds on to its state, which must not move on
                 kept.freeze()
-            self.scene.check_drives(orders)
             self._check_time_goes_on(actions, now)
         except (Exception, SystemExit) as error:
             where = f"for charger {charger.number} at {readable(now, 's')} (time {now:.10g} s)"
             raise self.planner.blamed(error, where) from error
         self.meter.decisions += 1
-        assignment = Assignment(deque(orders))
-        if len(orders) > 1 and len(stops := [one for one in orders if type(one) is Stop]) > 1:
-            listing = Listing.of(self.scene, self.batteries, now, stops)
-            assignment.debts = Debts.of(self.scene, self.batteries, now, listing)
-        assignment.claim(self.batteries, now)
-        return assignment
+        return Duty(Assignment.claimed(orders, self.field, self.batteries, now, charger.type))
 
     def _check_time_goes_on(self, actions: Any, now: float) -> None:
         if now > self._instant * NO_TIME:
-            self._instant, self._answers = now, 0
+            self._instant = now
+            self._answers = 0
         self._answers += 1
         if self._answers > self._most_answers:
             raise BadPlan(

@@ -28,7 +28,8 @@ class Sums(NamedTuple):
     """What builds up over a run, so that the warm-up's part can be taken off."""
 
     distance_m: float = 0.0
-    dwell_s: float = 0.0
+    move_energy_j: float = 0.0
+    charge_energy_j: float = 0.0
     busy_s: float = 0.0
     delivered_j: float = 0.0
     overflow_j: float = 0.0  # of what came from chargers
@@ -128,10 +129,10 @@ class Recorder:
         )
 
     def _since_the_start(self) -> RunningTotals:
-        now, vehicle, batteries = self.now, self.world.vehicle, self.batteries
+        now = self.now
         work = self.meter.work(now)
-        energy = work.distance * vehicle.move_cost + work.dwell * vehicle.draw
-        return RunningTotals(batteries.off_seconds(now), batteries.deaths, energy)
+        energy = work.move_energy_j + work.charge_energy_j
+        return RunningTotals(self.batteries.off_seconds(now), self.batteries.deaths, energy)
 
     def _sample_levels(self) -> Process:
         """It wakes even if no levels are kept, so that the run's times round in the same way."""
@@ -162,9 +163,10 @@ class Recorder:
         work = self.meter.work(self.now)
         overflow = ledger.received_overflow.sum()
         return Sums(
-            distance_m=work.distance,
-            dwell_s=work.dwell,
-            busy_s=work.busy,
+            distance_m=work.distance_m,
+            move_energy_j=work.move_energy_j,
+            charge_energy_j=work.charge_energy_j,
+            busy_s=work.busy_s,
             delivered_j=ledger.received.sum() - overflow,
             overflow_j=overflow,
             stored_j=ledger.level.sum(),
@@ -185,8 +187,8 @@ class Recorder:
             rounds=self.meter.measured_rounds,
             stops=self.meter.measured_stops,
             distance_m=sums.distance_m,
-            move_energy_j=sums.distance_m * charger.move_cost,
-            charge_energy_j=sums.dwell_s * self.world.vehicle.draw,
+            move_energy_j=sums.move_energy_j,
+            charge_energy_j=sums.charge_energy_j,
             busy_share=min(sums.busy_s / span / charger.count, 1.0) if charger.count else math.nan,
             delivered_j=max(sums.delivered_j, 0.0),
             deaths=sums.deaths,

@@ -5,47 +5,52 @@ from itertools import pairwise
 
 import numpy as np
 
-from wrsn_sim.control.problem import Stop
 from wrsn_sim.support.arrays import Point
 
 BISECTIONS = 40
 
 
 def share_round(
-    stops: Sequence[Stop],
+    places: Sequence[Point],
     seconds: Sequence[float],
     waits: Sequence[float],
     depot: Point,
     speed: float,
-) -> list[Sequence[Stop]]:
-    """Cut the tour into stretches, at most one a charger, so that the last ends soonest.
+) -> list[slice]:
+    """Cut a tour into stretches, at most one for each charger, so that the last ends soonest.
 
-    `seconds` is what each stop takes. `waits` is how long it is until each charger is free: 0 for
-    the first, and rising.
+    `seconds` is what the stop at each place takes. `waits` is how long it is until each charger is
+    free: 0 for the first, and rising.
     """
-    if len(waits) == 1 or len(stops) < 2:
-        return [stops] if stops else []
-    points = np.array([stop.position for stop in stops])
+    if len(waits) == 1 or len(places) < 2:
+        return [slice(len(places))] if places else []
+    points = np.array(places)
     home = np.hypot(*(points - depot).T) / speed
     legs = np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T) / speed
     done = np.cumsum(legs + seconds)
     # The stops from i to j take back[j] - start[i]; back rises by the triangle inequality.
-    start, back = done - seconds - home, np.maximum.accumulate(done + home)
+    start = done - seconds - home
+    back = np.maximum.accumulate(done + home)
 
     def cuts(longest: float) -> list[int]:
-        places = [0]
+        """Return where the stretches begin, if each charger may take so long."""
+        firsts = [0]
         for wait in waits:
-            end = int(np.searchsorted(back, start[places[-1]] + longest - wait, side="right"))
-            if wait and end <= places[-1]:
+            end = int(np.searchsorted(back, start[firsts[-1]] + longest - wait, side="right"))
+            if wait and end <= firsts[-1]:
                 break
-            places.append(max(end, places[-1] + 1))
-            if places[-1] == len(stops):
+            firsts.append(max(end, firsts[-1] + 1))
+            if firsts[-1] == len(places):
                 break
-        return places
+        return firsts
 
-    low, high = 0.0, 2 * float(back[-1] - start[0])
+    too_short = 0.0
+    enough = 2 * float(back[-1] - start[0])
     for _ in range(BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (low, middle) if cuts(middle)[-1] == len(stops) else (middle, high)
+        middle = (too_short + enough) / 2
+        if cuts(middle)[-1] == len(places):
+            enough = middle
+        else:
+            too_short = middle
     # The slack keeps rounding from deciding between cuts that are equally good.
-    return [stops[first:end] for first, end in pairwise(cuts(high * (1 + 1e-9)))]
+    return [slice(first, end) for first, end in pairwise(cuts(enough * (1 + 1e-9)))]

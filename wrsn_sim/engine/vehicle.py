@@ -1,79 +1,100 @@
-"""A charger's position and battery, and the three things that it can do with them."""
+"""A charger's position and battery, and the three things that change them."""
 
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wrsn_sim.control.field import Scene
-from wrsn_sim.control.snapshot import Start
+from wrsn_sim.control.field import Field
+from wrsn_sim.control.orders import Order
+from wrsn_sim.control.snapshot import DwellUnderWay
 from wrsn_sim.engine.clock import Process, at, end_of
 from wrsn_sim.engine.meter import Activity, Dwell, Leg, Meter, Refilling, Round
 from wrsn_sim.engine.sensors import Rank, Sensors
-from wrsn_sim.model.beams import Beam
-from wrsn_sim.model.charger import refill_seconds
+from wrsn_sim.model.charger import battery_while_refilling
 from wrsn_sim.support.arrays import Point
 
 
-class Machine:
-    def __init__(self, number: int, scene: Scene, sensors: Sensors, meter: Meter) -> None:
-        self.number, self._sensors, self._meter = number, sensors, meter
-        self._env, self._batteries = sensors.env, sensors.batteries
-        self._vehicle, self._power = scene.vehicle, scene.antenna.power
-        self._broadcast = scene.antenna.broadcast
-        self.position, self.battery = scene.vehicle.depot, scene.vehicle.capacity
+class Vehicle:
+    """It drives, sends power and refills, and tells the meter of each.
+
+    Attributes:
+        position: Where it was when the activity under way began.
+        battery: Its joules at that time.
+        round: The round that its work counts for.
+    """
+
+    def __init__(self, number: int, field: Field, sensors: Sensors, meter: Meter) -> None:
+        self.number = number
+        self.type = field.charger_types[number]
+        self.position = self.type.depot
+        self.battery = self.type.capacity
         self.activity: Activity | None = None
         self.round: Round | None = None
+        self._antenna = field.antenna
+        self._sensors = sensors
+        self._meter = meter
+        self._env = sensors.env
+        self._batteries = sensors.batteries
 
-    def travel(self, target: Point, interruption: Rank | None = None) -> Process:
+    def travel(self, target: Point, seconds: float, interruption: Rank | None = None) -> Process:
         """With an `interruption`, a new request stops it on the way."""
-        if metres := math.dist(self.position, target):
-            env, now = self._env, self._env.now
-            end = end_of(now, metres / self._vehicle.speed)
-            self._begin(leg := Leg(now, end, self.position, target, metres))
-            if interruption is None:
-                yield at(env, end)
-            else:
-                yield self._sensors.alarm(end, new_request=True, rank=interruption)
-            self.position = leg.position_at(env.now)
-            self._end()
+        metres = math.dist(self.position, target)
+        if not metres:
+            return
+        now = self._env.now
+        leg = Leg(now, end_of(now, seconds), self.position, target, metres, self.type.move_cost)
+        self._begin(leg)
+        if interruption is None:
+            yield at(self._env, leg.end)
+        else:
+            yield self._sensors.alarm(leg.end, new_request=True, rank=interruption)
+        self.position = leg.position_at(self._env.now)
+        self._end()
 
     def radiate(
         self,
+        order: Order,
         seconds: float,
-        beam: Beam,
         members: Sequence[int],
         expected: Sequence[int] = (),
         served: Callable[[], Sequence[int]] | None = None,
     ) -> Process:
-        """Others may be `expected` to be served too. Then `served` names them all at the end.
+        """Dwell at the order's place, and then serve `members`.
 
-        With no broadcast, the trace lists those that receive, since nothing else tells them.
+        Others may be `expected` to be served too. Then `served` names them all at the end. With no
+        broadcast, the trace lists those that receive, since nothing else tells them.
         """
-        now, listed = self._env.now, np.array(members, np.int64)
+        now = self._env.now
+        power = self.type.power
+        if order.is_stop:
+            beam = self._antenna.beam(order.place, order.members)
+        else:
+            beam = self._antenna.beam_at(order.members[0], order.place)
         shown = [*members, *expected] if expected else members
-        shown = shown if self._broadcast else beam[0].tolist()
-        self._begin(dwell := Dwell(now, end_of(now, seconds), self.position, seconds, shown))
-        self._meter.check_power(self._batteries.begin_stop(now, beam, self._power, listed))
+        if not self._antenna.broadcast:
+            shown = beam.sensors.tolist()
+        dwell = Dwell(
+            now, end_of(now, seconds), self.position, seconds, shown, beam, self.type.draw
+        )
+        self._begin(dwell)
+        sensors = np.array(members, np.int64)
+        self._meter.check_power(self._batteries.begin_stop(now, beam, power, sensors), dwell.draw)
         yield at(self._env, dwell.end)
         if served:
-            listed = np.array(members := served(), np.int64)
-            dwell.members = members if self._broadcast else shown
-        self._batteries.end_stop(self._env.now, beam, self._power, listed)
+            members = served()
+            sensors = np.array(members, np.int64)
+            dwell.members = members if self._antenna.broadcast else shown
+        self._batteries.end_stop(self._env.now, beam, power, sensors)
         self._end()
 
-    def refill(self) -> Process:
-        if self.battery < self._vehicle.capacity:
-            now = self._env.now
-            self.activity = Refilling(now, end_of(now, refill_seconds(self._vehicle, self.battery)))
-            self._meter.begin(self.number, None, self.activity)
-            yield at(self._env, self.activity.end)
-            self._end()
-            self.battery = self._vehicle.capacity
-
-    def go_and_refill(self) -> Process:
-        yield from self.travel(self._vehicle.depot)
-        yield from self.refill()
+    def refill(self, seconds: float) -> Process:
+        now = self._env.now
+        self.activity = Refilling(now, end_of(now, seconds))
+        self._meter.begin(self.number, None, self.activity)
+        yield at(self._env, self.activity.end)
+        self._end()
+        self.battery = self.type.capacity
 
     def join_round(self) -> Round:
         """Work outside any round begins one."""
@@ -85,19 +106,28 @@ class Machine:
     def leave_round(self) -> None:
         if self.round:
             self.round.out -= 1
-            self.round.end, self.round = self._env.now, None
+            self.round.end = self._env.now
+            self.round = None
 
-    def at_time(self, time: float) -> Start:
-        """How it will be then, or when the activity under way ends."""
-        activity, position, battery = self.activity, self.position, self.battery
+    @property
+    def dwell(self) -> DwellUnderWay | None:
+        activity = self.activity
+        return DwellUnderWay(activity.end, activity.beam) if type(activity) is Dwell else None
+
+    def position_and_battery(self, time: float) -> tuple[Point, float]:
+        """Return them as they will be at that time, or when the activity under way ends."""
+        activity = self.activity
+        if activity is None:
+            return self.position, self.battery
         if isinstance(activity, Leg):
-            position = activity.position_at(time)
-            battery -= activity.length * activity.share_at(time) * self._vehicle.move_cost
-        elif isinstance(activity, Dwell):
-            battery -= activity.seconds_at(time) * self._vehicle.draw
-        elif activity and time >= activity.end:
-            battery = self._vehicle.capacity
-        return Start(time, position, battery)
+            return activity.position_at(time), self.battery - activity.joules_at(time)
+        if isinstance(activity, Dwell):
+            return self.position, self.battery - activity.joules_at(time)
+        if time >= activity.end:
+            return self.position, self.type.capacity
+        return self.position, battery_while_refilling(
+            self.type, self.battery, time - activity.start
+        )
 
     def _begin(self, activity: Activity) -> None:
         self.activity = activity

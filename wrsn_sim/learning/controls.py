@@ -1,5 +1,6 @@
 """An agent's actions, and what they tell a charger. Each one lets time go on."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +10,9 @@ from gymnasium import spaces
 
 from wrsn_sim.control.actions import Action, Charge, Refill, Wait
 from wrsn_sim.control.problem import Stop
-from wrsn_sim.control.state import State, moment_of
+from wrsn_sim.control.state import State, snapshot_of
 from wrsn_sim.learning.observations import Frame
+from wrsn_sim.model.charger import can_reach
 from wrsn_sim.model.energy.readings import CAPACITY, IS_FREE, IS_WAITING, LEVEL
 from wrsn_sim.support.arrays import Floats, Mask
 from wrsn_sim.support.border import as_floats, as_index
@@ -72,9 +74,11 @@ class Controls:
             )
         shares = (np.clip(values, -1, 1) + 1) / 2
         x, y = (frame.low + shares[:2] * (frame.high - frame.low)).tolist()
-        dwell, scene = float(max(shares[2], SHORTEST) * max_dwell), moment_of(state).source.scene
-        if scene.antenna.broadcast:
-            return Stop((x, y), dwell, ()) if scene.can_reach((x, y), dwell) else self._wait()
+        dwell = float(max(shares[2], SHORTEST) * max_dwell)
+        if state.law.broadcast:
+            charger = snapshot_of(state).field.charger_types[state.charger.number]
+            is_in_reach = can_reach(charger, math.dist((x, y), charger.depot), dwell)
+            return Stop((x, y), dwell, ()) if is_in_reach else self._wait()
         if not len(sensors := np.flatnonzero(state.chargeable)):
             return self._wait()
         sensor = sensors[np.hypot(*(state.positions[sensors] - (x, y)).T).argmin()]

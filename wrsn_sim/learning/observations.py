@@ -8,7 +8,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from wrsn_sim.control.charger_state import ChargerState
-from wrsn_sim.control.state import State, moment_of
+from wrsn_sim.control.state import State, snapshot_of
 from wrsn_sim.model.energy.readings import (
     CAPACITY,
     DRAIN,
@@ -81,7 +81,7 @@ class Frame:
 
 
 def survey_of(state: State) -> Floats:
-    return moment_of(state).source.batteries.survey(state.time)
+    return snapshot_of(state).batteries.survey(state.time)
 
 
 @direct

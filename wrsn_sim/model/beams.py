@@ -13,72 +13,96 @@ from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled, direct
 
-Beam = tuple[Indices, Floats]  # the sensors that a stop reaches, and the gain at each
-
 SMALL_BEAM = 64  # sensors
 
 
+class Beam(NamedTuple):
+    """The sensors that a stop reaches, and the share of its power that arrives at each."""
+
+    sensors: Indices
+    gains: Floats
+
+
 class Beams(NamedTuple):
-    """Stop k reaches sensors[starts[k]:starts[k + 1]]."""
+    """Several beams in one. Stop k reaches sensors[starts[k]:starts[k + 1]]."""
 
     starts: Indices
     sensors: Indices
     gains: Floats
 
+    @classmethod
+    def reaching_nobody(cls, stops: int) -> "Beams":
+        return cls(np.zeros(stops + 1, np.int64), np.empty(0, np.int64), np.empty(0))
+
+    @classmethod
+    def joined(cls, beams: Sequence[Beam]) -> "Beams":
+        starts = np.cumsum([0, *(len(beam.sensors) for beam in beams)], dtype=np.int64)
+        sensors = np.concatenate([beam.sensors for beam in beams])
+        return cls(starts, sensors, np.concatenate([beam.gains for beam in beams]))
+
 
 class Antenna:
-    """A charger's, over the field. Unless it is a `broadcast`, only a stop's members receive."""
+    """How a charger's power reaches the sensors.
 
-    def __init__(self, positions: Floats, law: ChargingLaw, power: float) -> None:
+    Attributes:
+        broadcast: If false, only a stop's members receive.
+        nearest_gain: The share of the power that arrives at distance 0.
+    """
+
+    def __init__(self, positions: Floats, law: ChargingLaw) -> None:
+        self.positions = np.ascontiguousarray(positions, float)
+        self.law = law
         self.broadcast = law.broadcast
-        self.positions, self.law, self.power = np.ascontiguousarray(positions, float), law, power
-        self.nearest_power = power * float(law.gain(np.zeros(1))[0])  # watts at distance 0
+        self.nearest_gain = float(law.gain(np.zeros(1))[0])
         self._tree = build_tree(self.positions)
-        self._found, self._metres = np.empty(len(positions), np.int64), np.empty(len(positions))
+        self._found = np.empty(len(positions), np.int64)
+        self._metres = np.empty(len(positions))
         self._at_sensors: dict[int, Beam] = {}
 
-    def watts(self, charger: ArrayLike, sensors: Indices) -> Floats:
-        return self.power * self.law.between(charger, self.positions[sensors])
+    def gains(self, place: ArrayLike, sensors: Indices) -> Floats:
+        """Return the share of the power that arrives at those sensors from that place."""
+        return self.law.between(place, self.positions[sensors])
 
-    def beam(self, position: Point, members: Sequence[int]) -> Beam:
+    def beam(self, place: Point, members: Sequence[int]) -> Beam:
         if not self.broadcast:
             sensors = np.array(members, np.int64)
-            return sensors, self.law.between(position, self.positions[sensors])
-        count = _find_in_range(self._tree, *position, self.law.range, self._found, self._metres)
-        return self._found[:count].copy(), self.law.gain(self._metres[:count])
+            return Beam(sensors, self.gains(place, sensors))
+        count = _find_in_range(self._tree, *place, self.law.range, self._found, self._metres)
+        return Beam(self._found[:count].copy(), self.law.gain(self._metres[:count]))
 
-    def beam_at(self, sensor: int, position: Point) -> Beam:
+    def beam_at(self, sensor: int, place: Point) -> Beam:
         """Policies stop at the same sensors again and again, so small beams are kept."""
-        if not (beam := self._at_sensors.get(sensor)):
-            beam = self.beam(position, (sensor,))
-            if len(beam[0]) <= SMALL_BEAM:
+        beam = self._at_sensors.get(sensor)
+        if beam is None:
+            beam = self.beam(place, (sensor,))
+            if len(beam.sensors) <= SMALL_BEAM:
                 self._at_sensors[sensor] = beam
         return beam
 
     def beams_to(self, places: Floats, counts: Indices, members: Indices) -> Beams:
-        """With no broadcast. The rows begin with x and y, and have so many members each."""
-        gains = self.law.between(places[:, :2].repeat(counts, axis=0), self.positions[members])
+        """Return the beams with no broadcast. Each row begins with x and y, and has a count."""
+        gains = self.gains(places[:, :2].repeat(counts, axis=0), members)
         return Beams(np.append(0, counts.cumsum()), members, gains)
 
     def beams(self, places: Floats) -> Beams:
-        """Of a broadcast. The rows begin with x and y; one of NaN reaches nobody."""
+        """Return the beams of a broadcast. Each row begins with x and y; NaN reaches nobody."""
         starts = np.zeros(len(places) + 1, np.int64)
-        while not _all_in_range(
-            self._tree, places, self.law.range, starts, self._found, self._metres
-        ):
+        reach = self.law.range
+        while not _all_in_range(self._tree, places, reach, starts, self._found, self._metres):
             limits.LINKS.check(len(self._found) - len(self.positions), "The forecast")
             size = 2 * len(self._found)
-            self._found, self._metres = np.empty(size, np.int64), np.empty(size)
-        return Beams(
-            starts, self._found[: starts[-1]].copy(), self.law.gain(self._metres[: starts[-1]])
-        )
+            self._found = np.empty(size, np.int64)
+            self._metres = np.empty(size)
+        count = starts[-1]
+        return Beams(starts, self._found[:count].copy(), self.law.gain(self._metres[:count]))
 
 
 @compiled
 def _in_range(tree: Tree, x: float, y: float, reach: float, found: Indices, metres: Floats) -> int:
     count = within(tree, x, y, widened(reach, max(abs(x), abs(y))), found)
     for place in range(count):
-        dx, dy = tree.points[found[place], 0] - x, tree.points[found[place], 1] - y
+        dx = tree.points[found[place], 0] - x
+        dy = tree.points[found[place], 1] - y
         metres[place] = np.sqrt(dx * dx + dy * dy)
     return count
 
@@ -86,13 +110,16 @@ def _in_range(tree: Tree, x: float, y: float, reach: float, found: Indices, metr
 _find_in_range = direct(_in_range)
 
 
+@direct
 @compiled
 def _all_in_range(
     tree: Tree, places: Floats, reach: float, starts: Indices, found: Indices, metres: Floats
 ) -> bool:
-    """False if `found` may be too short."""
+    """Return False if `found` may be too short."""
     for row in range(len(places)):
-        x, y, start = places[row, 0], places[row, 1], starts[row]
+        x = places[row, 0]
+        y = places[row, 1]
+        start = starts[row]
         if len(found) - start < len(tree.points):
             return False
         count = 0 if np.isnan(x) else _in_range(tree, x, y, reach, found[start:], metres[start:])
@@ -104,5 +131,6 @@ def _all_in_range(
 @compiled
 def measure_from(x: float, y: float, points: Floats, metres: Floats) -> None:
     for row in range(len(points)):
-        dx, dy = points[row, 0] - x, points[row, 1] - y
+        dx = points[row, 0] - x
+        dy = points[row, 1] - y
         metres[row] = np.sqrt(dx * dx + dy * dy)

@@ -1,6 +1,7 @@
-"""How far a charger's battery goes: when it must refill, and what it cannot reach.
+"""A charger's rules: what it does next to carry out an order, and for how long.
 
-In these rules, `home` is the metres from the stop to the depot.
+They are plain Python to a run, and compiled code to a forecast. So both follow the same rules.
+In them, `home` is the metres from the place of the order to the depot.
 """
 
 import math
@@ -9,63 +10,179 @@ from typing import NamedTuple
 from wrsn_sim.support.arrays import Point
 from wrsn_sim.support.jit import inlined
 
+# The kinds of order. Every action comes to one or more of these.
+STOP = 0  # drive to a place and dwell; `charger.dwell` may change the dwell on arrival
+FIXED_STOP = 1  # the same, but the dwell stays as it was ordered
+CHARGE = 2  # a stop at one sensor, timed on arrival
+PLANNED_CHARGE = 3  # a stop at one sensor, timed as the charger sets off
+DRIVE = 4
+REFILL = 5
+REST = 6  # a refill, after which the charger stays until the trigger calls it
+WAIT = 7
+
+# The steps in which an order is carried out.
+START = 10  # no step has been made yet
+GO_HOME = 11
+FILL_UP = 12
+GO_THERE = 13
+DWELL = 14
+DWELL_IN_PART = 15  # for as long as the battery allows; the rest follows after a refill
+STAY = 16
+GIVE_UP = 17  # the order is out of reach
+DONE = 18
+
+# What a dwell is timed for.
+AS_ORDERED = 20
+FILLING = 21  # the demand, where `full` means that the battery ends full
+PLANNED = 22  # the demand, where `full` means the room that there is now
+LACKING = 23  # what is left of the demand since the sensor was claimed, as far as there is room
+
 LEAST_TRIP = 0.01  # of the battery: a trip that cannot spare this for charging is not made
 ROUNDING = 1 + 1e-12
 
 
-class Vehicle(NamedTuple):
+class ChargerType(NamedTuple):
+    """The settings of one charger, in SI units."""
+
     depot: Point
     speed: float
     move_cost: float
+    power: float
     draw: float
-    capacity: float  # infinite if it has no limit
-    refill_time: float
-    refill_power: float  # infinite if a refill takes just `refill_time`
+    capacity: float = math.inf
+    refill_time: float = 0.0
+    refill_power: float = math.inf  # infinite if a refill takes just `refill_time`
+    dwells_on_arrival: bool = False
 
 
 @inlined
-def refill_seconds(vehicle: Vehicle, battery: float) -> float:
-    return vehicle.refill_time + (vehicle.capacity - battery) / vehicle.refill_power
+def next_step(
+    charger: ChargerType,
+    here: Point,
+    battery: float,
+    last_step: int,
+    kind: int,
+    place: Point,
+    seconds: float,
+) -> tuple[int, float]:
+    """Return the step that follows `last_step`, and the seconds that it takes.
+
+    The order is of that `kind`. It has a `place`, and `seconds` left to dwell or to wait.
+    """
+    if last_step == DWELL or last_step == STAY:  # noqa: SIM109 (a tuple is slower in Python)
+        return DONE, 0.0
+    if last_step == GO_HOME and battery < charger.capacity:
+        return FILL_UP, refill_seconds(charger, charger.capacity - battery)
+    if STOP <= kind <= DRIVE:
+        return _next_of_visit(charger, here, battery, last_step, kind, place, seconds)
+    if kind in (REFILL, REST):
+        return _go_home(charger, here) if last_step == START else (DONE, 0.0)
+    if kind == WAIT:
+        return STAY, seconds
+    raise ValueError("A charger has no rule for this kind of order.")
 
 
 @inlined
-def spare(vehicle: Vehicle, battery: float, home: float) -> float:
-    """Joules that can be spent at the stop, with enough left for the way home."""
-    return max(battery - vehicle.move_cost * home, 0.0)
+def _next_of_visit(
+    charger: ChargerType,
+    here: Point,
+    battery: float,
+    last_step: int,
+    kind: int,
+    place: Point,
+    seconds: float,
+) -> tuple[int, float]:
+    """It refills first where it must, so it is never stranded."""
+    if last_step == DWELL_IN_PART:
+        return _go_home(charger, here)
+    if charger.capacity < math.inf:
+        home = metres(place, charger.depot)
+        if not can_reach(charger, home, seconds):
+            return GIVE_UP, 0.0
+        if last_step == START and _must_refill(
+            charger, battery, metres(here, place), home, seconds
+        ):
+            return _go_home(charger, here)
+        spare = max(battery - charger.move_cost * home, 0.0)
+        if last_step == GO_THERE and seconds * charger.draw > spare * ROUNDING + 1e-12:
+            return DWELL_IN_PART, spare / charger.draw
+    if last_step != GO_THERE:
+        return GO_THERE, metres(here, place) / charger.speed
+    return (DONE, 0.0) if kind == DRIVE else (DWELL, seconds)
 
 
 @inlined
-def spare_when_full(vehicle: Vehicle, home: float) -> float:
-    return vehicle.capacity - 2 * vehicle.move_cost * home
+def _go_home(charger: ChargerType, here: Point) -> tuple[int, float]:
+    return GO_HOME, metres(here, charger.depot) / charger.speed
 
 
 @inlined
-def can_pay(vehicle: Vehicle, battery: float, home: float, seconds: float) -> bool:
-    return seconds * vehicle.draw <= spare(vehicle, battery, home) * ROUNDING + 1e-12
-
-
-@inlined
-def can_reach(vehicle: Vehicle, home: float, seconds: float) -> bool:
-    least = min(seconds * vehicle.draw, LEAST_TRIP * vehicle.capacity)
-    return spare_when_full(vehicle, home) * ROUNDING >= least
-
-
-@inlined
-def must_refill(
-    vehicle: Vehicle, battery: float, there: float, home: float, seconds: float
+def _must_refill(
+    charger: ChargerType, battery: float, there: float, home: float, seconds: float
 ) -> bool:
-    """Before a stop that is `there` metres away."""
-    if battery == vehicle.capacity:
+    """Return whether it must refill before a stop that is `there` metres away."""
+    if battery == charger.capacity:
         return False
-    wanted = min(seconds * vehicle.draw, spare_when_full(vehicle, home))
-    return battery * ROUNDING < vehicle.move_cost * (there + home) + wanted
+    wanted = min(seconds * charger.draw, spare_when_full(charger, home))
+    return battery * ROUNDING < charger.move_cost * (there + home) + wanted
 
 
-def with_refills(vehicle: Vehicle, home: float, seconds: float) -> float:
-    """A dwell, and its part of the trips to refill, on average."""
-    if not can_reach(vehicle, home, seconds):
+@inlined
+def dwell_rule(charger: ChargerType, last_step: int, kind: int, is_split: bool) -> int:
+    """Return how the dwell is timed before the step that follows `last_step`.
+
+    A dwell that `is_split` over several trips has begun, and is not timed again.
+    """
+    if last_step == START:
+        if kind == PLANNED_CHARGE:
+            return PLANNED
+        if kind == CHARGE and charger.capacity < math.inf:
+            return FILLING  # an estimate, to decide whether it must refill first
+    elif last_step == GO_THERE and not is_split:
+        if kind == CHARGE:
+            return FILLING
+        if charger.dwells_on_arrival and kind in (STOP, PLANNED_CHARGE):
+            return LACKING
+    return AS_ORDERED
+
+
+@inlined
+def metres(one: Point, other: Point) -> float:
+    return math.hypot(one[0] - other[0], one[1] - other[1])
+
+
+@inlined
+def can_reach(charger: ChargerType, home: float, seconds: float) -> bool:
+    """Return whether its battery allows a dwell of so many seconds, in one trip or in several."""
+    least = min(seconds * charger.draw, LEAST_TRIP * charger.capacity)
+    return spare_when_full(charger, home) * ROUNDING >= least
+
+
+@inlined
+def spare_when_full(charger: ChargerType, home: float) -> float:
+    """Return the joules that a full battery leaves for dwelling, after the way there and back."""
+    return charger.capacity - 2 * charger.move_cost * home
+
+
+@inlined
+def refill_seconds(charger: ChargerType, lacking: float) -> float:
+    """Return how long a refill takes if the battery lacks so many joules."""
+    return charger.refill_time + lacking / charger.refill_power
+
+
+def battery_while_refilling(charger: ChargerType, battery: float, seconds: float) -> float:
+    """Return its joules so many seconds into a refill. The fixed time comes first."""
+    if seconds <= charger.refill_time:
+        return battery
+    return min(battery + (seconds - charger.refill_time) * charger.refill_power, charger.capacity)
+
+
+def with_refills(charger: ChargerType, home: float, seconds: float) -> float:
+    """Return the seconds of a dwell together with its part of the trips to refill, on average."""
+    if not can_reach(charger, home, seconds):
         return 0.0
-    if vehicle.capacity == math.inf:
+    joules = seconds * charger.draw
+    if charger.capacity == math.inf or not joules:
         return seconds
-    joules, trip = seconds * vehicle.draw, 2 * home / vehicle.speed + refill_seconds(vehicle, 0.0)
-    return seconds + (joules and joules / spare_when_full(vehicle, home) * trip)
+    trip = 2 * home / charger.speed + refill_seconds(charger, charger.capacity)
+    return seconds + joules / spare_when_full(charger, home) * trip

@@ -68,7 +68,7 @@ def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
         zorder=3,
     )
     draw_colour_bar(ax, dots, f"drain at the start ({unit})")
-    return finish_map(ax, world.depot)
+    return finish_map(ax, world.charger_types[0].depot)
 
 
 def plot_plan(problem: Problem, plan: Plan, ax: Axes | None = None) -> Axes:

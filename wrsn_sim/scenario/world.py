@@ -8,9 +8,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from wrsn_sim.control.field import Scene
+from wrsn_sim.control.field import Field
 from wrsn_sim.model.beams import Antenna
-from wrsn_sim.model.charger import Vehicle
+from wrsn_sim.model.charger import ChargerType
 from wrsn_sim.model.charging import ChargingLaw, Friis, Gain, OwnGain, friis_alpha
 from wrsn_sim.model.energy.crossings import INSTANT
 from wrsn_sim.model.radio import Radio
@@ -30,30 +30,22 @@ LAWS, ROUTING_GROUP = "wrsn_sim.laws", "wrsn_sim.routings"
 
 
 class World:
+    """The sensors, chargers, targets and drains that one seed draws from a scenario."""
+
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.positions = _placed(scenario.deployment).place(stream(scenario.seed, "layout"))
         self.count = len(self.positions)
         self.sensors = draw_settings(scenario, self.count)
-        self.depot = _point(scenario.depot)
         self.measured_from = scenario.warm_up / INSTANT  # an event at that instant is measured
-        charger = scenario.charger
-        self.vehicle = Vehicle(
-            self.depot,
-            charger.speed,
-            charger.move_cost,
-            charger.power if charger.draw is None else charger.draw,
-            charger.capacity or math.inf,
-            charger.refill_time,
-            charger.refill_power or math.inf,
-        )
+        # A scenario with no charger still describes one, for plans and for the floor.
+        self.charger_types = [_charger_type(scenario)] * max(scenario.charger.count, 1)
 
     @cached_property
-    def scene(self) -> Scene:
-        scenario, power = self.scenario, self.scenario.charger.power
-        antenna = Antenna(self.positions, charging_law(scenario.charging, power), power)
-        on_arrival = scenario.charger.dwell == "on-arrival"
-        return Scene(self.sensors, antenna, self.vehicle, on_arrival, scenario.horizon)
+    def field(self) -> Field:
+        scenario = self.scenario
+        antenna = Antenna(self.positions, charging_law(scenario.charging, scenario.charger.power))
+        return Field(self.sensors, antenna, self.charger_types, scenario.horizon)
 
     @cached_property
     def ids(self) -> list[str]:
@@ -99,6 +91,21 @@ class World:
             seen[component.kind] += 1
             site = drains.Site(self.positions, self.sensors.capacity.copy(), watched, own(), own)
             yield component.steps(site)
+
+
+def _charger_type(scenario: Scenario) -> ChargerType:
+    charger = scenario.charger
+    return ChargerType(
+        depot=_point(scenario.depot),
+        speed=float(charger.speed),
+        move_cost=float(charger.move_cost),
+        power=float(charger.power),
+        draw=float(charger.power if charger.draw is None else charger.draw),
+        capacity=float(charger.capacity or math.inf),
+        refill_time=float(charger.refill_time),
+        refill_power=float(charger.refill_power or math.inf),
+        dwells_on_arrival=charger.dwell == "on-arrival",
+    )
 
 
 def trigger_count(count: int | str, sensors: int) -> int:
@@ -148,4 +155,4 @@ def _placed(deployment: Placed | File) -> Placed:
 
 def _point(place: list[float] | None) -> Point:
     x, y = place or (0.0, 0.0)
-    return x, y
+    return float(x), float(y)

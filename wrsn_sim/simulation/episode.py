@@ -6,7 +6,7 @@ from simpy import Event
 
 from wrsn_sim.control.actions import Actions
 from wrsn_sim.control.policy import policy
-from wrsn_sim.control.snapshot import Moment
+from wrsn_sim.control.snapshot import Snapshot
 from wrsn_sim.control.state import State
 from wrsn_sim.engine.engine import Engine
 from wrsn_sim.scenario.choice import stored_name, with_planner
@@ -43,7 +43,7 @@ class Episode:
         self._answer, engine = actions, self.engine
         engine.sensors.run_until(math.inf)
         # This state reads from the run itself, so it holds only until the next call.
-        self.state = State(Moment(engine.fleet.source, engine.sensors.now), self.asked)
+        self.state = State(Snapshot(engine.fleet.view, engine.sensors.now), self.asked)
         if engine.sensors.is_over:
             engine.recorder.finish()
             if isinstance(self._writer, Writer):

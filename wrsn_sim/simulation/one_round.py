@@ -8,7 +8,7 @@ from simpy import Environment
 
 from wrsn_sim.control.problem import Plan, Problem
 from wrsn_sim.control.registry import AnyPlanner
-from wrsn_sim.control.single_round import for_one_round, still_source
+from wrsn_sim.control.single_round import for_one_round, still_run
 from wrsn_sim.control.state import State
 from wrsn_sim.engine.sensors import Sensors
 from wrsn_sim.engine.surroundings import Surroundings
@@ -79,13 +79,15 @@ def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> P
         )
         everyone, seed = np.arange(world.count), next(planner_seeds(scenario.seed))
         levels, demands = Batteries(settings, lambda log: None).needs(0.0, everyone)
-        problem = world.scene.problem(everyone, demands, levels, drains, seed)
+        problem = world.field.problem(
+            world.charger_types[0], everyone, demands, levels, drains, seed
+        )
         if chosen.is_policy:
-            source = replace(
-                still_source(world.scene, problem),
+            run = replace(
+                still_run(world.field, problem),
                 routes=sensors.network.routes if sensors.network else None,
                 planner_options=scenario.planner.for_planners(),
                 read_options=read_options,
             )
-            chosen = for_one_round(chosen, State, source)
+            chosen = for_one_round(chosen, State, run)
         return PlannedRound(chosen.name, problem, chosen.plan(problem, "in round 0"))

@@ -20,12 +20,15 @@ def replay_levels(trace: Trace, times: Floats) -> Floats:
     endless = {"until": "horizon", "horizon": 2 * trace.scenario.horizon}
     rows = []
 
-    def radiate(start: float, seconds: float, position: Point, members: list[int]) -> Process:
+    def radiate(
+        charger: int, start: float, seconds: float, position: Point, members: list[int]
+    ) -> Process:
         yield at(env, start)
         beam = antenna.beam(position, members)
-        sensors.batteries.begin_stop(env.now, beam, antenna.power, nobody)
+        power = world.charger_types[charger].power
+        sensors.batteries.begin_stop(env.now, beam, power, nobody)
         yield at(env, start + seconds)
-        sensors.batteries.end_stop(env.now, beam, antenna.power, nobody)
+        sensors.batteries.end_stop(env.now, beam, power, nobody)
 
     def look() -> Process:
         for time in times.tolist():
@@ -36,11 +39,11 @@ def replay_levels(trace: Trace, times: Floats) -> Floats:
     # The run itself has given the warnings.
     with warnings.catch_warnings(action="ignore"), Surroundings(trace.scenario.seed).entered():
         world = World(trace.scenario.model_copy(update=endless))
-        sensors, antenna = Sensors(env, world, buffers), world.scene.antenna
+        sensors, antenna = Sensors(env, world, buffers), world.field.antenna
         stops = trace.stops[trace.stops["arrive_s"] <= times[-1]]
-        driven = stops[["arrive_s", "dwell_s", "x", "y", "members"]].to_numpy().tolist()
-        for start, seconds, x, y, members in driven:
-            env.process(radiate(start, seconds, (x, y), members))
+        driven = stops[["charger", "arrive_s", "dwell_s", "x", "y", "members"]].to_numpy().tolist()
+        for charger, start, seconds, x, y, members in driven:
+            env.process(radiate(charger, start, seconds, (x, y), members))
         env.process(sensors.drain(lambda: None))
         env.run(until=env.process(look()))
     return np.array(rows)

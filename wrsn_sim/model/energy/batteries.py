@@ -20,15 +20,18 @@ from wrsn_sim.model.energy.crossings import (
     SensorArrays,
 )
 from wrsn_sim.model.energy.record import SensorSettings
-from wrsn_sim.model.energy.rehearsal import Script, rehearse
+from wrsn_sim.model.energy.rehearsal import DwellsUnderWay, Script, Stage, play
 from wrsn_sim.support.arrays import Floats, Indices, Mask
 from wrsn_sim.support.jit import direct
 
 FULL = 1 - 1e-12  # of the capacity
+NO_BEAM = Beam(np.empty(0, np.int64), np.empty(0))
 
 # These are called for every stop. Compiled code calls them too, so they cannot be `direct` there.
-_advance, _switch_beam = direct(crossings.advance), direct(crossings.switch_beam)
-_claim, _off_seconds = direct(crossings.claim), direct(readings.off_seconds)
+_advance = direct(crossings.advance)
+_switch_beam = direct(crossings.switch_beam)
+_claim = direct(crossings.claim)
+_off_seconds = direct(readings.off_seconds)
 _set_load = direct(crossings.set_load)
 
 
@@ -45,7 +48,10 @@ class Ledger(NamedTuple):
 
 
 class Batteries:
-    """`on_events` is given the log of events whenever it is emptied."""
+    """The sensors' batteries and requests.
+
+    `on_events` is given the log of events whenever it is emptied.
+    """
 
     def __init__(self, settings: SensorSettings, on_events: Callable[[Records], None]) -> None:
         self._own(crossings.new_arrays(settings))
@@ -56,24 +62,39 @@ class Batteries:
         self.given_up_count = 0
 
     def _own(self, arrays: SensorArrays) -> None:
-        self._arrays, self._records = arrays, arrays.records
+        self._arrays = arrays
+        self._records = arrays.records
         self._counts = arrays.counts.data  # plain ints, which compare faster than numpy's
 
-    def snapshot(self) -> "Batteries":
-        """A copy to ask questions of."""
+    def copy(self) -> "Batteries":
+        """Return a copy to ask questions of."""
         twin = Batteries.__new__(Batteries)
         vars(twin).update(vars(self))
         twin._own(_copied(self._arrays, self._arrays.log))
         return twin
 
+    def scratch_copy(self) -> "Batteries":
+        """Return a copy that can run on. It is made once, and overwritten by each call."""
+        crossings.overwrite(self._scratch._arrays, self._arrays)
+        return self._scratch
+
+    @cached_property
+    def _scratch(self) -> "Batteries":
+        twin = Batteries.__new__(Batteries)
+        twin.__setstate__(self.__getstate__())
+        return twin
+
     def __getstate__(self) -> dict[str, Any]:
-        """A copy answers questions, and does not run on."""
+        """The log is left out, since only the run itself hands it on."""
         arrays = self._arrays._replace(log=len(self._arrays.log))
         return {"arrays": arrays, "everyone": self.everyone}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._own(_copied(state["arrays"], np.empty(state["arrays"].log, LOG)))
-        self.everyone, self._found = state["everyone"], np.empty_like(state["everyone"])
+        self._on_events = _ignore
+        self.everyone = state["everyone"]
+        self._found = np.empty_like(self.everyone)
+        self.events = 0
 
     # Changes
 
@@ -92,13 +113,17 @@ class Batteries:
 
     def begin_stop(self, now: float, beam: Beam, power: float, members: Indices) -> float:
         """Returns the watts that arrive at all the antennas."""
-        return _switch_beam(self._arrays, now, beam[0], beam[1], power, members)
+        return _switch_beam(self._arrays, now, beam.sensors, beam.gains, power, members)
 
     def end_stop(self, now: float, beam: Beam, power: float, members: Indices) -> None:
         """The members' requests are served, and each loses a claim."""
-        _switch_beam(self._arrays, now, beam[0], beam[1], -power, members)
+        _switch_beam(self._arrays, now, beam.sensors, beam.gains, -power, members)
         if self._counts[LOGGED] >= LOG_ROWS:
             self.empty_log()
+
+    def serve(self, now: float, held: Sequence[int]) -> None:
+        """End the requests of sensors that are held, as the end of a stop would."""
+        self.end_stop(now, NO_BEAM, 1.0, np.array(held, np.int64))
 
     def claim(self, now: float, sensors: Indices) -> None:
         _claim(self._arrays, now, sensors, 1)
@@ -245,14 +270,13 @@ class Batteries:
         """The dwell that gives each what it has yet to receive since its claim."""
         return readings.longest_lack(self._records, now, sensors, watts, joules)
 
-    def rehearse(self, script: Script, progress: Floats) -> tuple[int, Floats]:
-        """How it went, and the levels at its end."""
-        levels = np.empty(len(self._found))
-        return rehearse(self._arrays, self._spare_arrays, script, progress, levels), levels
+    def rehearse(self, script: Script, under_way: DwellsUnderWay, progress: Any) -> int:
+        """Play the script on these very batteries. See `rehearsal.play`."""
+        return play(Stage(self._arrays, under_way, progress), script)
 
-    @cached_property
-    def _spare_arrays(self) -> SensorArrays:
-        return _copied(self._arrays, np.empty_like(self._arrays.log))
+
+def _ignore(log: Records) -> None:
+    pass
 
 
 def _copied(arrays: SensorArrays, log: Records) -> SensorArrays:

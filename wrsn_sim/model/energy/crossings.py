@@ -18,7 +18,7 @@ from wrsn_sim.model.energy.record import (
     settle,
 )
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import compiled, inlined, record_type
+from wrsn_sim.support.jit import compiled, direct, inlined, record_type
 
 Records = Any  # a structured array
 
@@ -162,6 +162,21 @@ def fail(arrays: SensorArrays, now: float, sensors: Indices) -> None:
         if record.requesting:
             _end_request(arrays, sensor, now, WITHDRAWN, np.nan)
         _schedule(arrays, sensor)
+
+
+@direct
+@compiled
+def overwrite(copy: SensorArrays, real: SensorArrays) -> None:
+    """Make `copy` the same as `real`, but with an empty log."""
+    for sensor in range(len(real.records)):
+        copy.records[sensor] = real.records[sensor]
+    for place in range(len(real.due)):
+        copy.due[place] = real.due[place]
+    for place in range(len(real.winners)):
+        copy.winners[place] = real.winners[place]
+    for place in range(len(real.counts)):
+        copy.counts[place] = real.counts[place]
+    copy.counts[LOGGED] = 0
 
 
 @compiled

@@ -2,15 +2,11 @@
 
 import math
 
+from wrsn_sim.model.charger import LACKING, PLANNED
 from wrsn_sim.model.energy.crossings import Records
 from wrsn_sim.model.energy.record import Record, demand_of, reading
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.jit import compiled, direct, inlined
-
-# What a dwell is timed for. They differ in what `full` means, and LACKING in what counts as given.
-FILLING = 0  # so that the battery ends full
-PLANNED = 1  # for the room that there is now
-LACKING = 2  # for what is left of the demand since the claim, and has room
 
 # The columns of a survey. A sensor is free if it takes charge, and no charger has claimed it.
 SURVEY = LEVEL, CAPACITY, DRAIN, LIFETIME, WAITED, IS_ON, IS_WAITING, IS_FREE = range(8)

@@ -1,204 +1,251 @@
-"""One charger's actions, played on a copy of the sensors at their present rates.
+"""One charger's orders, played in compiled code on a copy of the sensors at their present rates.
 
-It takes crossings with the engine's own code, and follows the rules of `engine/charger.py`.
+`model/charger.py` decides every step. This module only makes the steps happen.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from wrsn_sim.model.beams import Beams
-from wrsn_sim.model.charger import Vehicle, can_pay, can_reach, must_refill, refill_seconds, spare
+from wrsn_sim.model.charger import (
+    AS_ORDERED,
+    DONE,
+    DWELL,
+    DWELL_IN_PART,
+    FILL_UP,
+    FILLING,
+    GIVE_UP,
+    GO_HOME,
+    GO_THERE,
+    LACKING,
+    START,
+    STAY,
+    ChargerType,
+    dwell_rule,
+    metres,
+    next_step,
+)
 from wrsn_sim.model.energy.crossings import (
-    DEATHS,
     LOG_ROWS,
     LOGGED,
     NEVER,
     REQUESTS,
     SensorArrays,
     advance,
-    claim,
     switch_beam,
 )
-from wrsn_sim.model.energy.readings import FILLING, LACKING, PLANNED, dwell_for, off_seconds
-from wrsn_sim.model.energy.record import reading
-from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import compiled, inlined
+from wrsn_sim.model.energy.readings import dwell_for
+from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.jit import compiled, direct, inlined, record_type
 
-# The columns of a step. AMOUNT is joules for the two kinds of charge, and otherwise seconds.
-X, Y, KIND, AMOUNT, LAST_MEMBER = range(5)
-# UNDER_WAY is a stop that has begun, and ends at the time AMOUNT. Those come first, in that order.
-UNDER_WAY, STOP, CHARGE, PLANNED_CHARGE, DRIVE, REFILL, WAIT = range(7)
-# The places in `progress`, of which X and Y are the charger's.
-CLOCK, BATTERY, SPENT, SENSORS_AT, ENDED, FULL_LOGS, NEW_DEATHS, OFF_TIME = range(2, 10)
-DONE, OUT_OF_REACH, TOO_LONG = range(3)
-MOST_FULL_LOGS = 1000
+# The columns of an order. Its members end at LAST_MEMBER, and it serves them up to LAST_SERVED.
+COLUMNS = X, Y, KIND, SECONDS, LAST_SERVED, LAST_MEMBER = range(6)
+MOST_FULL_LOGS = 1000  # of events; a rehearsal that fills more would go on for ever
+
+Progress = Any  # one element of an array of PROGRESS
+PROGRESS = record_type(
+    [
+        ("clock", float),  # the charger's time
+        ("x", float),
+        ("y", float),
+        ("battery", float),
+        ("sensors_at", float),  # the time up to which the sensors have caught up with it
+        ("last_step", np.int64),  # of the order under way
+        ("is_split", np.int64),
+        ("whole_dwell", float),  # of the last order that was begun
+        ("spent", float),
+        ("dwells_ended", np.int64),  # of those that were under way
+        ("full_logs", np.int64),
+        ("needs_shared_demands", np.int64),  # whether a demand that stops share could matter
+    ]
+)
 
 
 class Script(NamedTuple):
-    steps: Floats
+    """Orders for one charger, as arrays."""
+
+    orders: Floats
     members: Indices
-    joules: Floats  # for each of those if its dwell is timed on arrival; NaN for the demand
-    beams: Beams  # one for each step
-    vehicle: Vehicle
-    power: float
-    nearest_power: float  # watts at distance 0
-    dwells_on_arrival: bool
+    joules: Floats  # for each member; NaN for the scenario's demand
+    beams: Beams  # one for each order
+    charger: ChargerType
+    nearest_gain: float
     horizon: float
 
 
+class DwellsUnderWay(NamedTuple):
+    """Those that have begun before the rehearsal, in the order in which they end."""
+
+    ends: Floats
+    powers: Floats
+    beams: Beams
+
+
+class Stage(NamedTuple):
+    """What a rehearsal changes as it goes on."""
+
+    sensors: SensorArrays
+    under_way: DwellsUnderWay
+    progress: Any  # an array of one PROGRESS
+
+
+@direct
 @compiled
-def rehearse(
-    real: SensorArrays, copy: SensorArrays, script: Script, progress: Floats, levels: Floats
-) -> int:
-    now, steps = progress[SENSORS_AT], script.steps
-    _copy(real, copy)
-    progress[OFF_TIME] = -off_seconds(copy.records, now)
-    claim(copy, now, script.members, 1)
-    for step in range(len(steps)):
-        kind = steps[step, KIND]
-        if kind == REFILL:
-            _refill(script.vehicle, progress)
-        elif kind == WAIT and math.isnan(steps[step, AMOUNT]):
-            _catch_up(copy, script, progress, NEVER)
-            progress[CLOCK] = max(script.horizon, progress[CLOCK])
-            _catch_up(copy, script, progress, copy.counts[REQUESTS] + 1)
-        elif kind == WAIT:
-            progress[CLOCK] += steps[step, AMOUNT]
-        elif kind != UNDER_WAY and not _visit(copy, script, progress, step):
-            return OUT_OF_REACH
-    _catch_up(copy, script, progress, NEVER)
-    progress[OFF_TIME] += off_seconds(copy.records, progress[CLOCK])
-    progress[NEW_DEATHS] = copy.counts[DEATHS] - real.counts[DEATHS]
-    for sensor in range(len(levels)):
-        levels[sensor] = reading(copy.records[sensor], progress[CLOCK])[0]
-    return TOO_LONG if progress[FULL_LOGS] > MOST_FULL_LOGS else DONE
+def play(stage: Stage, script: Script) -> int:
+    """Return how many orders were done. If not all, the next one is out of reach."""
+    progress = stage.progress[0]
+    done = 0
+    while done < len(script.orders) and _carry_out(stage, script, done):
+        progress.last_step = START
+        progress.is_split = 0
+        done += 1
+    _catch_up(stage, NEVER)
+    return done
 
 
 @inlined
-def _visit(arrays: SensorArrays, script: Script, progress: Floats, step: int) -> bool:
-    """False for a stop or drive that is out of reach. A charge that is, is left out."""
-    vehicle, kind = script.vehicle, script.steps[step, KIND]
-    x, y, amount = script.steps[step, X], script.steps[step, Y], script.steps[step, AMOUNT]
-    first = int(script.steps[step - 1, LAST_MEMBER]) if step else 0
-    members = script.members[first : int(script.steps[step, LAST_MEMBER])]
-    home = math.hypot(x - vehicle.depot[0], y - vehicle.depot[1])
-    there, seconds = math.hypot(x - progress[X], y - progress[Y]), amount
-    if kind in (CHARGE, PLANNED_CHARGE):
-        _catch_up(arrays, script, progress, NEVER)
-        when = progress[CLOCK] + (there / vehicle.speed if kind == CHARGE else 0.0)
-        rule = FILLING if kind == CHARGE else PLANNED
-        seconds = dwell_for(arrays.records[members[0]], when, script.nearest_power, amount, rule)
-    if not can_reach(vehicle, home, seconds):
-        return kind in (CHARGE, PLANNED_CHARGE)
-    if must_refill(vehicle, progress[BATTERY], there, home, seconds):
-        _refill(vehicle, progress)
-    _drive(vehicle, progress, x, y)
-    if kind == DRIVE:
-        return True
-    _catch_up(arrays, script, progress, NEVER)
-    if kind == CHARGE:
-        record = arrays.records[members[0]]
-        seconds = dwell_for(record, progress[CLOCK], script.nearest_power, amount, FILLING)
-    elif script.dwells_on_arrival and len(members):
-        seconds = _for_lack(arrays, script, progress[CLOCK], step, members, script.joules[first:])
-    if not can_reach(vehicle, home, seconds):
-        return True
-    while not can_pay(vehicle, progress[BATTERY], home, seconds):
-        part = spare(vehicle, progress[BATTERY], home) / vehicle.draw
-        _dwell(arrays, script, progress, step, part, members[:0])
-        seconds -= part
-        _refill(vehicle, progress)
-        _drive(vehicle, progress, x, y)
-    _dwell(arrays, script, progress, step, seconds, members)
-    return True
+def _carry_out(stage: Stage, script: Script, row: int) -> bool:
+    """Return whether the order could be done."""
+    charger = script.charger
+    progress = stage.progress[0]
+    kind = int(script.orders[row, KIND])
+    place = script.orders[row, X], script.orders[row, Y]
+    seconds = script.orders[row, SECONDS]
+    while True:
+        here = progress.x, progress.y
+        rule = dwell_rule(charger, progress.last_step, kind, progress.is_split > 0)
+        if rule != AS_ORDERED:
+            seconds = _timed_dwell(stage, script, row, rule, metres(here, place))
+        step, length = next_step(
+            charger, here, progress.battery, progress.last_step, kind, place, seconds
+        )
+        if step in (DONE, GIVE_UP):
+            return step == DONE
+        progress.last_step = step
+        if step in (GO_HOME, GO_THERE):
+            _drive(progress, charger, charger.depot if step == GO_HOME else place, length)
+        elif step == FILL_UP:
+            progress.clock += length
+            progress.battery = charger.capacity
+        elif step in (DWELL, DWELL_IN_PART):
+            if not progress.is_split:
+                progress.whole_dwell = seconds
+            _dwell(stage, script, row, length, step == DWELL)
+            progress.is_split = 1
+            seconds -= length
+        elif step == STAY:
+            _stay(stage, length, script.horizon)
+        else:
+            raise ValueError("A rehearsal does not know this step.")
 
 
 @inlined
-def _for_lack(
-    arrays: SensorArrays, script: Script, now: float, step: int, members: Indices, joules: Floats
-) -> float:
-    beams, longest = script.beams, 0.0
-    for place in range(beams.starts[step], beams.starts[step + 1]):
-        for row in range(len(members)):
-            if members[row] == beams.sensors[place]:
-                record, watts = arrays.records[members[row]], script.power * beams.gains[place]
-                longest = max(longest, dwell_for(record, now, watts, joules[row], LACKING))
+def _timed_dwell(stage: Stage, script: Script, row: int, rule: int, distance: float) -> float:
+    """Return the dwell's seconds, as they look from that distance."""
+    _catch_up(stage, NEVER)
+    charger = script.charger
+    progress = stage.progress[0]
+    records = stage.sensors.records
+    first = _first_member(script, row)
+    if rule != LACKING:
+        when = progress.clock + (distance / charger.speed if rule == FILLING else 0.0)
+        watts = charger.power * script.nearest_gain
+        return dwell_for(records[script.members[first]], when, watts, script.joules[first], rule)
+    longest = 0.0
+    for member in range(first, int(script.orders[row, LAST_MEMBER])):
+        sensor = script.members[member]
+        watts = charger.power * _gain_at(script.beams, row, sensor)
+        seconds = dwell_for(records[sensor], progress.clock, watts, script.joules[member], rule)
+        longest = max(longest, seconds)
+        if not watts:  # so other stops may have to meet its demand
+            progress.needs_shared_demands = 1
     return longest
 
 
+@inlined
+def _first_member(script: Script, row: int) -> int:
+    return int(script.orders[row - 1, LAST_MEMBER]) if row else 0
+
+
+@inlined
+def _gain_at(beams: Beams, row: int, sensor: int) -> float:
+    for place in range(beams.starts[row], beams.starts[row + 1]):
+        if beams.sensors[place] == sensor:
+            return float(beams.gains[place])
+    return 0.0
+
+
+@inlined
+def _drive(progress: Progress, charger: ChargerType, target: Point, seconds: float) -> None:
+    joules = metres((progress.x, progress.y), target) * charger.move_cost
+    progress.x, progress.y = target
+    _spend(progress, seconds, joules)
+
+
 @compiled
-def _dwell(
-    arrays: SensorArrays,
-    script: Script,
-    progress: Floats,
-    step: int,
-    seconds: float,
-    members: Indices,
-) -> None:
-    for sign in (1.0, -1.0):
-        _catch_up(arrays, script, progress, NEVER)
-        _switch(arrays, script, progress[CLOCK], step, sign, members)
-        progress[CLOCK] += seconds * (sign > 0)
-    progress[BATTERY] -= seconds * script.vehicle.draw
-    progress[SPENT] += seconds * script.vehicle.draw
+def _dwell(stage: Stage, script: Script, row: int, seconds: float, serves: bool) -> None:
+    charger = script.charger
+    progress = stage.progress[0]
+    first = _first_member(script, row)
+    last = int(script.orders[row, LAST_SERVED]) if serves else first
+    served = script.members[first:last]
+    _catch_up(stage, NEVER)
+    _switch(stage.sensors, progress.clock, script.beams, row, charger.power, served)
+    _spend(progress, seconds, seconds * charger.draw)
+    _catch_up(stage, NEVER)
+    _switch(stage.sensors, progress.clock, script.beams, row, -charger.power, served)
+
+
+@inlined
+def _stay(stage: Stage, seconds: float, horizon: float) -> None:
+    """With NaN seconds, it stays until a new request or the horizon."""
+    progress = stage.progress[0]
+    if not math.isnan(seconds):
+        progress.clock += min(seconds, horizon)
+        return
+    _catch_up(stage, NEVER)
+    progress.clock = max(horizon, progress.clock)
+    _catch_up(stage, stage.sensors.counts[REQUESTS] + 1)
+    progress.needs_shared_demands = 1  # they decide when requests are served, and so are renewed
+
+
+@inlined
+def _spend(progress: Progress, seconds: float, joules: float) -> None:
+    progress.clock += seconds
+    progress.battery -= joules
+    progress.spent += joules
 
 
 @inlined
 def _switch(
-    arrays: SensorArrays, script: Script, now: float, step: int, sign: float, members: Indices
+    sensors: SensorArrays, now: float, beams: Beams, row: int, power: float, served: Indices
 ) -> None:
-    beams = script.beams
-    first, last = beams.starts[step], beams.starts[step + 1]
-    power = sign * script.power
-    switch_beam(arrays, now, beams.sensors[first:last], beams.gains[first:last], power, members)
+    first = beams.starts[row]
+    last = beams.starts[row + 1]
+    switch_beam(sensors, now, beams.sensors[first:last], beams.gains[first:last], power, served)
 
 
 @compiled
-def _catch_up(arrays: SensorArrays, script: Script, progress: Floats, requests: int) -> None:
+def _catch_up(stage: Stage, requests: int) -> None:
     """Bring the sensors to the charger's clock, or both to when that many requests were made."""
-    while progress[FULL_LOGS] <= MOST_FULL_LOGS:
-        step = int(progress[ENDED])
-        is_under_way = step < len(script.steps) and script.steps[step, KIND] == UNDER_WAY
-        ends = is_under_way and script.steps[step, AMOUNT] <= progress[CLOCK]
-        until = script.steps[step, AMOUNT] if ends else progress[CLOCK]
-        arrays.counts[LOGGED] = 0
-        now = advance(arrays, progress[SENSORS_AT], until, math.inf, NEVER, requests, NEVER)
-        progress[SENSORS_AT] = now
-        if arrays.counts[LOGGED] >= LOG_ROWS:
-            progress[FULL_LOGS] += 1
+    sensors, under_way, _ = stage
+    progress = stage.progress[0]
+    while progress.full_logs <= MOST_FULL_LOGS:
+        dwell = progress.dwells_ended
+        ends = dwell < len(under_way.ends) and under_way.ends[dwell] <= progress.clock
+        until = under_way.ends[dwell] if ends else progress.clock
+        sensors.counts[LOGGED] = 0
+        now = advance(sensors, progress.sensors_at, until, math.inf, NEVER, requests, NEVER)
+        progress.sensors_at = now
+        if sensors.counts[LOGGED] >= LOG_ROWS:
+            progress.full_logs += 1
         elif ends and now == until:
-            _switch(arrays, script, now, step, -1.0, script.members[:0])
-            progress[ENDED] += 1
+            nobody = under_way.beams.sensors[:0]
+            _switch(sensors, now, under_way.beams, dwell, -under_way.powers[dwell], nobody)
+            progress.dwells_ended += 1
         else:
-            progress[CLOCK] = now
+            progress.clock = now
             return
-    arrays.counts[LOGGED] = 0
-
-
-@inlined
-def _drive(vehicle: Vehicle, progress: Floats, x: float, y: float) -> None:
-    metres = math.hypot(x - progress[X], y - progress[Y])
-    progress[X], progress[Y] = x, y
-    progress[CLOCK] += metres / vehicle.speed
-    progress[BATTERY] -= metres * vehicle.move_cost
-    progress[SPENT] += metres * vehicle.move_cost
-
-
-@inlined
-def _refill(vehicle: Vehicle, progress: Floats) -> None:
-    _drive(vehicle, progress, vehicle.depot[0], vehicle.depot[1])
-    if progress[BATTERY] < vehicle.capacity:
-        progress[CLOCK] += refill_seconds(vehicle, progress[BATTERY])
-        progress[BATTERY] = vehicle.capacity
-
-
-@inlined
-def _copy(real: SensorArrays, copy: SensorArrays) -> None:
-    for sensor in range(len(real.records)):
-        copy.records[sensor] = real.records[sensor]
-    for place in range(len(real.due)):
-        copy.due[place] = real.due[place]
-    for place in range(len(real.winners)):
-        copy.winners[place] = real.winners[place]
-    for place in range(len(real.counts)):
-        copy.counts[place] = real.counts[place]
+    sensors.counts[LOGGED] = 0

@@ -119,8 +119,8 @@ class Errands:
         homes = lengths(self._reach.places[sensors] - state.depot)
         driving = charger.move_cost * (state.distances[sensors] + homes)
         unbroken = (charger.battery - driving) / charger.draw
-        loads = (charger.capacity - 2 * charger.move_cost * homes) / charger.draw
-        refill = charger.refill_time + charger.capacity / charger.refill_power
+        loads = charger.spare_joules(homes) / charger.draw
+        refill = charger.refill_seconds(charger.capacity)
         trips = 2 * homes / charger.speed + refill
         return np.clip(unbroken, seconds - trips, seconds), loads
 

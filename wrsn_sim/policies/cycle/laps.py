@@ -103,7 +103,7 @@ def with_refills(schedule: Schedule) -> Schedule:
     if schedule.joules.sum() <= charger.capacity:
         return schedule
     visits, parts = [0], [0.0]  # and the part of its dwell that each is
-    battery, spares = charger.capacity, LOAD * (charger.capacity - 2 * homes)
+    battery, spares = charger.capacity, LOAD * charger.spare_joules(lengths(schedule.places))
     trips = (charger.draw * schedule.dwells * schedule.period / spares).sum()
     excess = max(trips / max(MOST_TRIPS, MOST_TRIPS_A_VISIT * len(schedule)), 1.0)
     schedule = replace(schedule, period=schedule.period / excess)

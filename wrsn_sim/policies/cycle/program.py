@@ -151,6 +151,6 @@ def _refills(guess: Schedule) -> tuple[Any, Floats, Any, Floats]:
     trips = _picks(guess.is_home.cumsum() - 1, len(homes)).T.tocsr()
     driving, ends = charger.move_cost * (trips @ guess.legs), _picks(np.roll(homes, -1), count).T
     by_dwell = ends @ trips * (charger.draw / charger.refill_power)
-    fixed = ends @ (charger.refill_time + driving / charger.refill_power) / guess.period
+    fixed = ends @ charger.refill_seconds(driving) / guess.period
     batteries = charger.draw * guess.period / charger.capacity
     return by_dwell, fixed, trips * batteries, (1 - 1e-6) - driving / charger.capacity

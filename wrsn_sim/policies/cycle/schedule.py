@@ -86,7 +86,7 @@ class Schedule:
         charger, seconds = self.field.charger, self.legs / self.field.charger.speed
         if charger.capacity < np.inf:
             trips = self.is_home.cumsum() - 1  # each is made up for where the next begins
-            refills = np.bincount(trips, self.joules) / charger.refill_power + charger.refill_time
+            refills = charger.refill_seconds(np.bincount(trips, self.joules))
             seconds[self.is_home] += np.roll(refills, 1)
         return np.asarray(self.dwells + seconds / self.period)
 

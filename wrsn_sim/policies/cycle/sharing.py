@@ -88,9 +88,9 @@ def _work(field: Field, stops: Stops) -> Floats:
     charger, legs = field.charger, lengths(np.diff(stops.places, axis=0, prepend=0))
     shares = stops.shares
     if charger.capacity < np.inf:
-        homes = 2 * lengths(stops.places)
-        trip = homes / charger.speed + charger.refill_time + charger.capacity / charger.refill_power
-        shares = shares * (1 + trip * charger.draw / (charger.capacity - charger.move_cost * homes))
+        homes = lengths(stops.places)
+        trip = 2 * homes / charger.speed + charger.refill_seconds(charger.capacity)
+        shares = shares * (1 + trip * charger.draw / charger.spare_joules(homes))
     return np.asarray(shares + legs / charger.speed / np.median(field.lives))
 
 

@@ -35,29 +35,31 @@ def energy_floor(scenario: Source) -> float:
 def floor_of(world: World) -> Floor:
     if any(failure.sensors for failure in world.scenario.failures):
         warn("The floor is for all sensors, and ignores `failures`. The rest may need less.")
-    (drains, is_steady), scene, vehicle = mean_net_drain(world), world.scene, world.vehicle
-    needs = drains / (scene.antenna.power * scene.sensors.efficiency)
-    dwelling = spending = working = least_dwelling(scene, needs, Haul())
-    if vehicle.capacity < math.inf:
-        per_metre = 2 * vehicle.move_cost / vehicle.capacity
-        trips = vehicle.draw / vehicle.capacity  # a second of dwell, if none of it went on driving
-        refills = trips * refill_seconds(vehicle, 0.0)
-        spending = least_dwelling(scene, needs, Haul(per_metre, 0.0, per_metre))
-        working = least_dwelling(scene, needs, Haul(per_metre, refills, 2 * trips / vehicle.speed))
-    count, is_one_to_one = world.scenario.charger.count, not scene.antenna.broadcast
+    drains, is_steady = mean_net_drain(world)
+    field = world.field
+    charger = field.charger_types[0]
+    needs = drains / (charger.power * field.sensors.efficiency)
+    dwelling = spending = working = least_dwelling(field, needs, Haul())
+    if charger.capacity < math.inf:
+        per_metre = 2 * charger.move_cost / charger.capacity
+        trips = charger.draw / charger.capacity  # a second of dwell, if none of it went on driving
+        refills = trips * refill_seconds(charger, charger.capacity)
+        spending = least_dwelling(field, needs, Haul(per_metre, 0.0, per_metre))
+        working = least_dwelling(field, needs, Haul(per_metre, refills, 2 * trips / charger.speed))
+    count, is_one_to_one = world.scenario.charger.count, not field.antenna.broadcast
     given = float(drains.sum()), count, is_steady, is_one_to_one
     if math.isinf(spending):
         return Floor(math.inf, math.inf, math.inf, *given)
 
     # With varying drains, nothing says how often a sensor must be visited.
-    speed = least_speed(scene, drains if is_steady else np.zeros(world.count))
+    speed = least_speed(field, drains if is_steady else np.zeros(world.count))
 
     def busy(chargers: int) -> float:
-        return max(working, dwelling + speed(chargers) / vehicle.speed)
+        return max(working, dwelling + speed(chargers) / charger.speed)
 
     fewest = math.ceil(max(working, dwelling) * (1 - ROUNDING))
     while busy(fewest) * (1 - ROUNDING) > fewest:
         fewest += 1
-    driving = vehicle.move_cost * speed(max(count, fewest))
-    power = max(vehicle.draw * spending, vehicle.draw * dwelling + driving)
+    driving = charger.move_cost * speed(max(count, fewest))
+    power = max(charger.draw * spending, charger.draw * dwelling + driving)
     return Floor(float(power), fewest, float(busy(fewest)), *given)

@@ -6,27 +6,27 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from wrsn_sim.control.field import Scene
+from wrsn_sim.control.field import Field
 from wrsn_sim.support.arrays import Floats
 
 MOST_SENSORS = 800  # in one tree; any subset gives a true bound
 GROUPS = 12
 
 
-def least_speed(scene: Scene, drains: Floats) -> Callable[[int], float]:
+def least_speed(field: Field, drains: Floats) -> Callable[[int], float]:
     """For a number of chargers, the metres a second that they must drive together on average.
 
     Take the sensors whose full battery lasts at most some time. In each span of that length, a
     charger comes within range of each. So k chargers' paths join those disks into at most k
     trees, and are no shorter than the least spanning tree without its k - 1 longest edges.
     """
-    sensors, reach, hungry = scene.sensors, scene.antenna.law.range, np.flatnonzero(drains)
+    sensors, reach, hungry = field.sensors, field.antenna.law.range, np.flatnonzero(drains)
     lives = (sensors.capacity - sensors.cutoff_level)[hungry] / drains[hungry]
     order, forests = lives.argsort(kind="stable"), list[Floats]()
     if len(hungry) > 1 and np.isfinite(reach):
         ends = np.geomspace(2, len(hungry), GROUPS), np.linspace(2, len(hungry), GROUPS)
         for size in np.unique(np.round(ends).astype(int)):
-            points = scene.antenna.positions[hungry[order[: size : -(-size // MOST_SENSORS)]]]
+            points = field.antenna.positions[hungry[order[: size : -(-size // MOST_SENSORS)]]]
             # Each edge gets a metre more, since SciPy takes 0 for no edge.
             tree = minimum_spanning_tree(np.maximum(cdist(points, points) - 2 * reach, 0.0) + 1)
             forests.append(np.sort(tree.data - 1)[::-1] / lives[order[size - 1]])

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from wrsn_sim.control.field import Scene
+from wrsn_sim.control.field import Field
 from wrsn_sim.model.charging import ChargingLaw
 from wrsn_sim.support import highs
 from wrsn_sim.support.arrays import Floats, Indices
@@ -48,10 +48,10 @@ class Haul(NamedTuple):
         return np.asarray(spare / np.where(spare > 0, whole, 1.0))
 
 
-def least_dwelling(scene: Scene, needs: Floats, haul: Haul) -> float:
+def least_dwelling(field: Field, needs: Floats, haul: Haul) -> float:
     """`needs` are the mean gains that would match each sensor's drain."""
-    law, hungry = scene.antenna.law, np.flatnonzero(needs)
-    points, needs = scene.antenna.positions[hungry] - scene.vehicle.depot, needs[hungry]
+    law, hungry = field.antenna.law, np.flatnonzero(needs)
+    points, needs = field.antenna.positions[hungry] - field.charger_types[0].depot, needs[hungry]
     with np.errstate(divide="ignore"):
         alone = needs / _best_gains(law, np.hypot(*points.T), haul)
     if not (len(needs) and np.isfinite(alone).all()):
