@@ -1,6 +1,5 @@
 """What must hold under random actions and pauses."""
 
-
 import numpy as np
 import pandas as pd
 from hypothesis import given, settings

@@ -58,7 +58,10 @@ class Assignment:
         return order.members
 
     def claim(self, batteries: Batteries, now: float) -> None:
-        if sensors := [one for order in self.orders for one in self.own_members(order)]:
+        sensors: list[int] = []
+        for order in self.orders:
+            sensors += self.own_members(order)
+        if sensors:
             batteries.claim(now, np.array(sensors, np.int64))
 
     def finish(self, order: Order, batteries: Batteries, charger: ChargerType) -> list[int]:

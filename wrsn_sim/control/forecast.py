@@ -10,7 +10,7 @@ from wrsn_sim.control.orders import Order
 from wrsn_sim.control.rehearsal import Rehearsal
 from wrsn_sim.control.script import NeedsChecks, ScriptWriter
 from wrsn_sim.control.snapshot import Snapshot, WorkLeft
-from wrsn_sim.model.charger import CHARGE, PLANNED_CHARGE, STOP, WAIT, ChargerType
+from wrsn_sim.model.charger import CHARGE, LAST_STEPS, PLANNED_CHARGE, STOP, WAIT, ChargerType
 from wrsn_sim.support.arrays import Floats
 
 
@@ -74,15 +74,15 @@ def _played_quickly(
 def free_at(snapshot: Snapshot, number: int) -> float:
     """Return when that charger will have done its orders, or will wait for a request."""
     work = snapshot.work_left(number)
-    if not work.assignments or math.isinf(work.time):
+    orders = [order for assignment in work.assignments for order in assignment.orders]
+    if work.job and work.job.last_step not in LAST_STEPS:
+        orders.append(work.job.order)
+    shares_demands = any(assignment.shared for assignment in work.assignments)
+    if not (orders or shares_demands) or math.isinf(work.time):
         return work.time
     charger = snapshot.field.charger_types[number]
+    needs_levels = shares_demands or any(_depends_on_levels(order, charger) for order in orders)
     assignments = [assignment.copy() for assignment in work.assignments]
-    orders = [order for assignment in assignments for order in assignment.orders]
-    if work.job:
-        orders.append(work.job.order)
-    needs_levels = any(_depends_on_levels(order, charger) for order in orders)
-    needs_levels |= any(assignment.shared for assignment in assignments)
     rehearsal = Rehearsal(snapshot, number, work)
     for assignment in assignments:
         job = work.job if assignment is assignments[0] else None

@@ -70,24 +70,30 @@ def stop_order(place: Point, dwell: float, members: Sequence[int]) -> Order:
     return Order(STOP if members else FIXED_STOP, place, dwell, members, demands)
 
 
+@dataclass(slots=True)
 class Job:
     """An order, and how far a charger has come with it.
 
     Attributes:
+        seconds: The dwell that is left after the last step. At first, those of the order.
         last_step: The step that is under way, or else the last one that was made.
-        seconds: The dwell that is left after that step.
         whole_dwell: The dwell as it was timed when it began.
         parts: How many parts of the dwell have begun that leave a rest for another trip.
     """
 
-    __slots__ = ("last_step", "order", "parts", "seconds", "whole_dwell")
+    order: Order
+    seconds: float
+    last_step: int = START
+    whole_dwell: float = 0.0
+    parts: int = 0
 
-    def __init__(self, order: Order) -> None:
-        self.order = order
-        self.last_step = START
-        self.seconds = order.seconds
-        self.whole_dwell = 0.0
-        self.parts = 0
+    def copy(self) -> "Job":
+        return Job(self.order, self.seconds, self.last_step, self.whole_dwell, self.parts)
+
+    def order_left(self) -> Order:
+        """Return the order with only the dwell that is left."""
+        order = self.order
+        return Order(order.kind, order.place, self.seconds, order.members, order.demands)
 
     def take_step(
         self,
@@ -106,7 +112,7 @@ class Job:
         step, seconds = next_step(
             charger, here, battery, self.last_step, order.kind, order.place, self.seconds
         )
-        if step == DWELL or step == DWELL_IN_PART:  # noqa: SIM109 (a tuple is slower)
+        if step in (DWELL, DWELL_IN_PART):
             if not self.parts:
                 self.whole_dwell = self.seconds
             self.parts += step == DWELL_IN_PART

@@ -1,7 +1,5 @@
 """One charger's work, played on a copy of the sensors. The run itself does not change."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from wrsn_sim.control.assignment import Assignment
@@ -11,7 +9,7 @@ from wrsn_sim.control.script import ScriptWriter
 from wrsn_sim.control.snapshot import Snapshot, WorkLeft
 from wrsn_sim.model.beams import Beams
 from wrsn_sim.model.charger import START
-from wrsn_sim.model.energy.rehearsal import MOST_FULL_LOGS, PROGRESS, DwellsUnderWay, Script
+from wrsn_sim.model.energy.rehearsal import MOST_FULL_LOGS, DwellsUnderWay, Script, new_progress
 
 _NO_DWELLS = DwellsUnderWay(np.empty(0), np.empty(0), Beams.reaching_nobody(0))
 
@@ -29,14 +27,7 @@ class Rehearsal:
         self._charger = snapshot.field.charger_types[number]
         self.batteries = snapshot.batteries.scratch_copy()
         self._under_way = _dwells_under_way(snapshot, number, start.time)
-        self._progress = np.zeros(1, PROGRESS)
-        self._progress[["clock", "x", "y", "battery", "sensors_at", "last_step"]] = (
-            start.time,
-            *start.position,
-            start.battery,
-            snapshot.time,
-            START,
-        )
+        self._progress = new_progress(start.time, start.position, start.battery, snapshot.time)
 
     @property
     def time(self) -> float:
@@ -71,16 +62,13 @@ class Rehearsal:
             self._finish(order, assignment)
 
     def _resume(self, job: Job, assignment: Assignment) -> None:
-        assignment.orders.appendleft(replace(job.order, seconds=job.seconds))
-        self._progress[["last_step", "is_split", "whole_dwell"]] = (
-            job.last_step,
-            job.parts > 0,
-            job.whole_dwell,
-        )
+        assignment.orders.appendleft(job.order_left())
+        self._progress["last_step"] = job.last_step
+        self._progress["is_split"] = job.parts > 0
+        self._progress["whole_dwell"] = job.whole_dwell
 
     def _skip(self, order: Order, assignment: Assignment) -> None:
-        job = Job(order)
-        job.last_step = int(self._progress["last_step"][0])
+        job = Job(order, order.seconds, int(self._progress["last_step"][0]))
         self._progress["last_step"] = START
         assignment.skip(job, self._snapshot.field, self.batteries, self.time, self._charger)
 
@@ -91,7 +79,7 @@ class Rehearsal:
                 paid = assignment.shared.end(order, dwell, self.batteries, self._charger)
                 self.batteries.serve(self.time, paid)
             assignment.finish(order, self.batteries, self._charger)
-        self._progress["whole_dwell"] = 0.0
+            self._progress["whole_dwell"] = 0.0
 
     def _play(self, script: Script) -> int:
         done = self.batteries.rehearse(script, self._under_way, self._progress)

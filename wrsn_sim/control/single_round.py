@@ -121,7 +121,9 @@ def _plan(decide: Callable[[Snapshot], Any], run: RunView) -> Plan:
 def _carry_out(order: Order, run: RunView) -> Iterator[Stop]:
     """Move the charger, and give its stops. They are timed as a plan's are, and never again."""
     charger = run.field.charger_types[0]._replace(dwells_on_arrival=False)
-    job = Job(replace(order, kind=PLANNED_CHARGE) if order.kind == CHARGE else order)
+    if order.kind == CHARGE:
+        order = replace(order, kind=PLANNED_CHARGE)
+    job = Job(order, order.seconds)
     while True:
         here = run.chargers[0].status(0.0).position
         step, seconds = job.take_step(run.field, run.batteries, 0.0, charger, here, math.inf)

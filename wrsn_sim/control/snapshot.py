@@ -23,7 +23,8 @@ class DwellUnderWay(NamedTuple):
     beam: Beam
 
 
-class ChargerStatus(NamedTuple):
+@dataclass(slots=True)
+class ChargerStatus:
     """One charger at one time."""
 
     position: Point

@@ -39,7 +39,10 @@ class State(ReadOnly):
     _asked: int
 
     def __init__(self, snapshot: Snapshot, asked: int) -> None:
-        vars(self).update(_snapshot=snapshot, _asked=asked, time=snapshot.time)
+        own = self.__dict__
+        own["_snapshot"] = snapshot
+        own["_asked"] = asked
+        own["time"] = snapshot.time
 
     @property
     def _charger_type(self) -> ChargerType:
@@ -58,7 +61,7 @@ class State(ReadOnly):
     @property
     def depot(self) -> Point:
         """(x, y) of the home of the charger that is asked, in metres."""
-        return self._charger_type.depot
+        return self._snapshot.field.charger_types[self._asked].depot
 
     @property
     def law(self) -> ChargingLaw:
@@ -271,11 +274,12 @@ class State(ReadOnly):
     def must_refill_before(self, action: Charge | Stop) -> bool:
         """Return whether the charger would go home to refill before this `Charge` or `Stop`."""
         status = self.charger
-        charger = self._charger_type
+        snapshot = self._snapshot
+        charger = snapshot.field.charger_types[self._asked]
         if status.battery == charger.capacity:
             return False
-        snapshot = self._snapshot
-        step, _ = Job(self._one_stop(action)).take_step(
+        order = self._one_stop(action)
+        step, _ = Job(order, order.seconds).take_step(
             snapshot.field, snapshot.batteries, self.time, charger, status.position, status.battery
         )
         return step == GO_HOME

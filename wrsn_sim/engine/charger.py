@@ -3,21 +3,22 @@
 `model/charger.py` decides each step. This process makes the steps happen, and lets time pass.
 """
 
-import copy
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Protocol
 
 from simpy import Event
 
 from wrsn_sim.control.assignment import Assignment
 from wrsn_sim.control.orders import Job, Order
 from wrsn_sim.control.snapshot import ChargerStatus, WorkLeft
+from wrsn_sim.engine.alarms import FIRST, LAST, Rank
 from wrsn_sim.engine.clock import Process, end_of
 from wrsn_sim.engine.meter import Meter, Round
 from wrsn_sim.engine.network import listed
-from wrsn_sim.engine.sensors import FIRST, LAST, Rank, Sensors
+from wrsn_sim.engine.sensors import Sensors
 from wrsn_sim.engine.vehicle import Vehicle
 from wrsn_sim.model.charger import (
     DONE,
@@ -27,16 +28,17 @@ from wrsn_sim.model.charger import (
     GIVE_UP,
     GO_HOME,
     GO_THERE,
+    LAST_STEPS,
     REFILL,
     REST,
     STAY,
-    WAIT,
 )
 from wrsn_sim.scenario.world import World
 from wrsn_sim.support.errors import warn
 
 
-class Duty(NamedTuple):
+@dataclass(slots=True)
+class Duty:
     """An assignment, with its round if the trigger's planner made it."""
 
     assignment: Assignment
@@ -91,7 +93,9 @@ class Charger:
                 if dispatcher.on_free:
                     yield dispatcher.on_free(self.number)
                 self.duties.append(dispatcher.next_for(self))
-            assignment, planned_round = duty = self.duties[0]
+            duty = self.duties[0]
+            assignment = duty.assignment
+            planned_round = duty.planned_round
             if planned_round:
                 self.vehicle.round = planned_round
             while assignment.orders:
@@ -109,24 +113,22 @@ class Charger:
         """Make one step after another, until the order is done, given up or interrupted."""
         vehicle = self.vehicle
         batteries = self._batteries
-        requests_before = batteries.requests_made
-        job = self._job = Job(order)
-        while True:
+        requests_before = batteries.requests_made if order.interruptible else 0
+        job = self._job = Job(order, order.seconds)
+        while job.last_step not in LAST_STEPS:
             step, seconds = job.take_step(
                 self._field, batteries, self._env.now, self.type, vehicle.position, vehicle.battery
             )
-            if step == DONE:
-                break
             if step == GO_THERE:
-                interruption = self._interruption(job)
+                interruption = self._interruption(job) if order.interruptible else None
                 # A request that came while it refilled keeps it from setting off.
-                if interruption is None or batteries.requests_made == requests_before:
+                sets_off = interruption is None or batteries.requests_made == requests_before
+                if sets_off:
                     yield from vehicle.travel(order.place, seconds, interruption)
-                    if vehicle.position == order.place:
-                        continue
-                duty.assignment.drop(order, batteries)
-                break
-            if step == DWELL:
+                if not sets_off or vehicle.position != order.place:
+                    duty.assignment.drop(order, batteries)
+                    break
+            elif step == DWELL:
                 yield from self._dwell(job, seconds, duty)
             elif step == DWELL_IN_PART:
                 yield from self._dwell_in_part(job, seconds, duty)
@@ -141,13 +143,13 @@ class Charger:
             elif step == GIVE_UP:
                 self._skip(job, duty.assignment)
                 break
-            else:
+            elif step != DONE:
                 raise ValueError(f"A charger does not know the step {step}.")
         self._job = None
 
     def _interruption(self, job: Job) -> Rank | None:
         """Return the rank with which a new request stops its drive, or None if none does."""
-        if job.parts or not job.order.interruptible:
+        if job.parts:  # a dwell that has begun is finished
             return None
         return LAST if self.is_triggered else FIRST
 
@@ -227,10 +229,12 @@ class Charger:
             )
 
     def status(self, now: float) -> ChargerStatus:
-        position, battery = self.vehicle.position_and_battery(now)
-        job = self._job
-        destination = job.order.place if job and job.order.kind != WAIT else None
-        return ChargerStatus(position, battery, destination, self.is_triggered, self.vehicle.dwell)
+        vehicle = self.vehicle
+        if vehicle.activity is None:
+            return ChargerStatus(vehicle.position, vehicle.battery, None, self.is_triggered)
+        position, battery = vehicle.position_and_battery(now)
+        destination = self._job.order.place if self._job else None
+        return ChargerStatus(position, battery, destination, self.is_triggered, vehicle.dwell)
 
     def work_left(self, now: float) -> WorkLeft:
         """Return copies, which stay as they are while the charger goes on."""
@@ -239,5 +243,6 @@ class Charger:
         activity = self.vehicle.activity
         time = max(activity.end if activity else self._waits_until, now)
         position, battery = self.vehicle.position_and_battery(time)
+        job = self._job.copy() if self._job else None
         assignments = [duty.assignment.copy() for duty in self.duties]
-        return WorkLeft(time, position, battery, copy.copy(self._job), assignments)
+        return WorkLeft(time, position, battery, job, assignments)

@@ -100,7 +100,7 @@ class Work:
             self.distance_m += metres
             self.move_energy_j += joules
             return metres, joules
-        joules = activity.joules_at(now) if type(activity) is Dwell else 0.0
+        joules = activity.seconds_at(now) * activity.draw if type(activity) is Dwell else 0.0
         self.charge_energy_j += joules
         return 0.0, joules
 

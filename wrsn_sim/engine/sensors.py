@@ -1,14 +1,13 @@
 """The process that drains the sensors, and the alarms by which others wait on them."""
 
-import bisect
 import math
 from collections import deque
 from collections.abc import Callable
-from operator import itemgetter
 
 import numpy as np
 from simpy import Environment, Event
 
+from wrsn_sim.engine.alarms import LAST, Alarm, Alarms, Rank
 from wrsn_sim.engine.clock import Process, at
 from wrsn_sim.engine.load import Load
 from wrsn_sim.engine.network import Network
@@ -18,15 +17,12 @@ from wrsn_sim.scenario.world import World
 from wrsn_sim.storage.buffers import Buffers
 from wrsn_sim.support.arrays import Indices
 
-Rank = float  # of an alarm, among those of one instant: a charger's number, or one of these
-FIRST, LAST = -1.0, math.inf
-Alarm = tuple[Rank, float, int, int, Event]  # with its time, waiting requests and requests made
-_RANK = itemgetter(0)
-
 
 class Sensors:
-    """Nothing can change a rate before SimPy's next event, so the crossings up to that event are
-    taken in one compiled call. No timeout is ever cancelled, and none goes stale in the queue.
+    """The process of all sensors.
+
+    Nothing can change a rate before SimPy's next event, so the crossings up to that event are taken
+    in one compiled call. No timeout is ever cancelled, and none goes stale in the queue.
 
     Ties: in one instant the crossings come first, then failures and a pause, then the chargers and
     drains in the order in which they began to wait, and last the alarms, by rank and then by age.
@@ -35,19 +31,23 @@ class Sensors:
     """
 
     def __init__(self, env: Environment, world: World, buffers: Buffers) -> None:
-        self.env, self._horizon, self._until = env, world.scenario.horizon, world.scenario.until
-        self.batteries = batteries = Batteries(world.sensors, buffers.add_events)
+        scenario = world.scenario
+        self.env = env
+        self.batteries = Batteries(world.sensors, buffers.add_events)
         routes = world.routes()
-        self.network = Network(world, routes, buffers, batteries.on()) if routes else None
-        self.load = Load(env, world, batteries, self.network)
-        self.first_death = 0.0 if batteries.deaths else math.nan
-        self._watch_switches()
-        self._alarms: list[Alarm] = []
-        self._soonest = self._horizon, NEVER, NEVER  # of any alarm
-        self._failures = deque(sorted(world.scenario.failures, key=lambda failure: failure.time))
-        self._pause, self._halted_at = math.inf, 0.0
-        self._stopped, self._resumed = Event(env), Event(env)
+        self.network = Network(world, routes, buffers, self.batteries.on()) if routes else None
+        self.load = Load(env, world, self.batteries, self.network)
+        self.first_death = 0.0 if self.batteries.deaths else math.nan
         self.is_over = False
+        self._horizon = scenario.horizon
+        self._until = scenario.until
+        self._alarms = Alarms(scenario.horizon)
+        self._failures = deque(sorted(scenario.failures, key=lambda failure: failure.time))
+        self._pause = math.inf
+        self._halted_at = 0.0
+        self._stopped = Event(env)
+        self._resumed = Event(env)
+        self._watch_switches()
 
     @property
     def now(self) -> float:
@@ -56,9 +56,10 @@ class Sensors:
 
     def run_until(self, pause: float) -> None:
         """Run every process until that time, or until the run is over."""
-        self._pause, self._stopped = pause if pause < self._horizon else math.inf, Event(self.env)
-        resumed, self._resumed = self._resumed, Event(self.env)
-        resumed.succeed()
+        self._pause = pause if pause < self._horizon else math.inf
+        self._stopped = Event(self.env)
+        self._resumed.succeed()
+        self._resumed = Event(self.env)
         self.env.run(until=self._stopped)
 
     def pause(self) -> Event:
@@ -68,13 +69,22 @@ class Sensors:
 
     def drain(self, on_progress: Callable[[], None]) -> Process:
         """Run to the end of the simulation."""
-        env, batteries = self.env, self.batteries
-        now, next_event, halt = env.now, env.peek(), self._next_halt()
+        env = self.env
+        batteries = self.batteries
+        alarms = self._alarms
+        now = env.now
+        next_event = env.peek()
+        halt = self._next_halt()
         may_end = self._until != "horizon"
         while not (may_end and self.has_ended()):
-            time, waiting, requests = self._soonest
-            until = next_event if next_event < time else time if time > now else now
-            now, caught_up = batteries.advance(now, until, halt, waiting, requests, self._switches)
+            until = alarms.time
+            if next_event < until:
+                until = next_event
+            elif until < now:
+                until = now
+            now, caught_up = batteries.advance(
+                now, until, halt, alarms.waiting, alarms.requests, self._switches
+            )
             if caught_up and now >= halt:
                 yield from self._halt(halt)
                 halt = self._next_halt()
@@ -85,7 +95,9 @@ class Sensors:
                 self._note_switches(now)
             if caught_up and (now >= self._horizon or (may_end and self.has_ended())):
                 break
-            if (next_event := env.peek()) > now and caught_up and self._ring_one(now):
+            next_event = env.peek()
+            is_last = caught_up and next_event > now  # nothing else is left in this instant
+            if is_last and alarms.ring_one(now, batteries.waiting_count, batteries.requests_made):
                 next_event = now
             on_progress()
         self.is_over = True
@@ -105,26 +117,9 @@ class Sensors:
     ) -> Event:
         """An event for that time, for when so many requests wait, or for the next new one."""
         requests = self.batteries.requests_made + 1 if new_request else NEVER
-        event, soonest = Event(self.env), self._soonest
-        bisect.insort(self._alarms, (rank, time, waiting, requests, event), key=_RANK)
-        self._soonest = min(soonest[0], time), min(soonest[1], waiting), min(soonest[2], requests)
+        event = Event(self.env)
+        self._alarms.add(Alarm(event, rank, time, waiting, requests))
         return event
-
-    def _ring_one(self, now: float) -> bool:
-        waiting, requests = self.batteries.waiting_count, self.batteries.requests_made
-        time, least_waiting, least_requests = self._soonest
-        if now < time and waiting < least_waiting and requests < least_requests:
-            return False
-        for place, alarm in enumerate(self._alarms):
-            if now >= alarm[1] or waiting >= alarm[2] or requests >= alarm[3]:
-                self._alarms.pop(place)[4].succeed()
-                break
-        time, waiting, requests = self._horizon, NEVER, NEVER
-        for alarm in self._alarms:
-            time, waiting = min(time, alarm[1]), min(waiting, alarm[2])
-            requests = min(requests, alarm[3])
-        self._soonest = time, waiting, requests
-        return True
 
     def _next_halt(self) -> float:
         failure = self._failures[0].time if self._failures else math.inf

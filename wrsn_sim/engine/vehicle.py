@@ -8,9 +8,10 @@ import numpy as np
 from wrsn_sim.control.field import Field
 from wrsn_sim.control.orders import Order
 from wrsn_sim.control.snapshot import DwellUnderWay
+from wrsn_sim.engine.alarms import Rank
 from wrsn_sim.engine.clock import Process, at, end_of
 from wrsn_sim.engine.meter import Activity, Dwell, Leg, Meter, Refilling, Round
-from wrsn_sim.engine.sensors import Rank, Sensors
+from wrsn_sim.engine.sensors import Sensors
 from wrsn_sim.model.charger import battery_while_refilling
 from wrsn_sim.support.arrays import Point
 
@@ -49,8 +50,9 @@ class Vehicle:
             yield at(self._env, leg.end)
         else:
             yield self._sensors.alarm(leg.end, new_request=True, rank=interruption)
-        self.position = leg.position_at(self._env.now)
-        self._end()
+        now = self._env.now
+        self.position = leg.position_at(now)
+        self._end(now)
 
     def radiate(
         self,
@@ -85,15 +87,16 @@ class Vehicle:
             members = served()
             sensors = np.array(members, np.int64)
             dwell.members = members if self._antenna.broadcast else shown
-        self._batteries.end_stop(self._env.now, beam, power, sensors)
-        self._end()
+        now = self._env.now
+        self._batteries.end_stop(now, beam, power, sensors)
+        self._end(now)
 
     def refill(self, seconds: float) -> Process:
         now = self._env.now
         self.activity = Refilling(now, end_of(now, seconds))
         self._meter.begin(self.number, None, self.activity)
         yield at(self._env, self.activity.end)
-        self._end()
+        self._end(self._env.now)
         self.battery = self.type.capacity
 
     def join_round(self) -> Round:
@@ -133,6 +136,6 @@ class Vehicle:
         self.activity = activity
         self._meter.begin(self.number, self.round or self.join_round(), activity)
 
-    def _end(self) -> None:
+    def _end(self, now: float) -> None:
         self.activity = None
-        self.battery -= self._meter.end(self.number, self._env.now)
+        self.battery -= self._meter.end(self.number, now)

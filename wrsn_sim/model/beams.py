@@ -1,6 +1,7 @@
 """Which sensors a charger reaches from where it stands, and with what gain."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ from wrsn_sim.support.jit import compiled, direct
 SMALL_BEAM = 64  # sensors
 
 
-class Beam(NamedTuple):
+@dataclass(slots=True)
+class Beam:
     """The sensors that a stop reaches, and the share of its power that arrives at each."""
 
     sensors: Indices

@@ -30,6 +30,7 @@ DWELL_IN_PART = 15  # for as long as the battery allows; the rest follows after 
 STAY = 16
 GIVE_UP = 17  # the order is out of reach
 DONE = 18
+LAST_STEPS = (DWELL, STAY, DONE)  # nothing of an order is left after these
 
 # What a dwell is timed for.
 AS_ORDERED = 20
@@ -69,7 +70,7 @@ def next_step(
 
     The order is of that `kind`. It has a `place`, and `seconds` left to dwell or to wait.
     """
-    if last_step == DWELL or last_step == STAY:  # noqa: SIM109 (a tuple is slower in Python)
+    if last_step in LAST_STEPS:
         return DONE, 0.0
     if last_step == GO_HOME and battery < charger.capacity:
         return FILL_UP, refill_seconds(charger, charger.capacity - battery)

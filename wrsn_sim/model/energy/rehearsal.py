@@ -45,22 +45,27 @@ COLUMNS = X, Y, KIND, SECONDS, LAST_SERVED, LAST_MEMBER = range(6)
 MOST_FULL_LOGS = 1000  # of events; a rehearsal that fills more would go on for ever
 
 Progress = Any  # one element of an array of PROGRESS
-PROGRESS = record_type(
-    [
-        ("clock", float),  # the charger's time
-        ("x", float),
-        ("y", float),
-        ("battery", float),
-        ("sensors_at", float),  # the time up to which the sensors have caught up with it
-        ("last_step", np.int64),  # of the order under way
-        ("is_split", np.int64),
-        ("whole_dwell", float),  # of the last order that was begun
-        ("spent", float),
-        ("dwells_ended", np.int64),  # of those that were under way
-        ("full_logs", np.int64),
-        ("needs_shared_demands", np.int64),  # whether a demand that stops share could matter
-    ]
-)
+_FIELDS: list[tuple[str, type]] = [
+    ("clock", float),  # the charger's time
+    ("x", float),
+    ("y", float),
+    ("battery", float),
+    ("sensors_at", float),  # the time up to which the sensors have caught up with it
+    ("last_step", np.int64),  # of the order under way; the rest start at 0
+    ("is_split", np.int64),
+    ("whole_dwell", float),  # of the last order that was begun
+    ("spent", float),
+    ("dwells_ended", np.int64),  # of those that were under way
+    ("full_logs", np.int64),
+    ("needs_shared_demands", np.int64),  # whether a demand that stops share could matter
+]
+PROGRESS = record_type(_FIELDS)
+
+
+def new_progress(time: float, place: Point, battery: float, sensors_at: float) -> Any:
+    """Return an array of one PROGRESS, for a charger that has not begun an order."""
+    known = time, *place, battery, sensors_at, START
+    return np.array([known + (0,) * (len(_FIELDS) - len(known))], PROGRESS)
 
 
 class Script(NamedTuple):
