@@ -12,7 +12,7 @@ from wrsn_sim.control.forecast import Forecast
 from wrsn_sim.control.registry import BUILT_IN
 from wrsn_sim.scenario.schema import json_schema
 from wrsn_sim.scenario.source import shipped
-from wrsn_sim.storage.labels import LABELS
+from wrsn_sim.storage.measures import LABELS
 
 MADE_BY_USERS = {"Problem", "Plan", "Stop", "DrainStep", "Simulation", "ChargingEnv"}
 MADE_BY_USERS |= {"Charge", "Drive", "Refill", "Rest", "Wait"}

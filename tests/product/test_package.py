@@ -8,7 +8,7 @@ import pytest
 
 from tests.product.interface import interface
 from tests.support import CASES, ROOT, cli, finish, install, run_one, start
-from wrsn_sim.storage.labels import LABELS
+from wrsn_sim.storage.measures import LABELS
 
 
 def test_the_public_interface_is_the_listed_one():
@@ -34,6 +34,20 @@ def test_compiled_code_follows_a_constant_of_another_module():
         Path("columns.py").write_text(f"LEVEL = {level}")
         command = [sys.executable, "-c", "import uses; print(uses.column())"]
         assert int(subprocess.check_output(command)) == level
+
+
+def test_a_cache_whose_classes_have_moved_is_made_again():
+    for module in ("old", "new"):
+        Path(f"{module}.py").write_text(
+            "from typing import NamedTuple\nclass Pair(NamedTuple):\n    first: int\n"
+        )
+        Path("uses.py").write_text(
+            f"from {module} import Pair\nfrom wrsn_sim.support.jit import compiled\n"
+            "@compiled\ndef first(pair):\n    return pair.first\n"
+        )
+        command = [sys.executable, "-B", "-c", "import uses; print(uses.first(uses.Pair(7)))"]
+        assert int(subprocess.check_output(command)) == 7
+        Path(f"{module}.py").unlink()
 
 
 def test_a_planner_from_a_file_or_an_entry_point(monkeypatch):

@@ -31,8 +31,8 @@ def run(
         from wrsn_sim.scenario.loading import load_scenario
         from wrsn_sim.scenario.world import World
         from wrsn_sim.simulation.run import Run
-        from wrsn_sim.storage.labels import readable_summary
         from wrsn_sim.storage.output import free_name
+        from wrsn_sim.storage.summary import readable_summary
 
         changes = options.overrides(settings, layout, columns, station, encoding, seed=seed)
         resolved, chosen = choose_planner(load_scenario(scenario, changes), planner)

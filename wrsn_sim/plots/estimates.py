@@ -10,8 +10,8 @@ from matplotlib.colors import to_hex, to_rgb
 from wrsn_sim.plots.looks import other_shape, styles
 from wrsn_sim.plots.style import TEXT_SIZE, Style, label_axis, legend_below, text
 from wrsn_sim.scenario.readable import Axis, axis_of
-from wrsn_sim.storage.labels import LABELS, figure
-from wrsn_sim.storage.measures import LIFETIMES
+from wrsn_sim.storage.labels import figure
+from wrsn_sim.storage.measures import LABELS, LIFETIMES
 from wrsn_sim.study.columns import column, is_share, label_of
 from wrsn_sim.study.statistics import means
 from wrsn_sim.support.errors import InputError

@@ -4,11 +4,12 @@ Two slots are written in turn, each with a checksum, so that one is whole wherev
 """
 
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wrsn_sim.storage.format import LEDGER, TABLES, Totals
+from wrsn_sim.storage.period import Period
 from wrsn_sim.support.arrays import Floats
 
 _HEAD = 2  # the checksum and the serial number
@@ -17,9 +18,14 @@ _LEDGER = _TOTALS + len(Totals._fields)
 
 
 class Checkpoint(NamedTuple):
+    """The number of rows in each table, the totals and each sensor's ledger, at one flush."""
+
     rows: dict[str, int]
     totals: Totals
     ledger: Floats  # a row for each of LEDGER
+
+    def period(self, tables: Any) -> Period:
+        return Period(tables, self.rows, self.totals, self.ledger[LEDGER.index("requested_s")])
 
     def packed(self, serial: int) -> Floats:
         counts = [self.rows[name] for name in TABLES]

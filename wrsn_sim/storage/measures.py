@@ -1,147 +1,138 @@
-"""The summary of a run, from the engine's totals and the events."""
+"""The measures of a run's summary. Each is defined once, here, by `_add`.
+
+Tables, figures and pages learn of a measure from `MEASURES`, and older traces get it when they are
+opened. docs/reference/trace.md says what each means.
+"""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
-import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-from wrsn_sim.model.energy.crossings import INSTANT
-from wrsn_sim.storage.checkpoint import Checkpoint
-from wrsn_sim.storage.format import LEDGER, TABLES
-from wrsn_sim.support.arrays import weighted_sum
+from wrsn_sim.storage.labels import Best, Label
+from wrsn_sim.storage.period import Period
 
 Summary = dict[str, Any]
+Value = Callable[[Period], float | None]  # None or NaN if the run has no value
 
-BLOCK = 1 << 16  # events read at a time
-LIFETIMES = (
-    "first_death_s",
-    "tenth_off_s",
-    "half_off_s",
-    "first_disconnect_s",
-    "first_uncovered_s",
-)
+# A fact holds for the whole run. A total grows with the length of the period, and a rate does not.
+# A lifetime counts from time 0, and has no value if it outlasts the run.
+Kind = Literal["fact", "total", "rate", "lifetime"]
 
 
-def summarise(file: h5py.File, state: Checkpoint) -> Summary:
-    totals, sensors, events = state.totals, state.ledger.shape[1], state.rows["events"]
-    energy = totals.move_energy_j + totals.charge_energy_j
-    overflow = totals.received_overflow_j
-    summary = {
-        "sensors": sensors,
-        "end_time_s": totals.end_time_s,
-        "warm_up_s": totals.warm_up_s,
-        "rounds": int(totals.rounds),
-        "stops": int(totals.stops),
-        "distance_m": totals.distance_m,
-        "move_energy_j": totals.move_energy_j,
-        "charge_energy_j": totals.charge_energy_j,
-        "energy_j": energy,
-        "delivered_j": totals.delivered_j,
-        "stored_change_j": totals.stored_change_j,
-        "energy_per_delivered": energy / totals.delivered_j if totals.delivered_j > 0 else None,
-        "overflow_share": _overflow_share(totals.delivered_j, overflow),
-        "deaths": int(totals.deaths),
-        "availability": 1 - totals.off_share,
-        **_service(file, state.rows, sensors, totals.warm_up_s, totals.end_time_s),
-        "coverage": totals.covered_share,
-        "utilisation": totals.busy_share,
-        **_latency(file, state),
-        "first_death_s": totals.first_death_s,
-        "tenth_off_s": time_to_share_off(file, events, sensors, 0.1),
-        "half_off_s": time_to_share_off(file, events, sensors, 0.5),
-        "first_disconnect_s": totals.first_disconnect_s,
-        "first_uncovered_s": totals.first_uncovered_s,
-    }
-    return _with_nulls(summary)
+class Measure(NamedTuple):
+    """How a measure is worked out, and how it is shown."""
+
+    value: Value
+    label: Label
+    kind: Kind
 
 
-def completed(file: h5py.File, rows: dict[str, int], stored: Summary) -> Summary:
-    """An older trace's summary, with the measures that it lacks worked out from its tables."""
-    start, end, delivered = stored["warm_up_s"], stored["end_time_s"], stored["delivered_j"] or 0.0
-    overflow = math.nan if start else max(file["sensors/received_j"][()].sum() - delivered, 0.0)
-    added = _service(file, rows, stored["sensors"], start, end)
-    added["overflow_share"] = _overflow_share(delivered, float(overflow))
-    added["stored_change_j"] = _stored_change(file, start)
-    return _with_nulls(stored | {name: added[name] for name in added if name not in stored})
+MEASURES: dict[str, Measure] = {}  # in the order of the summary
 
 
-def _stored_change(file: h5py.File, start: float) -> float:
-    """It is known only if the levels were sampled at `start`."""
-    rows = np.flatnonzero(np.isclose(file["energy/time_s"][()], start, rtol=INSTANT - 1, atol=0))
-    if not len(rows):
-        return math.nan
-    return float(file["sensors/final_j"][()].sum() - file["energy/level_j"][rows[0]].sum())
+def _add(name: str, words: str, unit: str, best: Best, kind: Kind, value: Value) -> None:
+    """`best` is "low" or "high", or None if neither is better. A share has the unit "%"."""
+    MEASURES[name] = Measure(value, Label(words, unit, best), kind)
 
 
-def _with_nulls(summary: Summary) -> Summary:
-    if 0 < summary["warm_up_s"] >= summary["end_time_s"]:  # nothing was measured, which is not zero
-        kept = ("sensors", "end_time_s", "warm_up_s", *LIFETIMES)
-        summary |= {name: None for name in summary if name not in kept}
-    return {name: None if value != value else value for name, value in summary.items()}
+def _energy(run: Period) -> float:
+    return run.totals.move_energy_j + run.totals.charge_energy_j
 
 
-def _overflow_share(delivered: float, overflow: float) -> float:
-    return overflow / (delivered + overflow) if delivered + overflow > 0 else math.nan
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole > 0 else math.nan
 
 
-def _service(
-    file: h5py.File, rows: dict[str, int], sensors: int, start: float, end: float
-) -> Summary:
-    """What the mean availability hides."""
-    span, off_time, off = end - start if end > start else math.nan, np.zeros(sensors), 0
-    for times, who, kinds in _blocks(file, rows["events"], "time_s", "sensor", "kind"):
-        signs = (kinds == b"off").astype(np.int64) - (kinds == b"on")
-        off_time += np.bincount(who, signs * (end - np.maximum(times, start)), sensors)
-        off += int(signs.sum())
-    times, connected = (file["network"][name][: rows["network"]] for name in TABLES["network"][:2])
-    durations = np.diff(np.maximum(times, start), append=max(end, start))
-    connected_time = weighted_sum(connected, durations)
-    return {
-        "least_availability": float(np.clip(1 - off_time.max() / span, 0, 1)),
-        "connectivity": float(np.clip(connected_time / sensors / span, 0, 1))
-        if len(times)
-        else None,
-        "survival": 1 - off / sensors,
-    }
+def _overflow_share(run: Period) -> float:
+    overflow = run.totals.received_overflow_j
+    return _ratio(overflow, run.totals.delivered_j + overflow)
 
 
-def time_to_share_off(file: h5py.File, events: int, sensors: int, share: float) -> float | None:
-    """The first time at which that share of the sensors is off at once."""
-    needed, off = max(math.ceil(share * sensors - 1e-9), 1), 0
-    for times, kinds in _blocks(file, events, "time_s", "kind"):
-        counts = off + np.cumsum((kinds == b"off").astype(np.int64) - (kinds == b"on"))
-        settled = np.append(times[1:] > times[:-1], True)  # the last event of each instant
-        for row in np.flatnonzero((counts >= needed) & settled)[:1]:
-            return float(times[row])
-        off = int(counts[-1])
-    return None
+def _least_availability(run: Period) -> float:
+    return float(np.clip(1 - run.seconds_off.max() / run.seconds, 0, 1))
 
 
-def _latency(file: h5py.File, state: Checkpoint) -> Summary:
-    """Every request counts that stands at some time after the warm-up, with its whole wait.
-
-    One that still stands counts with its wait so far, or neglect would look fast.
-    """
-    start, end = state.totals.warm_up_s, state.totals.end_time_s
-    standing = state.ledger[LEDGER.index("requested_s")]
-    waits, answered, dropped = [end - standing[~np.isnan(standing)]], 0, 0
-    for times, kinds, wait in _blocks(file, state.rows["events"], "time_s", "kind", "wait_s"):
-        is_counted = times >= start / INSTANT
-        dropped += int(np.sum(is_counted & (kinds == b"withdrawn") & np.isnan(wait)))
-        waits.append(wait[is_counted & ~np.isnan(wait)])
-        answered += len(waits[-1])
-    every = np.concatenate(waits)
-    return {
-        "requests": len(every) + dropped,
-        "unanswered": len(every) - answered + dropped,
-        "latency_mean_s": float(every.mean()) if len(every) else None,
-        "latency_p95_s": float(np.quantile(every, 0.95)) if len(every) else None,
-    }
+def _connectivity(run: Period) -> float:
+    return float(np.clip(run.seconds_connected / run.sensors / run.seconds, 0, 1))
 
 
-def _blocks(file: h5py.File, rows: int, *columns: str) -> Iterator[list[NDArray[Any]]]:
-    for start in range(0, rows, BLOCK):
-        yield [file["events"][column][start : min(start + BLOCK, rows)] for column in columns]
+def _mean_latency(run: Period) -> float | None:
+    waits = run.requests.waits
+    return float(waits.mean()) if len(waits) else None
+
+
+def _long_latency(run: Period) -> float | None:
+    waits = run.requests.waits
+    return float(np.quantile(waits, 0.95)) if len(waits) else None
+
+
+# fmt: off
+_add("sensors", "sensors", "", None, "fact",
+     lambda run: run.sensors)
+_add("end_time_s", "simulated time", "s", None, "fact",
+     lambda run: run.end)
+_add("warm_up_s", "warm-up left out", "s", None, "fact",
+     lambda run: run.start)
+
+_add("rounds", "rounds", "", None, "total",
+     lambda run: int(run.totals.rounds))
+_add("stops", "stops", "", None, "total",
+     lambda run: int(run.totals.stops))
+_add("distance_m", "distance", "m", "low", "total",
+     lambda run: run.totals.distance_m)
+_add("move_energy_j", "moving energy", "J", "low", "total",
+     lambda run: run.totals.move_energy_j)
+_add("charge_energy_j", "charging energy", "J", "low", "total",
+     lambda run: run.totals.charge_energy_j)
+_add("energy_j", "energy", "J", "low", "total",
+     _energy)
+_add("delivered_j", "delivered", "J", None, "total",
+     lambda run: run.totals.delivered_j)
+_add("stored_change_j", "change in stored energy", "J", None, "total",
+     lambda run: run.totals.stored_change_j)
+_add("energy_per_delivered", "energy per joule delivered", "J/J", "low", "rate",
+     lambda run: _ratio(_energy(run), run.totals.delivered_j))
+_add("overflow_share", "received energy that overflowed", "%", "low", "rate",
+     _overflow_share)
+
+_add("deaths", "deaths", "", "low", "total",
+     lambda run: int(run.totals.deaths))
+_add("availability", "availability", "%", "high", "rate",
+     lambda run: 1 - run.totals.off_share)
+_add("least_availability", "availability of the worst sensor", "%", "high", "rate",
+     _least_availability)
+_add("connectivity", "connectivity", "%", "high", "rate",
+     _connectivity)
+_add("survival", "sensors on at the end", "%", "high", "rate",
+     lambda run: 1 - run.off_at_end / run.sensors)
+_add("coverage", "target coverage", "%", "high", "rate",
+     lambda run: run.totals.covered_share)
+_add("utilisation", "charger utilisation", "%", None, "rate",
+     lambda run: run.totals.busy_share)
+
+_add("requests", "requests", "", None, "total",
+     lambda run: len(run.requests.waits) + run.requests.dropped)
+_add("unanswered", "requests unanswered or dropped", "", "low", "total",
+     lambda run: run.requests.standing + run.requests.dropped)
+_add("latency_mean_s", "mean latency", "s", "low", "rate",
+     _mean_latency)
+_add("latency_p95_s", "95th percentile latency", "s", "low", "rate",
+     _long_latency)
+
+_add("first_death_s", "first death", "s", "high", "lifetime",
+     lambda run: run.totals.first_death_s)
+_add("tenth_off_s", "a tenth off", "s", "high", "lifetime",
+     lambda run: run.time_to_share_off(0.1))
+_add("half_off_s", "half off", "s", "high", "lifetime",
+     lambda run: run.time_to_share_off(0.5))
+_add("first_disconnect_s", "first disconnection", "s", "high", "lifetime",
+     lambda run: run.totals.first_disconnect_s)
+_add("first_uncovered_s", "first uncovered target", "s", "high", "lifetime",
+     lambda run: run.totals.first_uncovered_s)
+# fmt: on
+
+LABELS = {name: measure.label for name, measure in MEASURES.items()}
+TOTALS = tuple(name for name, measure in MEASURES.items() if measure.kind == "total")
+LIFETIMES = tuple(name for name, measure in MEASURES.items() if measure.kind == "lifetime")

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from wrsn_sim.scenario.stored import damaged, open_trace, stored_text
 from wrsn_sim.storage.checkpoint import Checkpoint, latest
 from wrsn_sim.storage.format import LEDGER, SETUP, TABLES
-from wrsn_sim.storage.labels import LABELS
-from wrsn_sim.storage.measures import Summary, completed, summarise
+from wrsn_sim.storage.measures import LABELS, Summary
+from wrsn_sim.storage.period import Period
+from wrsn_sim.storage.summary import stored_period, summarise
 from wrsn_sim.support.errors import InputError
 
 
@@ -33,11 +34,12 @@ class Storage:
             self.version = str(file.attrs["wrsn_sim_version"])
             self.rows = {name: len(file[name][columns[0]]) for name, columns in TABLES.items()}
             if outcome and not LABELS.keys() <= outcome["summary"].keys():
-                outcome["summary"] = completed(file, self.rows, outcome["summary"])
+                period = stored_period(file, self.rows, outcome["summary"])
+                outcome["summary"] = summarise(period, known=outcome["summary"])
         if self._checkpoint:
             self.rows = self._checkpoint.rows
             with self.open() as file:  # anew, so that it has every row that the checkpoint counts
-                outcome = {"summary": summarise(file, self._checkpoint)}
+                outcome = {"summary": summarise(self._checkpoint.period(file))}
         self.summary: Summary = outcome["summary"]
         self.complete: bool = outcome.get("complete", False)
         self.error: str | None = outcome.get("error")
@@ -60,6 +62,15 @@ class Storage:
                 raise
             except (OSError, KeyError, RuntimeError, ValueError) as error:
                 raise damaged(file.filename, error) from error
+
+    @contextlib.contextmanager
+    def period(self) -> Iterator[Period]:
+        """Give the measured part of the run, for as long as the file is open."""
+        with self.open() as file:
+            if self._checkpoint:
+                yield self._checkpoint.period(file)
+            else:
+                yield stored_period(file, self.rows, self.summary)
 
     def _identify(self) -> tuple[int, ...]:
         if not isinstance(self.source, Path) or not self.source.exists():

@@ -18,8 +18,8 @@ from wrsn_sim.storage.buffers import Columns
 from wrsn_sim.storage.checkpoint import Checkpoint, slot_size
 from wrsn_sim.storage.disk import HeldOpen, check_room, move, writing
 from wrsn_sim.storage.format import LEDGER, TABLES, Totals, dtype_of, unit_of
-from wrsn_sim.storage.measures import summarise
 from wrsn_sim.storage.output import partial_of
+from wrsn_sim.storage.summary import summarise
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import one_of_each_kind
 from wrsn_sim.support.version import __version__
@@ -136,7 +136,9 @@ class Writer:
                 file["sensors"][name][:] = column
             outcome: dict[str, Any] = {"complete": not error, "error": error and error[:500]}
             outcome |= self._remarks.for_outcome()
-            text = json.dumps(outcome | {"summary": summarise(file, state)}, ensure_ascii=False)
+            text = json.dumps(
+                outcome | {"summary": summarise(state.period(file))}, ensure_ascii=False
+            )
             file.flush()
             file["outcome"][()] = np.bytes_(text.encode(errors="replace"))
             file.flush()

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.storage.labels import LABELS, Label
+from wrsn_sim.storage.labels import Label
+from wrsn_sim.storage.measures import LABELS
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
 
@@ -33,7 +34,8 @@ def varying_columns(table: "DataFrame") -> list[str]:
 
 def own_measures(table: "DataFrame") -> list[str]:
     """Known also by their place, after the summary: `attrs` do not survive a CSV or a concat."""
-    names, last = list(table.columns), list(LABELS)[-1]
+    names = list(table.columns)
+    last = "first_uncovered_s"  # every release's summary has it, and only later measures after it
     is_whole = last in names and "trace" in names
     between = names[names.index(last) + 1 : names.index("trace")] if is_whole else []
     return [

@@ -9,7 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from wrsn_sim.storage.labels import LABELS, Best
+from wrsn_sim.storage.labels import Best
+from wrsn_sim.storage.measures import LABELS
 from wrsn_sim.study.columns import SCENARIO_ID, is_parameter
 from wrsn_sim.support import plugins
 from wrsn_sim.support.errors import InputError, raised
@@ -23,10 +24,14 @@ Code = TypeVar("Code", bound=Callable[..., Any])
 
 FAULTS = "measure_errors"  # in the record of a run: why each of these has no value
 _MARK = "_wrsn_measure"
-# A program may have had a measure of such a name before the summary did. Its own then wins.
-_ADDED_LATER = {"stored_change_j"}
-_TAKEN = {*LABELS, "planner", "seed", "parameters", "trace", "error", FAULTS, SCENARIO_ID}
-_TAKEN -= _ADDED_LATER
+# The summary's measures when users could first add their own. A program may already have a measure
+# with the name of a later one. Its own then wins, so this list never grows.
+_FIRST_MEASURES = """sensors end_time_s warm_up_s rounds stops distance_m move_energy_j
+charge_energy_j energy_j delivered_j energy_per_delivered overflow_share deaths availability
+least_availability connectivity survival coverage utilisation requests unanswered latency_mean_s
+latency_p95_s first_death_s tenth_off_s half_off_s first_disconnect_s first_uncovered_s"""
+_OTHER_COLUMNS = ("planner", "seed", "parameters", "trace", "error", FAULTS, SCENARIO_ID)
+_TAKEN = (*_FIRST_MEASURES.split(), *_OTHER_COLUMNS)
 
 
 def measure(*, unit: str = "", best: Best = None) -> Callable[[Code], Code]:

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from wrsn_sim.model.energy.crossings import INSTANT
-from wrsn_sim.storage.labels import LABELS
-from wrsn_sim.storage.measures import LIFETIMES
+from wrsn_sim.storage.measures import LABELS, LIFETIMES
 from wrsn_sim.study import survival
 from wrsn_sim.study.columns import by_parameters, column, is_share, own_measures
 from wrsn_sim.support.arrays import Floats

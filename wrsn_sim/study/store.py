@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.storage.disk import HeldOpen, move, write_whole, writing
-from wrsn_sim.storage.labels import LABELS
+from wrsn_sim.storage.measures import LABELS
 from wrsn_sim.storage.output import locked
 from wrsn_sim.storage.reader import Storage
 from wrsn_sim.study.columns import SCENARIO_ID

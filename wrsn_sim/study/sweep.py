@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.storage.disk import write_whole
-from wrsn_sim.storage.labels import LABELS
+from wrsn_sim.storage.measures import LABELS
 from wrsn_sim.storage.output import NO_LOCKS
 from wrsn_sim.storage.reader import Storage
 from wrsn_sim.study import SEEDS, store

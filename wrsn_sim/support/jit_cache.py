@@ -32,7 +32,12 @@ def _with_shared_cache(function: Callable[..., Any], options: dict[str, Any]) ->
 
     class SharedCache(FunctionCache):  # type: ignore[misc]
         def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
-            if (loaded := load(self, *arguments, **keywords)) is None:
+            try:
+                loaded = load(self, *arguments, **keywords)
+            except (ImportError, AttributeError):  # an earlier version's classes have moved
+                self.flush()
+                loaded = None
+            if loaded is None:
                 _announce()
             return loaded
 

@@ -12,10 +12,9 @@ import numpy as np
 
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.stored import stored_scenario
-from wrsn_sim.storage import measures
-from wrsn_sim.storage.labels import readable_summary
 from wrsn_sim.storage.output import partial_of
 from wrsn_sim.storage.reader import Storage
+from wrsn_sim.storage.summary import readable_summary
 from wrsn_sim.support.border import Pick, as_indices
 from wrsn_sim.support.errors import InputError
 
@@ -161,9 +160,8 @@ class Trace:
         """
         if not 0 < share <= 1:
             raise InputError(f"{share} is no share. Give one above 0 and at most 1, such as 0.2.")
-        counts = self._storage.rows["events"], self._storage.sensor_count
-        with self._storage.open() as file:
-            return measures.time_to_share_off(file, *counts, share)
+        with self._storage.period() as period:
+            return period.time_to_share_off(share)
 
     def _rows(self, table: str, start: float, end: float) -> slice:
         with self._storage.open() as file:

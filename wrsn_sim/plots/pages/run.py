@@ -9,7 +9,7 @@ from wrsn_sim.control.registry import BUILT_IN
 from wrsn_sim.plots.moments import off_steps, settled, silent_steps
 from wrsn_sim.plots.pages.parts import Picture, picture, scenario_text
 from wrsn_sim.plots.pages.player import player_of
-from wrsn_sim.storage.labels import readable_summary
+from wrsn_sim.storage.summary import readable_summary
 from wrsn_sim.study.results import TextTable
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.trace import Trace

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wrsn_sim.storage.labels import LABELS, Label
+from wrsn_sim.storage.labels import Label
+from wrsn_sim.storage.measures import LABELS, TOTALS
 from wrsn_sim.study.columns import by_parameters, column
 from wrsn_sim.study.doubts import SPENDING, is_cheapest_in_doubt
 from wrsn_sim.study.statistics import ROUNDING, Sample, difference_row, mean_row, samples
@@ -17,12 +18,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Row = dict[str, Any]
-
-# These grow with a run's length, so a planner under which the network dies early would win.
-TOTALS = (
-    "energy_j", "move_energy_j", "charge_energy_j", "delivered_j", "distance_m", "rounds", "stops",
-    "deaths", "requests", "unanswered",
-)  # fmt: skip
 
 
 def estimates(runs: "DataFrame", labels: Mapping[str, Label], baseline: str | None) -> list[Row]:
