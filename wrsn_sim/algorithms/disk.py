@@ -24,27 +24,37 @@ def enclose(points: Floats, rows: Indices) -> tuple[float, float, float]:
         other = state % (place + 1)
         rows[place], rows[other] = rows[other], rows[place]
     # Working from the first point keeps the digits of a field that is far from (0, 0).
-    x0, y0 = points[rows[0], 0], points[rows[0], 1]
+    x0 = points[rows[0], 0]
+    y0 = points[rows[0], 1]
     x = y = square = 0.0
     for first in range(1, len(rows)):
-        ax, ay = points[rows[first], 0] - x0, points[rows[first], 1] - y0
+        ax = points[rows[first], 0] - x0
+        ay = points[rows[first], 1] - y0
         if (ax - x) ** 2 + (ay - y) ** 2 <= square * SLACK:
             continue
-        x, y, square = ax, ay, 0.0
+        x = ax
+        y = ay
+        square = 0.0
         for second in range(first):
-            bx, by = points[rows[second], 0] - x0, points[rows[second], 1] - y0
+            bx = points[rows[second], 0] - x0
+            by = points[rows[second], 1] - y0
             if (bx - x) ** 2 + (by - y) ** 2 <= square * SLACK:
                 continue
-            x, y = (ax + bx) / 2, (ay + by) / 2
+            x = (ax + bx) / 2
+            y = (ay + by) / 2
             square = max((ax - x) ** 2 + (ay - y) ** 2, (bx - x) ** 2 + (by - y) ** 2)
             for third in range(second):
-                cx, cy = points[rows[third], 0] - x0, points[rows[third], 1] - y0
+                cx = points[rows[third], 0] - x0
+                cy = points[rows[third], 1] - y0
                 if (cx - x) ** 2 + (cy - y) ** 2 > square * SLACK:
                     dx, dy = _circumcentre(bx - ax, by - ay, cx - ax, cy - ay)
                     if math.isfinite(dx + dy):
-                        x, y = ax + dx, ay + dy
+                        x = ax + dx
+                        y = ay + dy
                         square = max(dx * dx + dy * dy, (cx - x) ** 2 + (cy - y) ** 2)
-    x, y, square = x + x0, y + y0, 0.0
+    x = x + x0
+    y = y + y0
+    square = 0.0
     for row in rows:
         square = max(square, (points[row, 0] - x) ** 2 + (points[row, 1] - y) ** 2)
     return x, y, math.sqrt(square)
@@ -53,5 +63,7 @@ def enclose(points: Floats, rows: Indices) -> tuple[float, float, float]:
 @inlined
 def _circumcentre(bx: float, by: float, cx: float, cy: float) -> tuple[float, float]:
     """Of the triangle of (0, 0), b and c."""
-    b, c, twice = bx * bx + by * by, cx * cx + cy * cy, 2 * (bx * cy - by * cx)
+    b = bx * bx + by * by
+    c = cx * cx + cy * cy
+    twice = 2 * (bx * cy - by * cx)
     return (cy * b - by * c) / twice, (bx * c - cx * b) / twice

@@ -15,7 +15,8 @@ def at(points: Floats, row: int) -> Point:
 
 @inlined
 def distance(a: Point, b: Point) -> float:
-    dx, dy = a[0] - b[0], a[1] - b[1]
+    dx = a[0] - b[0]
+    dy = a[1] - b[1]
     return math.sqrt(dx * dx + dy * dy)
 
 
@@ -27,8 +28,10 @@ def between(a: Point, b: Point, share: float) -> Point:
 @inlined
 def nearest_share(a: Point, b: Point, point: Point) -> float:
     """How far along the segment from a to b it comes nearest to `point`, from 0 to 1."""
-    dx, dy = b[0] - a[0], b[1] - a[1]
-    along, square = (point[0] - a[0]) * dx + (point[1] - a[1]) * dy, dx * dx + dy * dy
+    dx = b[0] - a[0]
+    dy = b[1] - a[1]
+    along = (point[0] - a[0]) * dx + (point[1] - a[1]) * dy
+    square = dx * dx + dy * dy
     return 0.0 if along <= 0 else 1.0 if along >= square else along / square
 
 
@@ -44,13 +47,21 @@ def tangent_point(a: Point, b: Point, centre: Point, shift: float) -> Point:
     By Theorem 5 the line from the centre bisects the angle at that point, and so it cuts the
     segment in the ratio of the two legs. The segment must lie outside the circle.
     """
-    ax, ay, bx, by = a[0] - centre[0], a[1] - centre[1], b[0] - centre[0], b[1] - centre[1]
-    share, step, x, y = 0.5, 0.25, 0.0, 0.0
+    ax = a[0] - centre[0]
+    ay = a[1] - centre[1]
+    bx = b[0] - centre[0]
+    by = b[1] - centre[1]
+    share = 0.5
+    step = 0.25
+    x = 0.0
+    y = 0.0
     for _ in range(BISECTIONS):
         x, y = between((ax, ay), (bx, by), share)
         scale = shift / math.sqrt(x * x + y * y)
-        x, y = x * scale, y * scale
-        to_a, to_b = (x - ax) ** 2 + (y - ay) ** 2, (x - bx) ** 2 + (y - by) ** 2
+        x = x * scale
+        y = y * scale
+        to_a = (x - ax) ** 2 + (y - ay) ** 2
+        to_b = (x - bx) ** 2 + (y - by) ** 2
         share += math.copysign(step, (1 - share) ** 2 * to_a - share**2 * to_b)
         step /= 2
     return centre[0] + x, centre[1] + y

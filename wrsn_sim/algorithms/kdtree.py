@@ -25,10 +25,12 @@ class Tree(NamedTuple):
 def build_tree(points: Floats) -> Tree:
     count = len(points)
     order = places = np.arange(count)
-    leaves, axis = 1, 0
+    leaves = 1
+    axis = 0
     while count > leaves * LEAF_SIZE:
         order = order[np.lexsort((points[order, axis], places * leaves // count))]
-        leaves, axis = 2 * leaves, 1 - axis
+        leaves = 2 * leaves
+        axis = 1 - axis
     tree = Tree(points, order, np.empty(leaves + 1, np.int64), np.empty((2 * leaves, 4)))
     _bound(tree)
     return tree
@@ -56,7 +58,8 @@ def within(tree: Tree, x: float, y: float, radius: float, found: Indices) -> int
     """Write the points within `radius` of (x, y) to `found`, and return their number."""
     points, order, starts, boxes = tree
     leaves = len(starts) - 1
-    count, node = 0, 1
+    count = 0
+    node = 1
     while node:
         dx = max(boxes[node, 0] - x, x + boxes[node, 2], 0.0)
         dy = max(boxes[node, 1] - y, y + boxes[node, 3], 0.0)
@@ -65,7 +68,8 @@ def within(tree: Tree, x: float, y: float, radius: float, found: Indices) -> int
                 node *= 2
                 continue
             for place in range(starts[node - leaves], starts[node - leaves + 1]):
-                dx, dy = points[order[place], 0] - x, points[order[place], 1] - y
+                dx = points[order[place], 0] - x
+                dy = points[order[place], 1] - y
                 if dx * dx + dy * dy <= radius * radius:
                     found[count] = order[place]
                     count += 1

@@ -25,7 +25,8 @@ def set_key(keys: Floats, winners: Indices, index: int, key: float) -> None:
     keys[index] = key
     node = (index + len(keys)) // 2
     while node:
-        left, right = winners[2 * node], winners[2 * node + 1]
+        left = winners[2 * node]
+        right = winners[2 * node + 1]
         winner = left if keys[left] <= keys[right] else right
         if winner == winners[node] and winner != index:
             return
@@ -37,5 +38,6 @@ def set_key(keys: Floats, winners: Indices, index: int, key: float) -> None:
 def replay_all(keys: Floats, winners: Indices) -> None:
     """After most keys have been changed in place, this is quicker than `set_key` for each."""
     for node in range(len(keys) - 1, 0, -1):
-        left, right = winners[2 * node], winners[2 * node + 1]
+        left = winners[2 * node]
+        right = winners[2 * node + 1]
         winners[node] = left if keys[left] <= keys[right] else right

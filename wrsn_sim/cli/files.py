@@ -65,7 +65,8 @@ def layout(
         places = {"points": read.points.tolist(), "ids": read.ids, "station": read.station}
         show_json(places | {"columns": read.columns, "origin": read.origin, "values": values})
         return
-    (left, bottom), (right, top) = read.points.min(axis=0), read.points.max(axis=0)
+    (left, bottom) = read.points.min(axis=0)
+    (right, top) = read.points.max(axis=0)
     facts = [
         ("sensors", f"{len(read.ids):,}"),
         ("columns", ",".join(read.columns)),

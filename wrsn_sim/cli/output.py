@@ -54,7 +54,8 @@ def _as_shown(text: str) -> str:
 
 def warnings_shown() -> None:
     """Each of ours once, as a plain line."""
-    usual, seen = warnings.showwarning, set()
+    usual = warnings.showwarning
+    seen = set()
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
         if not issubclass(category, WrsnWarning):

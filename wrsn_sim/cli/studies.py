@@ -105,7 +105,8 @@ def sweep(
         )
         with name as folder:
             study = run_study(runs, own, folder, jobs, scheduler, progress=True)
-        records, table = study.records, study.as_table()
+        records = study.records
+        table = study.as_table()
         failed = [one for one in records if one["error"]]
         files = [f"Runs:   {folder / store.TABLE}", f"Report: {report(folder)}"]
         if len(failed) < len(records):

@@ -50,7 +50,8 @@ def share_dwells(problem: Problem, plan: Plan) -> Plan:
 def _received_power(problem: Problem, plan: Plan, served: Indices) -> csc_array:
     """Watts from each stop (a column) to each served sensor in its range (a row)."""
     tree = KDTree(problem.positions[served])
-    rows, watts = [np.empty(0, np.int64)], [np.empty(0)]
+    rows = [np.empty(0, np.int64)]
+    watts = [np.empty(0)]
     for stop in plan.stops:
         reach = widened(problem.law.range, largest(np.array(stop.position)))
         rows.append(np.sort(np.array(tree.query_ball_point(stop.position, reach), np.int64)))
@@ -65,7 +66,8 @@ def _shortest_dwells(watts: csr_array, demands: Floats, served: Indices) -> Floa
     wanting = np.flatnonzero(demands > 0)
     if not len(wanting):
         return np.zeros(watts.shape[1])
-    watts, demands = watts[wanting], demands[wanting]
+    watts = watts[wanting]
+    demands = demands[wanting]
     strongest = watts.max(axis=1).toarray()
     if not strongest.all():
         raise PlannerError(

@@ -30,7 +30,8 @@ class Engine:
         writer: Writer | Summariser,
         on_progress: Callable[[float], object],
     ) -> None:
-        env, buffers = ClosingEnvironment(), Buffers()
+        env = ClosingEnvironment()
+        buffers = Buffers()
         self._env = env
         with interrupts.allowed():
             self.sensors = Sensors(env, world, buffers)

@@ -34,13 +34,18 @@ class Load:
     def __init__(
         self, env: Environment, world: World, batteries: Consumers, network: Network | None
     ) -> None:
-        self.env, self.world, self.batteries, self.network = env, world, batteries, network
+        self.env = env
+        self.world = world
+        self.batteries = batteries
+        self.network = network
         self.steps = self.changing = 0  # steps taken; components with steps to come
         components = world.scenario.drain
         self._parts = np.zeros((len(components), 3, world.count))
         self._sums = np.zeros((3, world.count))
-        self._rows, self._income = [list(part) for part in self._parts], self._sums[INCOME]
-        self._drain, self._routed_at = np.zeros(world.count), 0.0
+        self._rows = [list(part) for part in self._parts]
+        self._income = self._sums[INCOME]
+        self._drain = np.zeros(world.count)
+        self._routed_at = 0.0
         self._on_routes, self._so_far = np.zeros((2, 2, world.count))  # rates, and their sums
         self._radio, self._traffic = self._on_routes
         self._has_radio = any(component.kind == "radio" for component in components)
@@ -55,7 +60,8 @@ class Load:
     def follow_routes(self, now: float) -> None:
         if self.network and self._has_radio:
             self._so_far += self._on_routes * (now - self._routed_at)
-            self._traffic[:], self._routed_at = self._sums[TRAFFIC], now
+            self._traffic[:] = self._sums[TRAFFIC]
+            self._routed_at = now
             self._radio[:] = self.network.routes.drain(self._traffic)
         np.add(self._sums[DRAIN], self._radio, out=self._drain)
         self.batteries.set_load(now, self.batteries.everyone, self._drain, self._income)
@@ -89,7 +95,9 @@ class Load:
         where = ... if chosen is None else sensors
         own_drain, own_income, own_traffic = self._rows[part]
         traffic_changes = self._has_radio and (own_traffic[where] != traffic).any()
-        own_drain[where], own_income[where], own_traffic[where] = drain, income, traffic
+        own_drain[where] = drain
+        own_income[where] = income
+        own_traffic[where] = traffic
         _add_up(self._parts, sensors, self._radio, self._sums, self._drain)
         if traffic_changes:
             self.follow_routes(self.env.now)
@@ -107,7 +115,9 @@ def _add_up(parts: Floats, sensors: Indices, radio: Floats, sums: Floats, drain:
             watts += parts[part, DRAIN, sensor]
             income += parts[part, INCOME, sensor]
             traffic += parts[part, TRAFFIC, sensor]
-        sums[DRAIN, sensor], sums[INCOME, sensor], sums[TRAFFIC, sensor] = watts, income, traffic
+        sums[DRAIN, sensor] = watts
+        sums[INCOME, sensor] = income
+        sums[TRAFFIC, sensor] = traffic
         drain[sensor] = watts + radio[sensor]
 
 
@@ -123,7 +133,8 @@ def _apart(steps: Iterator[DrainStep], generators: GlobalGenerators) -> Iterator
 
 def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:
     """A user's steps, refused unless the engine can trust them."""
-    last, at_once = 0.0, 0
+    last = 0.0
+    at_once = 0
     everyone = np.arange(count)
     try:
         for step in steps:

@@ -18,7 +18,9 @@ NAMES_SHOWN = 12
 
 class Network:
     def __init__(self, world: World, routes: Routes, buffers: Buffers, alive: Mask) -> None:
-        self.routes, self._world, self._buffers = routes, world, buffers
+        self.routes = routes
+        self._world = world
+        self._buffers = buffers
         self.first_disconnect = self.first_uncovered = math.nan
         is_own = not isinstance(routes, SearchedRoutes)
         seed = world.scenario.seed
@@ -53,7 +55,8 @@ class Network:
             self.first_uncovered = now
         if state != self._state:
             self._covered_time += self._state[1] * (now - self._since)
-            self._state, self._since = state, now
+            self._state = state
+            self._since = now
             self._buffers.network.append((now, *state))
         return covered
 

@@ -60,9 +60,15 @@ class Recorder:
         writer: Writer | Summariser,
         on_progress: Callable[[float], object],
     ) -> None:
-        self.world, self.sensors, self.meter = world, sensors, meter
-        self.buffers, self.writer, self.on_progress = buffers, writer, on_progress
-        self.env, self.scenario, self.batteries = sensors.env, world.scenario, sensors.batteries
+        self.world = world
+        self.sensors = sensors
+        self.meter = meter
+        self.buffers = buffers
+        self.writer = writer
+        self.on_progress = on_progress
+        self.env = sensors.env
+        self.scenario = world.scenario
+        self.batteries = sensors.batteries
         self._next_look = self._next_flush = 0.0
         self._last_sample = -math.inf
         at_start = Sums(stored_j=world.sensors.initial.sum())
@@ -74,7 +80,8 @@ class Recorder:
         return self.sensors.now
 
     def begin(self) -> None:
-        settings, (x, y) = self.world.sensors, self.world.positions.T
+        settings = self.world.sensors
+        (x, y) = self.world.positions.T
         sensors = {
             "id": np.array([name.encode(errors="replace") for name in self.world.ids]),
             "x": x,
@@ -136,7 +143,8 @@ class Recorder:
 
     def _sample_levels(self) -> Process:
         """It wakes even if no levels are kept, so that the run's times round in the same way."""
-        steps, horizon = self.scenario.trace.samples - 1, self.scenario.horizon
+        steps = self.scenario.trace.samples - 1
+        horizon = self.scenario.horizon
         for step in range(1, steps):
             moment = horizon * step / steps
             if self.scenario.until != "horizon":

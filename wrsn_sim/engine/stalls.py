@@ -35,10 +35,8 @@ def warn_if_stalled(world: World, sensors: Sensors, now: float, idleness: Idlene
     elif _is_silent(world, sensors, now, idleness, neglected, waited):
         fate = f"stood to the end, the oldest for {readable(waited.max(), 's')},"
         fate = fate if batteries.waiting_count else "ended in a death for good"
-        cause, mend = (
-            "sat at home for want of a trigger",
-            "Add or shorten trigger.max_wait, or lower trigger.count",
-        )
+        cause = "sat at home for want of a trigger"
+        mend = "Add or shorten trigger.max_wait, or lower trigger.count"
         if idleness.policy:
             cause = f"waited for a new one, as {idleness.policy!r} told it"
             mend = "Serve them, or give Wait a time"
@@ -51,7 +49,8 @@ def warn_if_stalled(world: World, sensors: Sensors, now: float, idleness: Idlene
 
 def _by_deaths(world: World, batteries: Batteries, idleness: Idleness) -> str | None:
     """A death for good drops its request, so no request need stand in these stalls."""
-    settings, trigger = world.sensors, world.scenario.trigger
+    settings = world.sensors
+    trigger = world.scenario.trigger
     if trigger.period:
         return None
     if not settings.revives and (settings.request_level <= settings.cutoff_level).all():
@@ -78,7 +77,8 @@ def _is_silent(
     waited: Floats,
 ) -> bool:
     """A last trigger that is merely unfilled would fire soon, and has not kept anyone long."""
-    batteries, standing = sensors.batteries, sensors.batteries.waiting_count
+    batteries = sensors.batteries
+    standing = sensors.batteries.waiting_count
     if not waited.max(initial=0.0) > 0 or idleness.needed <= standing:
         return False
     ledger = batteries.ledger(now)
@@ -105,7 +105,8 @@ def _neglected(
     world: World, batteries: Batteries, now: float, idleness: Idleness
 ) -> tuple[Indices, Floats]:
     """Those that wait, or else that died for good since the last round; and for how long."""
-    sensors, since = batteries.waiting(), batteries.requested_at()
+    sensors = batteries.waiting()
+    since = batteries.requested_at()
     if not (len(sensors) or world.sensors.revives or idleness.policy):
         since = batteries.off_since()
         is_empty = batteries.levels(now) <= world.sensors.cutoff_level  # unlike one that failed

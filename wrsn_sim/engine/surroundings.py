@@ -51,7 +51,8 @@ class Surroundings:
     """Global generators that follow the run's seed, and the files beside the planner's."""
 
     def __init__(self, seed: int, folder: Path | None = None) -> None:
-        self._folder, self._generators = folder, GlobalGenerators(seed)
+        self._folder = folder
+        self._generators = GlobalGenerators(seed)
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:

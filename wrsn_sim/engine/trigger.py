@@ -16,8 +16,11 @@ from wrsn_sim.support.arrays import Indices
 
 class Trigger:
     def __init__(self, world: World, sensors: Sensors) -> None:
-        self._sensors, self._env, self._batteries = sensors, sensors.env, sensors.batteries
-        self._settings, self._sensor_count = world.scenario.trigger, world.count
+        self._sensors = sensors
+        self._env = sensors.env
+        self._batteries = sensors.batteries
+        self._settings = world.scenario.trigger
+        self._sensor_count = world.count
         count = self._settings.count
         self._count = trigger_count(count, world.count) if count else NEVER
         self._next_period = self._settings.period or math.inf
@@ -27,7 +30,8 @@ class Trigger:
 
     def watch(self, start_round: Callable[[Indices], bool]) -> Process:
         """`start_round` says whether the round gets anywhere: if not, it would recur for ever."""
-        env, alarm = self._env, self._sensors.alarm
+        env = self._env
+        alarm = self._sensors.alarm
         while True:
             if not self.home:
                 self._someone_rests = Event(env)
@@ -64,7 +68,8 @@ class Trigger:
         return self._sensors.alarm(self.next_timer, 1 if has_no_oldest else self.needed)
 
     def _fires(self) -> bool:
-        now, period = self._env.now, self._settings.period
+        now = self._env.now
+        period = self._settings.period
         if period and now >= self._next_period:
             self._next_period = (math.floor(now / period + 1e-9) + 1) * period
             self._batteries.begin_period(now)

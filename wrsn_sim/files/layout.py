@@ -80,7 +80,8 @@ def _interpret(
         origin = origin or middle(*degrees[:count].T)
         points = _projected(located, degrees, origin)
     else:
-        origin, points = None, _metres(located, roles, position, count)
+        origin = None
+        points = _metres(located, roles, position, count)
     if "z" in places:
         table.notices.append(f"{table.label(places['z'])} is ignored: the field is flat")
     if station is None and not station_row:
@@ -116,7 +117,8 @@ def _columns(table: Table, words: Sequence[str] | None) -> list[Column]:
 
 
 def _describe(layout: Layout) -> str | None:
-    count, sides = len(layout.ids), np.ptp(layout.points, axis=0)
+    count = len(layout.ids)
+    sides = np.ptp(layout.points, axis=0)
     is_one_of_many_cells = count == 1 and len(layout.columns) > 3
     mostly_repeat = 2 * len(np.unique(layout.points, axis=0)) < count
     if is_one_of_many_cells or mostly_repeat or is_absurdly_small(layout.points):

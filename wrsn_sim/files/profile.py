@@ -53,7 +53,8 @@ def read_profile(
 
 
 def _watts(series: Series, voltage: float | None) -> Floats:
-    values, notices = series.values, series.table.notices
+    values = series.values
+    notices = series.table.notices
     if "power" in values:
         notices += ["`voltage` is unused, since the power is given"] * (voltage is not None)
         return values["power"]
@@ -88,7 +89,8 @@ def _without_noise(series: Series, times: Floats, watts: Floats, end: float) -> 
 
 
 def _describe(series: Series) -> str | None:
-    times, role = series.moments.seconds, series.role
+    times = series.moments.seconds
+    role = series.role
     if times[-1] == times[0]:
         return None
     mean = steps.running_sums(times, series.values[role], times[-1])[-1] / (times[-1] - times[0])

@@ -72,16 +72,19 @@ def read_weather(path: Path, options: Options, start: str | None) -> Weather:
         times = times - day_number(start, days, path) * DAY
     times = times % (period := count * DAY)
     order = np.argsort(times, kind="stable")
-    times, irradiance = times[order], np.maximum(irradiance[order], 0.0)
+    times = times[order]
+    irradiance = np.maximum(irradiance[order], 0.0)
     if times[0]:
-        times, irradiance = np.append(0.0, times), np.append(irradiance[-1], irradiance)
+        times = np.append(0.0, times)
+        irradiance = np.append(irradiance[-1], irradiance)
     changes = np.flatnonzero(np.diff(irradiance, prepend=np.nan))
     return Weather(times[changes], irradiance[changes], period)
 
 
 def _read_table(path: Path, options: Options, needs_dates: bool) -> Rows:
     series = read_series(path, _VOCABULARY, options, _describe, _check)
-    moments, notices = series.moments, series.table.notices
+    moments = series.moments
+    notices = series.table.notices
     if needs_dates and moments.doubt:
         raise series.table.fault(moments.doubt)
     times, irradiance = steps.without_repeats(
@@ -131,7 +134,8 @@ def _complaint(irradiance: float) -> str:
 
 
 def _describe(series: Series) -> str | None:
-    times, irradiance = series.moments.seconds, _irradiance(series)
+    times = series.moments.seconds
+    irradiance = _irradiance(series)
     if times[-1] == times[0] or irradiance.max() <= 0:
         return None
     proviso = "" if series.unit else ", if that is its unit"

@@ -63,10 +63,13 @@ class _Builder:
     """Built from the parser's events, so that a limit stops a large text before it is held."""
 
     def __init__(self, stream: Iterator[Any], name: str) -> None:
-        self.stream, self.name, self.result = stream, name, Document()
+        self.stream = stream
+        self.name = name
+        self.result = Document()
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # with its size and its depth
         self.size = self.deepest = 0
-        self.most_values, self.most_depth = limits.YAML_VALUES.value, limits.YAML_DEPTH.value
+        self.most_values = limits.YAML_VALUES.value
+        self.most_depth = limits.YAML_DEPTH.value
 
     def document(self) -> Document:
         for event in self.stream:
@@ -88,7 +91,9 @@ class _Builder:
             return value
         if event.tag and not _CORE_TAGS.fullmatch(str(event.tag)):
             raise self.fault(event, f"the tag {event.tag} is not plain data. Remove it")
-        size, deepest, self.deepest = self.size, self.deepest, 0
+        size = self.size
+        deepest = self.deepest
+        self.deepest = 0
         self.grow(1, len(key))
         if isinstance(event, events.ScalarEvent):
             is_text = event.style or str(event.tag).endswith(":str")
@@ -115,7 +120,8 @@ class _Builder:
         while not isinstance(event := next(self.stream), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise self.fault(event, "a key must be a word. Check the brackets and colons")
-            inner, line = (*key, event.value), event.start_mark.line + 1
+            inner = (*key, event.value)
+            line = event.start_mark.line + 1
             if event.value in own:
                 self.result.duplicates.append((inner, self.result.lines[inner], line))
             self.result.lines[inner] = line
@@ -146,7 +152,8 @@ def _scalar(text: str) -> Any:
 
 
 def write_yaml(data: Any) -> str:
-    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml = YAML(typ="safe", pure=True)
+    text = io.StringIO()
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     yaml.width = 100
     yaml.dump(data, text)

@@ -25,7 +25,9 @@ class AgentPolicy:
                 f"as_policy: {agent!r:.60} cannot be called. Give a function of the observation "
                 "and the mask, which returns an action."
             )
-        self._agent, self._controls, self._sizes = agent, controls, (controls.sensors, chargers)
+        self._agent = agent
+        self._controls = controls
+        self._sizes = (controls.sensors, chargers)
         self._horizon = horizon  # the agent learnt on this scale, however long the run is
         self.__name__ = plugins.label(agent).replace("<lambda>", "agent")
 
@@ -35,7 +37,8 @@ class AgentPolicy:
                 f"Its environment had {self._sizes} sensors and chargers, but this run has "
                 f"{sizes}. Call as_policy on an environment of this scenario."
             )
-        frame, survey = Frame(state, self._horizon), survey_of(state)
+        frame = Frame(state, self._horizon)
+        survey = survey_of(state)
         mask = self._controls.mask(state, survey)
         chosen = self._agent(frame.observe(state, survey), mask.copy())
         return self._controls.as_action(chosen, state, mask, frame)

@@ -43,7 +43,8 @@ class Controls:
         return spaces.Discrete(self.charges + 2)
 
     def mask(self, state: State, survey: Floats) -> Mask:
-        mask, charger = np.empty(self.charges + 2, bool), state.charger
+        mask = np.empty(self.charges + 2, bool)
+        charger = state.charger
         _allow(survey, self.requests_only, mask)
         mask[-2:] = charger.position != state.depot or charger.battery < charger.capacity, True
         return mask

@@ -69,7 +69,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
-    sensor_columns, charger_columns = SENSOR_COLUMNS, CHARGER_COLUMNS
+    sensor_columns = SENSOR_COLUMNS
+    charger_columns = CHARGER_COLUMNS
 
     def __init__(
         self,
@@ -86,7 +87,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         render_mode: str | None = None,
     ) -> None:
         self.scenario = load_scenario(scenario, overrides)
-        sensors, chargers = World(self.scenario).count, self.scenario.charger.count
+        sensors = World(self.scenario).count
+        chargers = self.scenario.charger.count
         if not chargers:
             raise InputError("ChargingEnv: an agent needs a charger. Raise charger.count.")
         if max_dwell is not None and (shares is not None or requests_only):
@@ -105,7 +107,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         )
         self._price = read_option("energy_price", energy_price) or 0.0
         self._own_reward = read_reward(reward)
-        self._keeps_trace, self.render_mode = keep_trace, render_mode
+        self._keeps_trace = keep_trace
+        self.render_mode = render_mode
         self.action_space = self._controls.space()
         self.observation_space = observation_space(sensors, chargers)
         self._episode: Episode | None = None
@@ -127,7 +130,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
                 warnings.simplefilter("ignore", WrsnWarning)
             self._episode = Episode(reseeded(self.scenario, seed), self._keeps_trace)
         self._has_begun = self._is_running = True
-        self._frame, self._off_share = Frame(self._episode.state, self.scenario.horizon), 0.0
+        self._frame = Frame(self._episode.state, self.scenario.horizon)
+        self._off_share = 0.0
         self._totals = RunningTotals(0.0, 0, 0.0)
         return self._observe(self._episode.state), {"seed": seed}
 
@@ -190,7 +194,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         """End the episode. Call `reset` to start another."""
         if self._episode:
             self._episode.close()
-        self._episode, self._is_running = None, False
+        self._episode = None
+        self._is_running = False
 
     def __getstate__(self) -> dict[str, Any]:
         """A run cannot be copied, so a copy needs a reset."""
@@ -198,7 +203,9 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         return lasting | {"_episode": None, "_is_running": False}
 
     def _run(self, episode: Episode, order: Action) -> Info:
-        start, earlier, self._is_running = episode.state.time, self._totals, False
+        start = episode.state.time
+        earlier = self._totals
+        self._is_running = False
         episode.act(order)  # an error in here ends the episode
         self._totals = totals = episode.engine.recorder.running_totals()
         self._is_running = episode.summary is None
@@ -213,7 +220,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
     def _lost_availability(self, episode: Episode) -> float:
         """If `until` cuts the run short, the last step makes up for the shorter span."""
         end = self.scenario.horizon if self._is_running else episode.state.time
-        span, earlier = (end - self.scenario.warm_up) * self._controls.sensors, self._off_share
+        span = (end - self.scenario.warm_up) * self._controls.sensors
+        earlier = self._off_share
         self._off_share = self._totals.off_s / span if span > 0 else 0.0
         return earlier - self._off_share
 

@@ -46,7 +46,8 @@ class Frame:
 
     def __init__(self, state: State, longest: float) -> None:
         points = np.vstack([state.positions, state.depot])
-        self.low, self.high = points.min(axis=0), points.max(axis=0)
+        self.low = points.min(axis=0)
+        self.high = points.max(axis=0)
         self._side = float((self.high - self.low).max()) or 1.0
         self._corner: Point = tuple(self.low.tolist())
         self._places = np.ascontiguousarray((state.positions - self.low) / self._side)
@@ -76,7 +77,8 @@ class Frame:
         return *here, *there, battery, busy
 
     def _placed(self, position: Point) -> Point:
-        (x, y), (left, bottom) = position, self._corner
+        (x, y) = position
+        (left, bottom) = self._corner
         return (x - left) / self._side, (y - bottom) / self._side
 
 
@@ -90,15 +92,20 @@ def _fill(
     survey: Floats, places: Floats, connected: Mask, x: float, y: float, longest: float, out: Any
 ) -> None:
     for sensor in range(len(survey)):
-        own, row = survey[sensor], out[sensor * len(SENSOR_COLUMNS) :]
-        dx, dy = places[sensor, 0] - x, places[sensor, 1] - y
-        row[0], row[1] = places[sensor, 0], places[sensor, 1]
+        own = survey[sensor]
+        row = out[sensor * len(SENSOR_COLUMNS) :]
+        dx = places[sensor, 0] - x
+        dy = places[sensor, 1] - y
+        row[0] = places[sensor, 0]
+        row[1] = places[sensor, 1]
         row[2] = min(math.sqrt((dx * dx + dy * dy) / 2), 1.0)
         row[3] = own[LEVEL] / own[CAPACITY]
         row[4] = _scaled(own[LIFETIME], longest)
         row[5] = _scaled(own[CAPACITY] / own[DRAIN], longest) if own[DRAIN] else 1.0
         row[6] = _scaled(own[WAITED], longest)
-        row[7], row[8], row[9] = own[IS_WAITING], own[IS_ON], connected[sensor]
+        row[7] = own[IS_WAITING]
+        row[8] = own[IS_ON]
+        row[9] = connected[sensor]
 
 
 @inlined

@@ -86,7 +86,8 @@ class ChargingLaw:
             gain = self.gain(np.array([distance]))[0]
             return bool(gain > 0 and gain >= least_gain)
 
-        near, far = 0.0, min(self.range, FARTHEST)
+        near = 0.0
+        far = min(self.range, FARTHEST)
         if heard(far):
             return self
         for _ in range(128):

@@ -49,7 +49,8 @@ def profile_steps(
     starts: Iterable[float] = [0.0]
     if period and len(changes) > 1:
         starts = (cycle * period for cycle in count(-math.ceil(times[0] / period)))
-    times, watts = times[changes], watts[changes]
+    times = times[changes]
+    watts = watts[changes]
     for start in starts:
         for time, powers in _scaled(times, watts, scale):
             yield DrainStep(max(start + time, 0.0), powers)
@@ -81,8 +82,10 @@ def burst_steps(
     traffic: Floats,
 ) -> Iterator[DrainStep]:
     """Bursts come as a Poisson process, uniformly over the sensors' bounding box, and add up."""
-    tree, found = build_tree(positions), np.empty(len(positions), np.int64)
-    corner, size = positions.min(axis=0), np.ptp(positions, axis=0)
+    tree = build_tree(positions)
+    found = np.empty(len(positions), np.int64)
+    corner = positions.min(axis=0)
+    size = np.ptp(positions, axis=0)
     active = np.zeros(len(positions))
     endings: list[tuple[float, int, Indices]] = []
     start = 0.0
@@ -115,7 +118,8 @@ def solar_steps(
 
     Each step has the curve's exact mean, so a day's energy does not depend on the step.
     """
-    daylight, clearness = sunset - sunrise, np.empty(0)
+    daylight = sunset - sunrise
+    clearness = np.empty(0)
     size = math.ceil(min(366 * DAY / step, 10_000))  # so many steps are worked out at once
 
     def sunshine(days: Indices, times: Floats) -> Floats:
@@ -127,7 +131,8 @@ def solar_steps(
 
     for first in count(0, size) if weather[1] else ():
         edges: Floats = np.arange(first, first + size + 1, dtype=float) * step
-        days, sums = (edges // DAY).astype(np.int64), np.zeros(size)
+        days = (edges // DAY).astype(np.int64)
+        sums = np.zeros(size)
         clearness = np.append(clearness, random.uniform(*weather, days[-1] + 1 - len(clearness)))
         for later in range((midnights := np.diff(days)).max() + 1):
             rows = np.flatnonzero(midnights >= later)

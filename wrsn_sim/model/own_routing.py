@@ -23,7 +23,8 @@ class ChosenRoutes(Routes):
         self, positions: Floats, base: Point, reach: float, choose: Callable[..., Any], radio: Radio
     ) -> None:
         super().__init__(len(positions), radio)
-        self._points, self._choose = np.vstack([positions, base]), choose
+        self._points = np.vstack([positions, base])
+        self._choose = choose
         places = list(map(tuple, self._points.tolist()))
         self._graph: nx.Graph[int] = nx.Graph()
         self._graph.add_nodes_from((node, {"position": at}) for node, at in enumerate(places))
@@ -31,7 +32,8 @@ class ChosenRoutes(Routes):
             self._graph.add_edge(one, other, length=math.dist(places[one], places[other]))
 
     def reroute(self, alive: Mask) -> None:
-        base, live = len(alive), self._graph.copy()
+        base = len(alive)
+        live = self._graph.copy()
         live.remove_nodes_from(np.flatnonzero(~alive).tolist())
         hops = self._chosen_hops(live, base)
         tree: nx.DiGraph[int] = nx.empty_graph([base], nx.DiGraph)
@@ -43,8 +45,10 @@ class ChosenRoutes(Routes):
         for loop in nx.simple_cycles(tree):
             raise _refused(f"sent sensor {min(loop)} round a loop. Leave out those with no route")
         order = np.array(list(nx.bfs_tree(tree, base)))
-        self.connected_count, self._order[: len(order)] = len(order) - 1, order
-        self._uplink[:], self._uplink[order[1:]] = -1, order[1:]
+        self.connected_count = len(order) - 1
+        self._order[: len(order)] = order
+        self._uplink[:] = -1
+        self._uplink[order[1:]] = order[1:]
         self._ends = np.array([hops.get(sensor, base) for sensor in range(base)], np.int64)
         lengths = np.hypot(*(self._points[:-1] - self._points[self._ends]).T)
         self._sending = self._radio.sending(lengths)

@@ -62,7 +62,8 @@ class SearchedRoutes(Routes):
         super().__init__(count := len(positions), radio)
         points = np.vstack([positions, base])
         links = adjacency(radio_links(points, reach, routing), points)
-        self._ends, self._sending = links.others, radio.sending(links.lengths)
+        self._ends = links.others
+        self._sending = radio.sending(links.lengths)
         self._search: Callable[..., int]
         if routing == "greedy":
             to_base = np.append(for_ties(np.hypot(*(positions - base).T)), -1.0)
@@ -88,14 +89,18 @@ def _route_greedily(
     uplink: Indices,
 ) -> int:
     """Of neighbours that are equally near the base station, the nearest to the sensor is taken."""
-    base, reached = len(alive), 0
-    order[0], uplink[base] = base, -1
+    base = len(alive)
+    reached = 0
+    order[0] = base
+    uplink[base] = -1
     for node in by_distance[1:]:
-        nearest, uplink[node] = node, -1
+        nearest = node
+        uplink[node] = -1
         for link in range(links.starts[node], links.starts[node + 1] if alive[node] else 0):
             other = links.others[link]
             if to_base[other] < to_base[nearest] and (other == base or alive[other]):
-                nearest, uplink[node] = other, link
+                nearest = other
+                uplink[node] = link
         if nearest == base or (nearest != node and uplink[nearest] >= 0):
             reached += 1
             order[reached] = node
@@ -116,22 +121,27 @@ def _route(
     uplink: Indices,
 ) -> int:
     """Dijkstra's search from the base station. Of equally good next hops, the nearest is taken."""
-    base, reached = len(alive), 0
+    base = len(alive)
+    reached = 0
     for node in range(base + 1):
-        costs[node], uplink[node] = math.inf, -1
+        costs[node] = math.inf
+        uplink[node] = -1
     set_key(keys, winners, base, 0.0)
     while keys[winners[1]] < math.inf:
         node = winners[1]
-        cost, cheapest = keys[node], math.inf
+        cost = keys[node]
+        cheapest = math.inf
         set_key(keys, winners, node, math.inf)
         for link in range(links.starts[node], links.starts[node + 1]):
             other = links.others[link]
             if costs[other] < math.inf:
                 if costs[other] + weights[link] < cheapest:
-                    cheapest, uplink[node] = costs[other] + weights[link], link
+                    cheapest = costs[other] + weights[link]
+                    uplink[node] = link
             elif alive[other] and cost + weights[link] < keys[other]:
                 set_key(keys, winners, other, cost + weights[link])
-        costs[node], order[reached] = cost, node
+        costs[node] = cost
+        order[reached] = node
         reached += 1
     return reached - 1
 

@@ -22,7 +22,8 @@ class Adjacency(NamedTuple):
 
 def radio_links(points: Floats, reach: float, routing: str | None) -> Indices:
     """The pairs of points that the routing may link. The last point is the base station."""
-    positions, reach = points[:-1], widened(reach, largest(points))
+    positions = points[:-1]
+    reach = widened(reach, largest(points))
     heard = np.flatnonzero(np.hypot(*(positions - points[-1]).T) <= reach)
     pairs = np.column_stack([heard, np.full(len(heard), len(positions))])
     if routing == "direct" or (routing in ("min-hop", "greedy") and len(heard) == len(positions)):
@@ -44,7 +45,8 @@ def adjacency(pairs: Indices, points: Floats) -> Adjacency:
 
 def watched_pairs(positions: Floats, targets: Floats, reach: float) -> Indices:
     """A row of sensors, and under it the target that each watches."""
-    sensors, watched = KDTree(positions), KDTree(targets)
+    sensors = KDTree(positions)
+    watched = KDTree(targets)
     reach = widened(reach, largest(positions, targets))
     limits.LINKS.check(float(sensors.count_neighbors(watched, reach)), "network.sensing_range")
     pairs = sensors.sparse_distance_matrix(watched, reach, output_type="ndarray")

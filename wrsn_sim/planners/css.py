@@ -40,15 +40,23 @@ def plan_css(problem: Problem, radius: Radius = 40.0, time_cost: float = 0.0) ->
 @compiled
 def _combine(points: Floats, order: Indices, radius: float, run_of: Indices, rows: Indices) -> None:
     """Number the runs of consecutive sensors that fit in a disk."""
-    run, size, x, y, spanned = 0, 0, 0.0, 0.0, -1.0
+    run = 0
+    size = 0
+    x = 0.0
+    y = 0.0
+    spanned = -1.0
     for sensor in order:
         rows[size] = sensor
         size += 1
         if distance((x, y), at(points, sensor)) > spanned:
             x, y, spanned = enclose(points, rows[:size])
         if spanned > radius:
-            run, size, rows[0] = run + 1, 1, sensor
-            x, y, spanned = points[sensor, 0], points[sensor, 1], 0.0
+            run = run + 1
+            size = 1
+            rows[0] = sensor
+            x = points[sensor, 0]
+            y = points[sensor, 1]
+            spanned = 0.0
         run_of[sensor] = run
 
 
@@ -59,7 +67,9 @@ def _skip_and_substitute(
     for _ in range(MOST_PASSES):
         gain = 0.0
         for stop in range(1, len(path) - 1):
-            a, old, b = at(path, stop - 1), at(path, stop), at(path, stop + 1)
+            a = at(path, stop - 1)
+            old = at(path, stop)
+            b = at(path, stop + 1)
             run = members[starts[stop - 1] : starts[stop]]
             new = _nearest_to_shortcut(a, b, at(centres, stop), run, radius)
             saved = distance(a, old) + distance(old, b) - distance(a, new) - distance(new, b)
@@ -78,13 +88,19 @@ def _nearest_to_shortcut(a: Point, b: Point, centre: Point, run: Floats, radius:
     """
     share = nearest_share(a, b, centre)
     foot = between(a, b, share)
-    best, low, high, slide = centre, 0.0, 1.0, 0.0
+    best = centre
+    low = 0.0
+    high = 1.0
+    slide = 0.0
     for _ in range(BISECTIONS):
-        dx, dy = slide * (centre[0] - foot[0]), slide * (centre[1] - foot[1])
-        start, end = (a[0] + dx, a[1] + dy), (b[0] + dx, b[1] + dy)
+        dx = slide * (centre[0] - foot[0])
+        dy = slide * (centre[1] - foot[1])
+        start = (a[0] + dx, a[1] + dy)
+        end = (b[0] + dx, b[1] + dy)
         first, last = _stretch_in_reach(start, end, run, radius)
         if first <= last:
-            best, high = between(start, end, min(max(share, first), last)), slide
+            best = between(start, end, min(max(share, first), last))
+            high = slide
         else:
             low = slide
         if high == 0:
@@ -98,11 +114,15 @@ def _stretch_in_reach(a: Point, b: Point, run: Floats, radius: float) -> tuple[f
     """The shares of the segment between which every member is within the radius."""
     length = distance(a, b)
     ux, uy = ((b[0] - a[0]) / length, (b[1] - a[1]) / length) if length else (1.0, 0.0)
-    first, last = 0.0, length
+    first = 0.0
+    last = length
     for member in range(len(run)):
-        dx, dy = run[member, 0] - a[0], run[member, 1] - a[1]
-        along, square = dx * ux + dy * uy, radius**2 - (dx * uy - dy * ux) ** 2
+        dx = run[member, 0] - a[0]
+        dy = run[member, 1] - a[1]
+        along = dx * ux + dy * uy
+        square = radius**2 - (dx * uy - dy * ux) ** 2
         if square < 0:
             return 1.0, 0.0
-        first, last = max(first, along - math.sqrt(square)), min(last, along + math.sqrt(square))
+        first = max(first, along - math.sqrt(square))
+        last = min(last, along + math.sqrt(square))
     return (first / length, last / length) if length else (first, last)

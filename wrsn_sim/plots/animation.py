@@ -40,15 +40,15 @@ def write_animation(trace: Trace, out: Path, start: float, end: float | None, fr
     """By default up to the end of the third round after `start`."""
     suffix_of(out, ("gif",))
     times = _frame_times(trace, start, end, frames)
-    points, capacity = positions_of(trace), trace.sensors["capacity_j"].to_numpy()
-    shares, marks, tracks = (
-        100 * _levels(trace, times) / capacity,
-        marks_at(trace, times),
-        tracks_of(trace),
-    )
+    points = positions_of(trace)
+    capacity = trace.sensors["capacity_j"].to_numpy()
+    shares = 100 * _levels(trace, times) / capacity
+    marks = marks_at(trace, times)
+    tracks = tracks_of(trace)
     figure = new_figure(4.4, 4.4)
     figure.set_dpi(150)
-    canvas, ax = FigureCanvasAgg(figure), axes(figure.subplots())
+    canvas = FigureCanvasAgg(figure)
+    ax = axes(figure.subplots())
     if base := base_station_of(trace):
         draw_base_station(ax, base)
     snapshot = Snapshot(ax, points, len(tracks), level_label(trace), bool(marks.was_off.any()))
@@ -61,7 +61,8 @@ def write_animation(trace: Trace, out: Path, start: float, end: float | None, fr
         artist.set_animated(True)
     canvas.draw()  # type: ignore[no-untyped-call]
     background = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
-    (size, unit), images = readable_unit(min(times[-1], DAY), "s"), []
+    (size, unit) = readable_unit(min(times[-1], DAY), "s")
+    images = []
     with progress_bar(len(times), "frames") as bar:
         for frame, time in enumerate(times):
             places = [track.positions(times[[frame]])[0] for track in tracks]
@@ -111,7 +112,8 @@ def _levels(trace: Trace, times: Floats) -> Floats:
 
 def _set_trails(trails: LineCollection, tracks: list[Track], times: Floats) -> None:
     """What each charger drove between these frames: the older, the paler."""
-    paths, colours = [], []
+    paths = []
+    colours = []
     for age, (start, end) in enumerate(reversed(list(pairwise(times)))):
         for charger, track in enumerate(tracks):
             paths.append(track.path(start, end))

@@ -82,7 +82,8 @@ def plot_energy_split(runs: "DataFrame | Trace", ax: Axes | None = None) -> Axes
     ax = _with_rows(ax, runs)
     total = on_axis(ax, "x", runs, "energy_j")
     size = label_of(runs, "energy_j").scale(means(runs, "energy_j")["mean"].max())[0]
-    moving, places = means(runs, "move_energy_j")["mean"] / size, np.arange(len(total))
+    moving = means(runs, "move_energy_j")["mean"] / size
+    places = np.arange(len(total))
     colours = [look["color"] for look in _name_rows(ax, runs, total)]
     pale = [paler(colour, PALE_CHARGING) for colour in colours]
     ax.barh(places, moving, 0.6, color=colours, label="moving")
@@ -105,7 +106,8 @@ def _wrapped(name: str) -> str:
 
 
 def _name_rows(ax: Axes, runs: "DataFrame", rows: "DataFrame") -> list[Style]:
-    keys, looks = varying_columns(runs), planner_styles(runs, rows)
+    keys = varying_columns(runs)
+    looks = planner_styles(runs, rows)
     names = rows["planner"].astype(str) + (", " + value_names(rows, keys) if keys else "")
     ax.set_yticks(range(len(rows)), [text(_wrapped(name)) for name in names])
     ax.set_ylim(len(rows) - 0.4, -0.6)
@@ -122,11 +124,14 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
     The best planners are low and to the right.
     """
     service = service_measure(runs)
-    ax, varying = axes(ax), varying_columns(runs)
-    energy, available = on_axis(ax, "y", runs, "energy_j"), on_axis(ax, "x", runs, service)
+    ax = axes(ax)
+    varying = varying_columns(runs)
+    energy = on_axis(ax, "y", runs, "energy_j")
+    available = on_axis(ax, "x", runs, service)
     for planner, look in planner_styles(runs, energy).items():
         across, up = (table[table["planner"] == planner] for table in (available, energy))
-        x, y = across["mean"], up["mean"]
+        x = across["mean"]
+        y = up["mean"]
         ax.errorbar(x, y, spread(up), spread(across), color=look["color"], **BARS)
         look["markersize"] *= 1.25
         if is_users(look):  # it lies on top, and must not hide a planner at the same place
@@ -173,7 +178,8 @@ def plot_sweep(
         raise InputError(
             f"The table does not vary {key or 'any key'}. Make it with `sweep`, or use plot_means."
         )
-    ax, rest = axes(ax), [other for other in keys if other != key]
+    ax = axes(ax)
+    rest = [other for other in keys if other != key]
     found = on_axis(ax, "y", runs, measure)
     found["place"] = found[key].map(_place_values(ax, runs, key))
     draw_curves(ax, list(curves(runs, found, rest)))
@@ -212,7 +218,8 @@ def plot_survival(
     if (found := survival(runs, lifetime)).empty:
         reason = why_no_estimate(runs, lifetime) or "Every run failed."
         raise InputError(f"These runs give no curve of {lifetime}. {reason}")
-    ax, keys = axes(ax), varying_columns(runs)
+    ax = axes(ax)
+    keys = varying_columns(runs)
     size = label_axis(ax, "x", Label("time", "s"), found["time_s"].max())
     for own, look in curves(runs, found, keys):
         ax.step(own["time_s"] / size, 100 * own["survival"], where="post", markevery=[-1], **look)

@@ -24,7 +24,8 @@ _GLUE = "\N{NO-BREAK SPACE}"
 
 def on_axis(ax: Axes, which: str, runs: "DataFrame", measure: str) -> "DataFrame":
     """Name the axis, and return the means in its unit. No interval passes what is possible."""
-    found, label = means(runs, measure), label_of(runs, measure)
+    found = means(runs, measure)
+    label = label_of(runs, measure)
     is_restricted = measure in LIFETIMES and found["censored"].any()
     words = f"{label.words}, restricted mean" if is_restricted else text(label.words)
     shown = label._replace(words=words, unit=text(label.unit))
@@ -74,12 +75,14 @@ def curves(
     runs: "DataFrame", table: "DataFrame", keys: list[str]
 ) -> Iterator[tuple["DataFrame", Style]]:
     """Each planner keeps its colour, and line and marker tell the values of `keys` apart."""
-    planners, names = planner_styles(runs, table), value_names(table, keys)
+    planners = planner_styles(runs, table)
+    names = value_names(table, keys)
     colours = [look["color"] for look in planners.values()]
     order = list(dict.fromkeys(names))
     groups: Any = table.groupby([table["planner"], names], sort=False)
     for (planner, name), rows in groups:
-        look, place = planners[planner], order.index(name)
+        look = planners[planner]
+        place = order.index(name)
         if keys:
             twin = colours[: list(planners).index(planner)].count(look["color"])
             first = list(planners.values())[colours.index(look["color"])]

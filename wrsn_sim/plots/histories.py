@@ -35,8 +35,10 @@ def plot_levels(trace: Trace, sensors: Sequence[int] | None = None, ax: Axes | N
 
     `sensors` are their numbers, counted from 0. The default is all.
     """
-    ax, levels = axes(ax), trace.levels(sensors=sensors)
-    times, values = levels.index.to_numpy() / _time_axis(ax, trace), levels.to_numpy()
+    ax = axes(ax)
+    levels = trace.levels(sensors=sensors)
+    times = levels.index.to_numpy() / _time_axis(ax, trace)
+    values = levels.to_numpy()
     values = values / label_axis(ax, "y", Label("level", "J"), values.max())
     if values.shape[1] <= MOST_LINES:
         for sensor, own in zip(levels.columns, values.T, strict=True):
@@ -53,9 +55,12 @@ def plot_levels(trace: Trace, sensors: Sequence[int] | None = None, ax: Axes | N
 
 def plot_alive(trace: Trace, ax: Axes | None = None) -> Axes:
     """The share of sensors that are on, and with a network the share that have a route."""
-    ax, count, (switches, off) = axes(ax), trace.summary["sensors"], off_steps(trace)
+    ax = axes(ax)
+    count = trace.summary["sensors"]
+    (switches, off) = off_steps(trace)
     if len(network := trace.network):
-        times, connected = network["time_s"].to_numpy(), network["connected"].to_numpy() / count
+        times = network["time_s"].to_numpy()
+        connected = network["connected"].to_numpy() / count
         _draw_steps(ax, trace, times, 100 * connected, ORANGE, "with a route")
     _draw_steps(ax, trace, switches, 100 * ((count - off) / count), BLUE, "on")
     ax.set(ylabel="sensors (%)", ylim=(0, 103))
@@ -68,7 +73,9 @@ def plot_off(trace: Trace, ax: Axes | None = None) -> Axes:
 
     The axis ends at the worst moment, so that even one sensor of thousands can be seen.
     """
-    ax, count, (times, off) = axes(ax), trace.summary["sensors"], settled(*off_steps(trace))
+    ax = axes(ax)
+    count = trace.summary["sensors"]
+    (times, off) = settled(*off_steps(trace))
     changes, silent = settled(*silent_steps(trace))
     both = np.union1d(times, changes)
     if is_cut_off := (step_values(changes, silent, both) > step_values(times, off, both)).any():
@@ -90,7 +97,8 @@ def plot_coverage(trace: Trace, ax: Axes | None = None) -> Axes:
     """The share of targets that a connected sensor watches."""
     if not len(trace.targets):
         raise InputError("The trace has no targets. Add network.targets to its scenario.")
-    ax, covered = axes(ax), trace.network["covered"].to_numpy() / len(trace.targets)
+    ax = axes(ax)
+    covered = trace.network["covered"].to_numpy() / len(trace.targets)
     _draw_steps(ax, trace, trace.network["time_s"].to_numpy(), 100 * covered, GREEN, "covered")
     ax.set(ylabel="targets covered (%)", ylim=(0, 103))
     return ax
@@ -103,10 +111,13 @@ def plot_timeline(
 
     Time is cut into slices. A bar's height is the share of its slice that went to that work.
     """
-    ax, chargers = axes(ax), trace.scenario.charger.count
+    ax = axes(ax)
+    chargers = trace.scenario.charger.count
     end = trace.summary["end_time_s"] if end is None else end
-    size, edges = _time_axis(ax, trace, start, end), np.linspace(start, end or 1.0, SLICES + 1)
-    tables, colours = activity_tables(trace), (BLUE, ORANGE, GREY)
+    size = _time_axis(ax, trace, start, end)
+    edges = np.linspace(start, end or 1.0, SLICES + 1)
+    tables = activity_tables(trace)
+    colours = (BLUE, ORANGE, GREY)
     for charger in range(chargers):
         floor = np.full(SLICES, charger - 0.4)
         ax.axhspan(charger - 0.4, charger + 0.4, color="#f3f3f3", linewidth=0)
@@ -134,7 +145,8 @@ def _busy_shares(spans: Floats, edges: Floats) -> Floats:
 def _draw_steps(
     ax: Axes, trace: Trace, times: Floats, values: Floats, colour: str, label: str
 ) -> None:
-    size, end = _time_axis(ax, trace), trace.summary["end_time_s"]
+    size = _time_axis(ax, trace)
+    end = trace.summary["end_time_s"]
     if len(times) <= MOST_STEPS:
         corners = np.append(times, end) / size, np.append(values, values[-1])
         ax.step(*corners, where="post", color=colour, linewidth=1, label=label)

@@ -46,7 +46,8 @@ def _bands_overlap(bands: list["DataFrame"]) -> bool:
 
 def _draw_with_bars(ax: Axes, drawn: list[tuple["DataFrame", Style]]) -> None:
     assert ax.figure.figure
-    inches, moved = min(0.03, 0.15 / len(drawn)), []
+    inches = min(0.03, 0.15 / len(drawn))
+    moved = []
     for number, (rows, look) in enumerate(drawn):
         x, mean = rows[["place", "mean"]].to_numpy(float).T
         bars = ax.errorbar(

@@ -15,14 +15,17 @@ from wrsn_sim.support.units import readable
 
 def picture_of(state: State, base_station: Sequence[float] | None) -> NDArray[np.uint8]:
     """Rows of red, green and blue."""
-    figure, points = new_figure(4, 4), state.positions
+    figure = new_figure(4, 4)
+    points = state.positions
     figure.set_dpi(160)
-    canvas, ax = FigureCanvasAgg(figure), axes(figure.subplots())
+    canvas = FigureCanvasAgg(figure)
+    ax = axes(figure.subplots())
     if base_station and state.next_hop is not None:
         draw_routes(ax, points, np.array(base_station), state.next_hop)
         draw_base_station(ax, base_station)
     snapshot = Snapshot(ax, points, len(state.chargers), "level (% of capacity)")
-    shares, places = 100 * state.levels / state.capacities, [one.position for one in state.chargers]
+    shares = 100 * state.levels / state.capacities
+    places = [one.position for one in state.chargers]
     snapshot.show(shares, ~state.on, ~np.isnan(state.requested_at), places)
     title = f"{readable(state.time, 's')}: {snapshot.counts}"
     finish_map(ax, state.depot).set_title(title, loc="left", fontsize=TEXT_SIZE)

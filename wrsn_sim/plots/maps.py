@@ -44,8 +44,10 @@ MOST_NAMED_CHARGERS = 8  # in a legend
 
 def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
     """The sensors by their first drain, with the routes and targets at the start."""
-    ax, world = axes(ax, MAP_SIZE), World(trace.scenario)
-    points, drain = positions_of(trace), trace.sensors["initial_drain_w"].to_numpy()
+    ax = axes(ax, MAP_SIZE)
+    world = World(trace.scenario)
+    points = positions_of(trace)
+    drain = trace.sensors["initial_drain_w"].to_numpy()
     if base := base_station_of(trace):
         with contextlib.suppress(InputError):  # a user's routing is not stored in the trace
             if routes := world.routes():
@@ -53,7 +55,8 @@ def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
                 draw_routes(ax, points, np.array(base), routes.next_hop)
         draw_base_station(ax, base)
     if len(trace.targets):
-        x, y = trace.targets["x"], trace.targets["y"]
+        x = trace.targets["x"]
+        y = trace.targets["y"]
         ax.plot(x, y, "v", color=GREEN, mfc="none", ms=3, mew=0.6, label="target")
     size, unit = readable_unit(drain.max(), "W")
     area = marker_area(len(points))
@@ -77,7 +80,8 @@ def plot_plan(problem: Problem, plan: Plan, ax: Axes | None = None) -> Axes:
     path = np.array([problem.depot, *(stop.position for stop in plan.stops), problem.depot])
     _draw_tour(ax, path, 0, "tour", MOST_ARROWS)
     _draw_stops(ax, problem.positions, plan.stops, plan.radius is not None)
-    energy, length = readable(problem.energy(plan), "J"), readable(plan.length(problem.depot), "m")
+    energy = readable(problem.energy(plan), "J")
+    length = readable(plan.length(problem.depot), "m")
     ax.set_title(f"{len(plan.stops):,} stops, {length}, {energy}", fontsize=TEXT_SIZE)
     return finish_map(ax, problem.depot)
 
@@ -96,7 +100,8 @@ def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
     """
     if not -len(trace.rounds) <= round < len(trace.rounds):
         raise InputError(f"There is no round {round}: the trace has {len(trace.rounds)}, from 0.")
-    ax, round = axes(ax, MAP_SIZE), round % len(trace.rounds)
+    ax = axes(ax, MAP_SIZE)
+    round = round % len(trace.rounds)
     legs, stops = (table[table["round"] == round] for table in (trace.legs, trace.stops))
     chargers = sorted(set(legs["charger"]))
     for place, charger in enumerate(chargers):
@@ -169,7 +174,8 @@ def _enlarge_keys(ax: Axes) -> None:
 
 
 def _draw_tour(ax: Axes, path: Floats, charger: int, label: str | None, arrows: int) -> None:
-    colour, line = charger_colour(charger), ("-", "--", "-.", ":")[charger % 4]
+    colour = charger_colour(charger)
+    line = ("-", "--", "-.", ":")[charger % 4]
     width = 0.9 if len(np.unique(path, axis=0)) < 300 else 0.5
     ax.plot(*path.T, linestyle=line, color=colour, linewidth=width, label=label)
     draw_arrows(ax, path, colour, arrows)
@@ -191,8 +197,11 @@ def draw_arrows(ax: Axes, path: Floats, colour: str, arrows: int) -> None:
 
 
 def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop], has_bundles: bool) -> None:
-    area, listed = marker_area(len(points)), np.zeros(len(points), bool)
-    (x, y), ties, disks = points.T, [], []
+    area = marker_area(len(points))
+    listed = np.zeros(len(points), bool)
+    (x, y) = points.T
+    ties = []
+    disks = []
     for stop in stops:
         members = points[list(stop.members)]
         listed[list(stop.members)] = True

@@ -22,7 +22,8 @@ class Marks(NamedTuple):
 
 
 def marks_at(trace: Trace, times: Floats) -> Marks:
-    events, shape = trace.events_between(0, times[-1]), (len(times), len(trace.sensors))
+    events = trace.events_between(0, times[-1])
+    shape = (len(times), len(trace.sensors))
     is_switch = events["kind"].isin(["off", "on"])
     off = _stands(events[is_switch], "off", times, shape)
     deaths = events[(events["kind"] == "off") & (events["time_s"] >= times[0])]

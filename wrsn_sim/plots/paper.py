@@ -85,7 +85,8 @@ def _curves(numbers: "DataFrame", number: int, runs: int) -> Figure:
 def _panel(ax: Axes, numbers: "DataFrame", panel: figures.Panel) -> None:
     label_axis(ax, "x", _AXES[panel.against], 1)
     size = label_axis(ax, "y", _AXES[panel.measure], numbers["mean"].max())
-    codes, drawn = _GENERATOR_LOOKS if panel.measure == "bundles" else {}, []
+    codes = _GENERATOR_LOOKS if panel.measure == "bundles" else {}
+    drawn = []
     for method, style in styles(panel.methods, codes).items():
         own = numbers[numbers["method"] == method]
         rows = (own[["mean", "low", "high"]].astype(float) / size).assign(place=own[panel.against])
@@ -104,7 +105,8 @@ def _tours(points: "DataFrame") -> Figure:
             sensors = figures.select(shown, method="sensors")
             axes(ax).plot(sensors["x"], sensors["y"], ".", color=GREY, label="sensor")
             for method, style in styles(["bc", "bc-opt"]).items():
-                own, look = figures.select(shown, method=method), style | {"label": method.upper()}
+                own = figures.select(shown, method=method)
+                look = style | {"label": method.upper()}
                 ax.plot(own["x"], own["y"], markerfacecolor="none", **look)
                 draw_arrows(ax, own[["x", "y"]].to_numpy(float), look["color"], ARROWS)
             ax.plot(0, 0, "s", color=INK, label="depot")

@@ -30,8 +30,11 @@ class Snapshot:
         def mark(shape: str, colour: str, size: float, label: str | None, **more: Any) -> Line2D:
             return ax.plot([], [], shape, color=colour, ms=size, label=label, **more)[0]
 
-        area, (x, y) = 1.5 * marker_area(len(points)), points.T
-        size, self._points, self.counts = area**0.5, points, ""
+        area = 1.5 * marker_area(len(points))
+        (x, y) = points.T
+        size = area**0.5
+        self._points = points
+        self.counts = ""
         self._dots = ax.scatter(
             x,
             y,

@@ -39,8 +39,10 @@ class Track(NamedTuple):
 
 
 def tracks_of(trace: Trace) -> list[Track]:
-    home, end = np.append(0.0, trace.scenario.depot or (0, 0)), trace.summary["end_time_s"]
-    tables, tracks = activity_tables(trace), []
+    home = np.append(0.0, trace.scenario.depot or (0, 0))
+    end = trace.summary["end_time_s"]
+    tables = activity_tables(trace)
+    tracks = []
     ends = trace.legs[["start_s", "from_x", "from_y", "end_s", "x", "y"]].to_numpy()
     for charger in range(trace.scenario.charger.count):
         spans = {name: spans_of(own[own["charger"] == charger]) for name, own in tables.items()}

@@ -14,7 +14,8 @@ def inma(state: wrsn.State) -> Action:
 
 
 def _least_harmful(state: wrsn.State, due: Sensors) -> int:
-    speed, points = state.charger.speed, state.positions[due]
+    speed = state.charger.speed
+    points = state.positions[due]
     serving = state.distances[due] / speed + state.demands[due] / state.charge_rates[due]
     dies = state.lifetimes[due] < serving[:, None] + cdist(points, points) / speed
     np.fill_diagonal(dies, False)

@@ -26,7 +26,8 @@ def _most_pressing(state: wrsn.State, due: Sensors) -> int:
 def _ranks(values: NDArray[np.float64], top: int) -> NDArray[np.float64]:
     """From 0 for the least to `top` for the greatest. An endless life gets `top` too."""
     is_finite = np.isfinite(values)
-    finite, ranks = values[is_finite], np.where(is_finite, 0.0, top)
+    finite = values[is_finite]
+    ranks = np.where(is_finite, 0.0, top)
     if len(finite) and np.ptp(finite) > ROUNDING * finite.max():
         ranks[is_finite] = np.ceil(top * (finite - finite.min()) / np.ptp(finite) - ROUNDING)
     return ranks

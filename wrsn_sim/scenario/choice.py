@@ -33,10 +33,12 @@ def choose_planner(
     scenario: Scenario, choice: str | AnyPlanner | None
 ) -> tuple[Scenario, ChosenPlanner]:
     if choice is None:
-        name, function = scenario.planner.name, named_planner(scenario.planner.name)
+        name = scenario.planner.name
+        function = named_planner(scenario.planner.name)
     else:
         variant = read_variant(choice)
-        name, function = stored_name(variant.choice), find_planner(variant.choice)[1]
+        name = stored_name(variant.choice)
+        function = find_planner(variant.choice)[1]
         scenario = for_variant(scenario, variant, function)
     recording, planner = with_planner(scenario, name, function)
     for message in unused_options(scenario.planner.options.items(), [planner]):
@@ -95,7 +97,8 @@ def with_planner(
     scenario: Scenario, name: str, function: AnyPlanner
 ) -> tuple[Scenario, ChosenPlanner]:
     """The scenario with the planner's name in it, and the planner with the scenario's options."""
-    settings, is_ours = scenario.planner, name.lower() in BUILT_IN
+    settings = scenario.planner
+    is_ours = name.lower() in BUILT_IN
     name = name.lower() if is_ours else name
     options = offered(settings.for_planners())
     del options["dwell"]

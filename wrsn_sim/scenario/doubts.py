@@ -16,13 +16,15 @@ MANY_STEPS = 5e6  # about a minute of work
 
 def far_places(scenario: Scenario) -> Iterator[str]:
     """A layout in UTM coordinates leaves the default depot thousands of kilometres away."""
-    deployment, network = scenario.deployment, scenario.network
+    deployment = scenario.deployment
+    network = scenario.network
     if isinstance(deployment, File):
         return
     points = np.array(
         deployment.points if isinstance(deployment, Points) else [[0, 0], deployment.size]
     )
-    low, high = points.min(axis=0), points.max(axis=0)
+    low = points.min(axis=0)
+    high = points.max(axis=0)
     doubted = np.clip(FIELDS * np.hypot(*(high - low)), NEAR, FAR)
     places = {
         "depot": scenario.depot if scenario.charger.count else None,

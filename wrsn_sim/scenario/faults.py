@@ -56,7 +56,8 @@ def _kinds(section: type[BaseModel]) -> tuple[str, ...]:
 
 def _fault(details: ErrorDetails) -> Fault:
     key, kind = _without_tags(details["loc"], details["type"] == "extra_forbidden")
-    given, context = f"{details['input']!r:.60}", details.get("ctx", {})
+    given = f"{details['input']!r:.60}"
+    context = details.get("ctx", {})
     match details["type"]:
         case "extra_forbidden":
             return _unknown_key(key, kind)
@@ -87,7 +88,8 @@ def _fault(details: ErrorDetails) -> Fault:
 def _without_tags(location: Key, ends_in_unknown: bool) -> tuple[Key, str | None]:
     """Pydantic puts the member of a union into the path: the key, and the last `kind` in it."""
     key: Key = ()
-    kind, tagged = None, False
+    kind = None
+    tagged = False
     for place, part in enumerate(location):
         may_be_tag = not tagged and not (ends_in_unknown and place == len(location) - 1)
         tagged = may_be_tag and bool(sections_at(key, part) or str(part).startswith("["))
@@ -99,7 +101,8 @@ def _without_tags(location: Key, ends_in_unknown: bool) -> tuple[Key, str | None
 
 
 def _unknown_key(key: Key, kind: str | None) -> Fault:
-    name, parent = str(key[-1]), key[:-1]
+    name = str(key[-1])
+    parent = key[:-1]
     known = [field for section in sections_at(parent, kind) for field in section.model_fields]
     if near := nearest_word(name.lower(), known):
         return Fault(key, f"there is no such key. Did you mean {near}?", ((*parent, near),))

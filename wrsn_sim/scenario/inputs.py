@@ -67,7 +67,8 @@ class Inputs:
         return layout
 
     def _targets(self, scenario: Scenario) -> Any:
-        targets, key = scenario.network and scenario.network.targets, ("network", "targets")
+        targets = scenario.network and scenario.network.targets
+        key = ("network", "targets")
         if not isinstance(targets, File) or not (layout := self._read(targets, key, self._origin)):
             return targets
         if bool(layout.origin) != bool(self._origin):
@@ -113,7 +114,8 @@ class Inputs:
             self.notices.append(f"The layout's columns give {', '.join(used)}.")
 
     def _place(self, place: Any, key: Key) -> list[float] | None:
-        origin, problem = self._origin, ""
+        origin = self._origin
+        problem = ""
         if place == "station":
             if self.layout and self.layout.station:
                 return list(self.layout.station)

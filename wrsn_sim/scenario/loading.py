@@ -35,7 +35,8 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
 
 
 def load_from(origin: Origin, overrides: Mapping[str, Any]) -> Scenario:
-    data, changed = origin.document.data, [split_key(key) for key in overrides]
+    data = origin.document.data
+    changed = [split_key(key) for key in overrides]
     for key, value in zip(changed, overrides.values(), strict=True):
         data = assigned(data, key, value)
 

@@ -63,19 +63,22 @@ def with_step_taken(one: Profile | Solar) -> Profile | Solar:
         return one.model_copy(update={"step": one.step or SOLAR_STEP})
     if not one.step or fault_of(one):
         return one
-    times, values = np.array(one.times), np.array(getattr(one, key))
+    times = np.array(one.times)
+    values = np.array(getattr(one, key))
     if cycle := one.cycle:
         times, values = averaged(times, values, times[0] + cycle, one.step)
     elif len(times) > 1:  # the first row also holds before its time, and the last for ever
         edges, means = averaged(np.append(0.0, times[1:]), values, times[-1], one.step)
-        times, values = np.append(edges, times[-1]), np.append(means, values[-1])
+        times = np.append(edges, times[-1])
+        values = np.append(means, values[-1])
     changes = {"times": times.tolist(), key: values.tolist(), "period": cycle, "step": None}
     return one.model_copy(update=changes)
 
 
 def fault_of(one: Profile | Solar) -> tuple[tuple[str, ...], str] | None:
     """The key at fault, if it is one key, and the problem."""
-    times, key = one.times, one.values_key
+    times = one.times
+    key = one.values_key
     if not times or len(times) != len(getattr(one, key) or ()):
         return (), f"a {one.kind} needs a path, or times and {key} of equal length. Give them"
     if (np.diff(times) <= 0).any():

@@ -51,7 +51,8 @@ def assigned(data: Any, key: Key, value: Any, depth: int = 0) -> Any:
 
 def without(data: Any, key: Key) -> Any:
     """A copy without the innermost named key on the way to `key`, or the list that holds it."""
-    part, rest = key[0], key[1:]
+    part = key[0]
+    rest = key[1:]
     inner = data.get(part)
     if isinstance(inner, dict) and rest and rest[0] in inner:
         return data | {part: without(inner, rest)}

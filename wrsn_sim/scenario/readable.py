@@ -54,7 +54,8 @@ class Axis(NamedTuple):
 
 def axis_of(key: str, values: Sequence[Any]) -> Axis:
     parts = split_key(key)
-    kind, words = _kind_at(parts), _words(parts)
+    kind = _kind_at(parts)
+    words = _words(parts)
     with contextlib.suppress(ValueError):
         numbers, unit = _in_one_unit(list(map(str, values)), kind)
         if len(set(numbers)) == len(numbers):

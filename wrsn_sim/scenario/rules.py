@@ -98,7 +98,8 @@ def _levels(scenario: Scenario, count: int) -> Faults:
     for name, relation, other in _ORDER:
         if getattr(scenario.sensors, name) is None:
             continue
-        own, against = getattr(settings, name), getattr(settings, other)
+        own = getattr(settings, name)
+        against = getattr(settings, other)
         for sensor in np.flatnonzero(~_RELATIONS[relation](own, against))[:1]:
             problem = (
                 f"it must be {relation} sensors.{other}, but sensor {sensor} has "
@@ -128,7 +129,8 @@ def _failures(scenario: Scenario, count: int) -> Faults:
 
 
 def _timing(scenario: Scenario) -> Faults:
-    trigger, horizon = scenario.trigger, scenario.horizon
+    trigger = scenario.trigger
+    horizon = scenario.horizon
     delays = [delay for delay in (trigger.max_wait, trigger.period) if delay is not None]
     if scenario.charger.count and not trigger.count and min(delays, default=horizon) >= horizon:
         problem = "it can never fire. Give a count, or a max_wait or period within the horizon"
@@ -178,7 +180,8 @@ def _network(scenario: Scenario) -> Faults:
 
 def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults:
     radios = [other for other in scenario.drain if isinstance(other, drains.Radio)]
-    network, runs_on = scenario.network, scenario.until == "horizon"
+    network = scenario.network
+    runs_on = scenario.until == "horizon"
     match one:
         case drains.Radio():
             if not network:

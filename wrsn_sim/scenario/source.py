@@ -39,7 +39,8 @@ def read_source(source: Source | Origin) -> Origin:
         return Origin("scenario", Document(dict(source)))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r:.60} is no scenario. Give a name, a path or a mapping.")
-    name, path = str(source), _locate(Path(source).expanduser())
+    name = str(source)
+    path = _locate(Path(source).expanduser())
     if is_trace(path):
         with open_trace(path) as file:
             return Origin(name, Document(stored_scenario(file)), path.parent)

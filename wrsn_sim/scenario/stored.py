@@ -78,7 +78,8 @@ def _open(path: Path, **options: bool | None) -> h5py.File:
 
 def _check_format(file: h5py.File, path: Path) -> None:
     try:
-        version, writer = file.attrs.get("format_version"), file.attrs.get("wrsn_sim_version")
+        version = file.attrs.get("format_version")
+        writer = file.attrs.get("wrsn_sim_version")
     except (OSError, KeyError, RuntimeError) as error:
         raise damaged(path, error) from error
     if version is None or writer is None or not str(version).isdecimal():

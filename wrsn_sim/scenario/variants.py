@@ -31,7 +31,8 @@ def read_variant(given: str | AnyPlanner) -> Variant:
     if not isinstance(given, str):
         return Variant(planner_name(given), given, {})
     label, text = split_label(given)
-    choice, options = text, dict[str, Any]()
+    choice = text
+    options = dict[str, Any]()
     if text.endswith(")") and text[(start := outer_places(text)[-2:][0])] == "(":
         choice = text[:start].strip()
         for item in split_items(text[start + 1 : -1]):
@@ -53,7 +54,8 @@ def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlan
     usable = {*planner.parameters, *["dwell"] * (not planner.is_policy)}
     if planner.is_policy and not planner.is_built_in:
         usable |= common  # for `state.plan`
-    own, changes = dict(scenario.planner.options), {}
+    own = dict(scenario.planner.options)
+    changes = {}
     for key, value in variant.options.items():
         if key not in usable and not planner.takes_any_option:
             direct = planner.parameters if planner.is_policy else usable
@@ -78,7 +80,8 @@ def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlan
 
 def with_bound_options(settings: Planner, planner: ChosenPlanner) -> Planner:
     """The settings that a trace must record, if `functools.partial` has fixed some options."""
-    own, common = dict(settings.options), dict[str, Any]()
+    own = dict(settings.options)
+    common = dict[str, Any]()
     for key, value in plugins.bound(planner.function).items():
         # The common options of a policy are also those of `state.plan`, which must not change.
         if key != "dwell" and not planner.is_policy and (read := _as_common_option(key, value)):

@@ -26,7 +26,8 @@ from wrsn_sim.support.border import as_floats
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.plugins import own_code
 
-LAWS, ROUTING_GROUP = "wrsn_sim.laws", "wrsn_sim.routings"
+LAWS = "wrsn_sim.laws"
+ROUTING_GROUP = "wrsn_sim.routings"
 
 
 class World:
@@ -75,7 +76,8 @@ class World:
         for one in self.scenario.drain:
             if isinstance(one, drains.Radio):
                 radio = Radio(one.receive, one.send, one.free_space, one.multipath)
-        base, reach = _point(network.base_station), network.radio_range or math.inf
+        base = _point(network.base_station)
+        reach = network.radio_range or math.inf
         if network.routing in ROUTINGS:
             return SearchedRoutes(self.positions, base, reach, network.routing, radio)
         from wrsn_sim.model.own_routing import ChosenRoutes  # networkx is slow to load

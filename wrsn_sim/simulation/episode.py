@@ -40,7 +40,8 @@ class Episode:
         """Run until some charger is free, or to the end."""
         if self.summary:  # as when `until` has come at time 0
             return
-        self._answer, engine = actions, self.engine
+        self._answer = actions
+        engine = self.engine
         engine.sensors.run_until(math.inf)
         # This state reads from the run itself, so it holds only until the next call.
         self.state = State(Snapshot(engine.fleet.view, engine.sensors.now), self.asked)

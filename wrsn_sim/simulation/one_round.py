@@ -28,7 +28,8 @@ class PlannedRound:
     plan: Plan
 
     def measures(self) -> dict[str, float]:
-        problem, plan = self.problem, self.plan
+        problem = self.problem
+        plan = self.plan
         length = plan.length(problem.depot)
         return {
             "length_m": length,
@@ -39,7 +40,8 @@ class PlannedRound:
         }
 
     def readable(self) -> list[tuple[str, str]]:
-        radius, measures = self.plan.radius, self.measures()
+        radius = self.plan.radius
+        measures = self.measures()
         return [
             ("planner", self.planner),
             ("sensors", f"{len(self.problem):,}"),
@@ -77,7 +79,8 @@ def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> P
         settings = world.sensors._replace(
             initial=np.minimum(world.sensors.initial, world.sensors.request_level)
         )
-        everyone, seed = np.arange(world.count), next(planner_seeds(scenario.seed))
+        everyone = np.arange(world.count)
+        seed = next(planner_seeds(scenario.seed))
         levels, demands = Batteries(settings, lambda log: None).needs(0.0, everyone)
         problem = world.field.problem(
             world.charger_types[0], everyone, demands, levels, drains, seed

@@ -34,7 +34,9 @@ class Run:
         progress: bool,
         remarks: Remarks | None = None,
     ) -> None:
-        self.world, self._path, self._writer = world, path, Writer(path, remarks)
+        self.world = world
+        self._path = path
+        self._writer = Writer(path, remarks)
         self._surroundings = Surroundings(world.scenario.seed, planner.folder)
         self._held = contextlib.ExitStack()
         self._recorder: Recorder | None = None
@@ -50,7 +52,8 @@ class Run:
             self.engine = Engine(
                 world, planner, self._writer, lambda now: bar.update(now / size - bar.n)
             )
-            self.sensors, self._recorder = self.engine.sensors, self.engine.recorder
+            self.sensors = self.engine.sensors
+            self._recorder = self.engine.recorder
             self._advance(0.0)
 
     def advance(self, time: float) -> None:

@@ -32,7 +32,8 @@ class Buffers:
         self._events: list[Records] = []
         self._sample_times: list[float] = []
         self._samples: list[Floats] = []
-        self._bytes, self.is_full = 0, False
+        self._bytes = 0
+        self.is_full = False
 
     def add_stop(self, row: Sequence[float], members: Sequence[int]) -> None:
         self._stops.append(row)

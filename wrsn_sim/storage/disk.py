@@ -85,7 +85,8 @@ def _could_allocate(path: Path, size: int) -> bool:
     """The better test where there is one, since it also finds quotas and limits on file size."""
     if not hasattr(os, "posix_fallocate"):
         return False
-    probe, end = path.with_name(f".{path.name}.room"), path.stat().st_size if path.exists() else 0
+    probe = path.with_name(f".{path.name}.room")
+    end = path.stat().st_size if path.exists() else 0
     try:
         with probe.open("wb") as file:
             os.posix_fallocate(file.fileno(), end, size)

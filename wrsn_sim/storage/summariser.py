@@ -46,5 +46,7 @@ class Summariser:
         columns = {}
         for place, name in enumerate(TABLES[table]):
             parts = [part[place] for part in self._parts[table]]
-            columns[name] = np.concatenate(parts or [np.empty(0)]).astype(dtype_of(name), copy=False)
+            columns[name] = np.concatenate(parts or [np.empty(0)]).astype(
+                dtype_of(name), copy=False
+            )
         return columns

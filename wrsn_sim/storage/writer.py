@@ -110,10 +110,8 @@ class Writer:
                 for dataset, column in zip(self._datasets[table], columns, strict=True):
                     _write_rows(dataset, start, column)
             self._file.flush()
-            self._state, self._serial = (
-                Checkpoint(dict(self.rows), totals, ledger),
-                self._serial + 1,
-            )
+            self._state = Checkpoint(dict(self.rows), totals, ledger)
+            self._serial = self._serial + 1
             self._file["checkpoint"][self._serial % 2] = self._state.packed(self._serial)
             self._file.flush()
             if self.path and self._serial == 1:
@@ -129,7 +127,8 @@ class Writer:
 
     def finish(self, error: str | None = None) -> None:
         """Close the trace at its last flush. Only one with no error gets its final name."""
-        file, state = self._file, self._state
+        file = self._file
+        state = self._state
         assert file and state
         with self._guarded(0):
             for name, column in zip(LEDGER, state.ledger, strict=True):
@@ -163,7 +162,8 @@ class Writer:
         assert self._file and self._at
         self._file.close()
         move(self._at, partial, in_use=partial)
-        self._at, self.has_partial = partial, True
+        self._at = partial
+        self.has_partial = True
         file = self._file = _open_for_streaming(partial)
         self._datasets = {
             table: [file[f"{table}/{name}"] for name in columns]
@@ -178,7 +178,8 @@ class Writer:
                 f"The run is complete, but {partial} could not be renamed to {path.name}: one of "
                 "them is open in another program. Close it there, and rename the file yourself."
             ) from error
-        self._at, self.has_partial = None, False
+        self._at = None
+        self.has_partial = False
 
     @contextlib.contextmanager
     def _guarded(self, size: int) -> Iterator[None]:
@@ -196,7 +197,8 @@ def _open_for_streaming(path: Path) -> h5py.File:
     access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
     access.set_libver_bounds(h5py.h5f.LIBVER_V110, h5py.h5f.LIBVER_LATEST)
     access.set_cache(0, 1, 0, 0.75)  # no chunk cache, as in SETTINGS
-    name, mode = os.fsencode(path), h5py.h5f.ACC_RDWR | h5py.h5f.ACC_SWMR_WRITE
+    name = os.fsencode(path)
+    mode = h5py.h5f.ACC_RDWR | h5py.h5f.ACC_SWMR_WRITE
     try:
         return h5py.File(h5py.h5f.open(name, mode, access))
     except OSError:  # the disk has no locks, or a reader was quick

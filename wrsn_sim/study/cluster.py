@@ -30,7 +30,8 @@ def run_on_cluster(
 ) -> Generator[tuple[int, Result | WorkerLost], None, None]:
     """`scheduler` is an address or a Dask client. Dask runs a lost worker's tasks again."""
     with _client(scheduler) as client:
-        cluster, waiting = _Cluster(client), enumerate(tasks)
+        cluster = _Cluster(client)
+        waiting = enumerate(tasks)
         numbers: dict[Any, int] = {}
         try:
             while True:
@@ -50,7 +51,8 @@ def run_on_cluster(
 
 class _Cluster:
     def __init__(self, client: Any) -> None:
-        self._client, self._has_workers = client, True
+        self._client = client
+        self._has_workers = True
         self._address = getattr(client.scheduler, "address", "its address")
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
@@ -130,7 +132,8 @@ def _closing(client: Any) -> Iterator[Any]:
         yield client
     finally:
         log = logging.getLogger("distributed.client")
-        was_disabled, log.disabled = log.disabled, True
+        was_disabled = log.disabled
+        log.disabled = True
         try:
             client.close()
         finally:

@@ -32,7 +32,8 @@ def estimate_text(
 def _with_interval(
     mean: float, low: float, high: float, is_difference: bool, is_share: bool
 ) -> str:
-    half, sign = max(high - mean, mean - low), "+" * is_difference
+    half = max(high - mean, mean - low)
+    sign = "+" * is_difference
     if not half > ROUNDING * abs(mean):
         if is_share and 0.01 > 100 - mean > 100 * ROUNDING:  # it must not pass for 100%
             return f"{mean:.{-math.floor(math.log10(100 - mean))}f}"

@@ -61,7 +61,8 @@ def list_runs(
     seeds: Seeds,
     overrides: Mapping[str, Any],
 ) -> list[Run]:
-    origin, axes = read_source(source), {key: _values(key, values) for key, values in vary.items()}
+    origin = read_source(source)
+    axes = {key: _values(key, values) for key, values in vary.items()}
     seeds = _checked_seeds(seeds)
     count = (seeds if isinstance(seeds, int) else len(seeds)) * math.prod(map(len, axes.values()))
     limits.RUNS.check(count, "The study")
@@ -74,7 +75,9 @@ def list_runs(
     seed_list = range(first.seed, first.seed + seeds) if isinstance(seeds, int) else seeds
     digests = list(map(_digest, scenarios))
     ids = list(map(scenario_id, scenarios))
-    setups, fingerprints, doubts = {}, {}, {}
+    setups = {}
+    fingerprints = {}
+    doubts = {}
     for label, variant in named.items():  # one by one, since files may import different neighbours
         function = find_planner(variant.choice)[1]
         code = planner_digest(variant.choice, function)
@@ -115,7 +118,8 @@ def list_runs(
 def under_stored_names(runs: list[Run], folder: Path) -> list[Run]:
     """A run that the folder holds under an earlier label keeps that file, and is not repeated."""
     names = sorted(path.name for path in folder.glob("*-seed*.h5"))
-    stored, by_ending = set(names), {name.rpartition("-seed")[2]: name for name in names}
+    stored = set(names)
+    by_ending = {name.rpartition("-seed")[2]: name for name in names}
     return [
         run
         if run.file_name in stored

@@ -44,7 +44,8 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def __init__(self, copied: Mapping[str, ModuleType]) -> None:
         super().__init__(buffer := io.BytesIO())
-        self.buffer, self.copied = buffer, copied
+        self.buffer = buffer
+        self.copied = copied
         self.homes = set[str]()  # packages of the functions and classes met
         self.imported = set[str]()  # packages that are used as modules
 
@@ -90,7 +91,8 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return (marshal.loads, (marshal.dumps(thing),)) if isinstance(thing, CodeType) else None
 
     def _goes_by_value(self, function: Any) -> bool:
-        module, name = function.__module__, getattr(function, "__qualname__", "")
+        module = function.__module__
+        name = getattr(function, "__qualname__", "")
         is_known = module in sys.modules and module != "__main__" and "<locals>" not in name
         return module in self.copied or not is_known
 
@@ -154,7 +156,8 @@ def _home(module: ModuleType) -> Home:
 def _module(home: Home) -> ModuleType:
     if home.name not in sys.modules:
         module = sys.modules[home.name] = ModuleType(home.name)
-        module.__file__, module.__spec__ = home.file, ModuleSpec(home.name, None, origin=home.file)
+        module.__file__ = home.file
+        module.__spec__ = ModuleSpec(home.name, None, origin=home.file)
         if home.path is not None:
             module.__path__ = module.__spec__.submodule_search_locations = home.path
         module.__package__ = module.__spec__.parent

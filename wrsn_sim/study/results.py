@@ -40,7 +40,8 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
     ]
     own = own_measures(table)
     for parameters, planners in by_parameters(table):
-        runs, names = pd.concat(planners.values()), list(planners)
+        runs = pd.concat(planners.values())
+        names = list(planners)
         where = "".join(f"{key} = {value}: " for key, value in parameters.items())
         counts = sorted(set(map(len, planners.values())))
         seeds = " to ".join(map(str, sorted({counts[0], counts[-1]})))
@@ -58,7 +59,8 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
 
 
 def _rows(estimates: "DataFrame", runs: "DataFrame") -> list[list[str]]:
-    rows, is_difference = [], "baseline" in estimates
+    rows = []
+    is_difference = "baseline" in estimates
     for measure, own in estimates.groupby("measure", sort=False):
         label = label_of(runs, str(measure))
         size, unit = label.scale(largest_mean(own.to_dict("records")))

@@ -80,7 +80,8 @@ def estimate(sample: ArrayLike) -> Estimate:
     """Student's t interval, which one value does not have. NaN is left out."""
     values = np.asarray(sample, float)
     known = values[~np.isnan(values)]
-    mean, count = float(known.mean()) if len(known) else math.nan, len(known)
+    mean = float(known.mean()) if len(known) else math.nan
+    count = len(known)
     half = (
         stdtrit(count - 1, 1 - LEVEL / 2) * known.std(ddof=1) / count**0.5
         if count > 1

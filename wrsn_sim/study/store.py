@@ -28,7 +28,10 @@ if TYPE_CHECKING:
 Record = dict[str, Any]
 
 FORMAT_VERSION = 1
-MANIFEST, TABLE, REPORT, FIGURE = "study.json", "summaries.csv", "report.html", "comparison.png"
+MANIFEST = "study.json"
+TABLE = "summaries.csv"
+REPORT = "report.html"
+FIGURE = "comparison.png"
 LATEX = "table.tex"
 NOT_RUN = "Not run yet."
 # In a record: the warnings about how the study is set up, and those that the run itself gave.
@@ -252,7 +255,8 @@ def _manifest(folder: Path) -> dict[str, Any]:
 
 
 def _is_described(manifest: dict[str, Any]) -> bool:
-    planners, measures = manifest.get("planners", {}), manifest.get("measures", {})
+    planners = manifest.get("planners", {})
+    measures = manifest.get("measures", {})
     return (
         isinstance(planners, dict)
         and isinstance(measures, dict)

@@ -70,7 +70,8 @@ def _warnings_of_this_thread(remarks: Remarks) -> Iterator[list[str]]:
     Python has one hook for all threads, and a worker's other threads do other work.
     """
     messages: list[str] = []
-    thread, usual = threading.get_ident(), warnings.showwarning
+    thread = threading.get_ident()
+    usual = warnings.showwarning
 
     def show(message: Warning | str, *rest: Any, **more: Any) -> None:
         if threading.get_ident() != thread:

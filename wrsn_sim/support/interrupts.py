@@ -40,7 +40,8 @@ def handled(even_if_ignored: bool = False) -> Iterator[None]:
 def deferred() -> Iterator[None]:
     """Within this the first signal waits for `check` or `allowed`. A second raises at once."""
     with handled():
-        earlier, _state.is_allowed = _state.is_allowed, False
+        earlier = _state.is_allowed
+        _state.is_allowed = False
         try:
             yield
         finally:
@@ -55,7 +56,8 @@ class allowed:
 
     def __enter__(self) -> None:
         check()
-        self._earlier, _state.is_allowed = _state.is_allowed, True
+        self._earlier = _state.is_allowed
+        _state.is_allowed = True
 
     def __exit__(self, kind: type[BaseException] | None, *error: object) -> None:
         _state.is_allowed = self._earlier

@@ -50,8 +50,10 @@ def _with_shared_cache(function: Callable[..., Any], options: dict[str, Any]) ->
             return key(self, *arguments, **keywords), _source_digest(function.__module__)
 
     # Each private name is looked up now, so that a missing one cannot fail later, or go unseen.
-    load, save = FunctionCache.load_overload, FunctionCache.save_overload
-    key, cache = FunctionCache._index_key, SharedCache(function)
+    load = FunctionCache.load_overload
+    save = FunctionCache.save_overload
+    key = FunctionCache._index_key
+    cache = SharedCache(function)
     lock_path = Path(cache.cache_path, "numba.lock")
     dispatcher = numba.njit(function, **options)
     dispatcher._cache = cache

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-_OPENING, _CLOSING = "([{", ")]}"
+_OPENING = "([{"
+_CLOSING = ")]}"
 
 
 def split_items(text: str) -> list[str]:
@@ -43,7 +44,9 @@ def _names_existing_file(text: str) -> bool:
 
 def _depths(text: str) -> Iterator[int]:
     """How many brackets are open after each character. A quoted value may hold any."""
-    depth, quote, previous = 0, "", ""
+    depth = 0
+    quote = ""
+    previous = ""
     for character in text:
         if quote:
             quote = "" if character == quote else quote

@@ -70,7 +70,8 @@ def _finders() -> list["_Finder"]:
 
 class _Finder:
     def __init__(self, sources: dict[str, str | None]) -> None:
-        self.sources, self.names = sources, set[str]()
+        self.sources = sources
+        self.names = set[str]()
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         others = (one for one in sys.meta_path if not isinstance(one, _Finder))

@@ -105,7 +105,8 @@ def factor(unit: str, kind: str) -> float:
     wanted, example = KINDS[kind]
     mend = f"This takes a unit of {kind}, as in {example}"
     spelt = unicodedata.normalize("NFKC", unit).replace("\N{GREEK SMALL LETTER MU}", "u")
-    size, dimension = 1.0, [0] * len(wanted)
+    size = 1.0
+    dimension = [0] * len(wanted)
     for place, term in enumerate(spelt.split("/")):
         match = _TERM.fullmatch(term.strip() or ("" if place else "1"))
         if not match or match[1] not in _UNITS:

@@ -16,7 +16,9 @@ from wrsn_sim.trace.trace import Trace
 
 def replay_levels(trace: Trace, times: Floats) -> Floats:
     """A row of levels for each of the rising `times`."""
-    env, buffers, nobody = Environment(0.0), Buffers(), np.empty(0, np.int64)
+    env = Environment(0.0)
+    buffers = Buffers()
+    nobody = np.empty(0, np.int64)
     endless = {"until": "horizon", "horizon": 2 * trace.scenario.horizon}
     rows = []
 
@@ -39,7 +41,8 @@ def replay_levels(trace: Trace, times: Floats) -> Floats:
     # The run itself has given the warnings.
     with warnings.catch_warnings(action="ignore"), Surroundings(trace.scenario.seed).entered():
         world = World(trace.scenario.model_copy(update=endless))
-        sensors, antenna = Sensors(env, world, buffers), world.field.antenna
+        sensors = Sensors(env, world, buffers)
+        antenna = world.field.antenna
         stops = trace.stops[trace.stops["arrive_s"] <= times[-1]]
         driven = stops[["charger", "arrive_s", "dwell_s", "x", "y", "members"]].to_numpy().tolist()
         for charger, start, seconds, x, y, members in driven:

@@ -52,7 +52,9 @@ class Trace:
 
     def __init__(self, storage: Storage) -> None:
         self._storage = storage
-        self.summary, self.complete, self.error = storage.summary, storage.complete, storage.error
+        self.summary = storage.summary
+        self.complete = storage.complete
+        self.error = storage.error
 
     @property
     def path(self) -> Path | None:
@@ -89,7 +91,8 @@ class Trace:
     @cached_property
     def stops(self) -> "DataFrame":
         """A row for each stop, with its round, charger, position, arrival, dwell and members."""
-        stops, members = self._storage.table("stops"), self._storage.table("members")
+        stops = self._storage.table("stops")
+        members = self._storage.table("members")
         starts = np.searchsorted(members["stop"], np.arange(len(stops["x"]) + 1)).tolist()
         sensors = members["sensor"].tolist()
         lists = [sensors[start:end] for start, end in pairwise(starts)]
@@ -165,7 +168,8 @@ class Trace:
 
     def _rows(self, table: str, start: float, end: float) -> slice:
         with self._storage.open() as file:
-            times, count = file[table]["time_s"], self._storage.rows[table]
+            times = file[table]["time_s"]
+            count = self._storage.rows[table]
             first = bisect.bisect_left(times, start, 0, count)
             return slice(first, bisect.bisect_right(times, end, first, count))
 

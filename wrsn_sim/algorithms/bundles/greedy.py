@@ -65,7 +65,8 @@ def _key(most: int, neighbours: int, pivot: int, total: int) -> int:
 def _sweep(
     points: Floats, pivot: int, near: Indices, radius: float, arcs: Floats
 ) -> tuple[float, int]:
-    count, wrapped = len(near), 0
+    count = len(near)
+    wrapped = 0
     for place in range(count):
         arcs[0, place], arcs[1, place] = arc(points, pivot, near[place], radius)
         wrapped += arcs[1, place] < arcs[0, place]

@@ -19,7 +19,8 @@ def optimal_bundles(points: Floats, radius: float, node_limit: int) -> Indices:
     if greedy.max(initial=0) < 2:  # greedy finds a cover by one disk, if there is one
         return greedy
     disks = maximal_disks(points, radius)
-    rows, starts = np.concatenate(disks), np.cumsum([0, *map(len, disks)])
+    rows = np.concatenate(disks)
+    starts = np.cumsum([0, *map(len, disks)])
     covers = csc_array((np.ones(len(rows)), rows, starts), shape=(len(points), len(disks)))
     ones = np.ones(len(disks))
     result = highs.solve(
@@ -46,7 +47,9 @@ def optimal_bundles(points: Floats, radius: float, node_limit: int) -> Indices:
 def maximal_disks(points: Floats, radius: float) -> list[Indices]:
     """The members of each disk that cannot turn about its pivot without losing one."""
     radius = inflated(radius, points)
-    tree, disks, memberships = KDTree(points), set[tuple[int, ...]](), 0
+    tree = KDTree(points)
+    disks = set[tuple[int, ...]]()
+    memberships = 0
     for pivot, point in enumerate(points):
         near = np.sort(tree.query_ball_point(point, 2 * radius))
         enters, leaves = np.array([arc(points, pivot, other, radius) for other in near]).T
@@ -63,9 +66,11 @@ def maximal_disks(points: Floats, radius: float) -> list[Indices]:
 
 def _nearest_disk(points: Floats, disks: list[Indices]) -> Indices:
     """A sensor in two disks joins the one whose centre is nearer."""
-    bundle_of, nearest = np.zeros(len(points), np.int64), np.full(len(points), np.inf)
+    bundle_of = np.zeros(len(points), np.int64)
+    nearest = np.full(len(points), np.inf)
     for bundle, rows in enumerate(disks):
         distances = for_ties(np.hypot(*(points[rows] - smallest_disk(points[rows])[0]).T))
         nearer = distances < nearest[rows]
-        bundle_of[rows[nearer]], nearest[rows[nearer]] = bundle, distances[nearer]
+        bundle_of[rows[nearer]] = bundle
+        nearest[rows[nearer]] = distances[nearer]
     return np.unique(bundle_of, return_inverse=True)[1]

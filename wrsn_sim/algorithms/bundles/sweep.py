@@ -20,12 +20,14 @@ def inflated(radius: float, points: Floats) -> float:
 @inlined
 def arc(points: Floats, pivot: int, other: int, radius: float) -> tuple[float, float]:
     """Where `other` enters the disk and where it leaves, each from 0 to TURN."""
-    dx, dy = points[other, 0] - points[pivot, 0], points[other, 1] - points[pivot, 1]
+    dx = points[other, 0] - points[pivot, 0]
+    dy = points[other, 1] - points[pivot, 1]
     if dx == 0 and dy == 0:
         return 0.0, TURN
     middle = math.atan2(dy, dx)
     half = math.acos(min(math.sqrt(dx * dx + dy * dy) / (2 * radius), 1.0))
-    enters, leaves = middle - half, middle + half
+    enters = middle - half
+    leaves = middle + half
     return enters + TURN * (enters < 0), leaves + TURN * (leaves < 0)
 
 
@@ -37,12 +39,15 @@ def holds(enters: float, leaves: float, angle: float) -> bool:
 @inlined
 def fullest_angle(enters: Floats, leaves: Floats, wrapped: int) -> tuple[float, int]:
     """From sorted angles, of which `wrapped` arcs pass 0: the best angle, and its count."""
-    best, most, left = 0.0, 0, 0
+    best = 0.0
+    most = 0
+    left = 0
     for entered in range(len(enters)):
         while left < len(leaves) and leaves[left] < enters[entered]:
             left += 1
         if wrapped + entered + 1 - left > most:
-            best, most = enters[entered], wrapped + entered + 1 - left
+            best = enters[entered]
+            most = wrapped + entered + 1 - left
     return best, most
 
 
@@ -55,5 +60,6 @@ def sift_down(keys: Floats | Indices, place: int, count: int) -> None:
         child = left + (keys[min(left + 1, count - 1)] > keys[left])
         if keys[child] <= key:
             break
-        keys[place], place = keys[child], child
+        keys[place] = keys[child]
+        place = child
     keys[place] = key

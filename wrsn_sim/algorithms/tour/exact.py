@@ -42,12 +42,16 @@ def _solve(points: Floats, metres: Floats, length: Floats, before: Indices, orde
                 if rest >> last & 1 or (last == home and not rest):
                     total = metres[end, last] + (length[rest, last] if rest else 0.0)
                     if total < length[visited, end] * TIE:
-                        length[visited, end], before[visited, end] = total, last
-    visited, best, end = (1 << home) - 1, math.inf, 0
+                        length[visited, end] = total
+                        before[visited, end] = last
+    visited = (1 << home) - 1
+    best = math.inf
+    end = 0
     for last in range(home):
         total = length[visited, last] + metres[home, last]
         if total < best * TIE:
-            best, end = total, last
+            best = total
+            end = last
     for place in range(home):
         order[place] = end
         visited, end = visited & ~(1 << end), before[visited, end]

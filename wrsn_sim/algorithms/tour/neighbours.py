@@ -26,19 +26,23 @@ def _scan(
 ) -> None:
     for point in range(len(points)):
         for quadrant in range(4):
-            corner[quadrant], corner_square[quadrant] = -1, math.inf
+            corner[quadrant] = -1
+            corner_square[quadrant] = math.inf
         for side in range(2):
             for step in range(1, LONGEST_SCAN):
                 other = point + step if side else point - step
                 if not 0 <= other < len(points):
                     break
-                dx, dy = points[other, 0] - points[point, 0], points[other, 1] - points[point, 1]
+                dx = points[other, 0] - points[point, 0]
+                dy = points[other, 1] - points[point, 1]
                 farthest = squares[point, NEAREST - 1]
                 if dx * dx > max(farthest, corner_square[2 * side], corner_square[2 * side + 1]):
                     break
-                square, quadrant = dx * dx + dy * dy, 2 * side + (dy > 0)
+                square = dx * dx + dy * dy
+                quadrant = 2 * side + (dy > 0)
                 if square < corner_square[quadrant]:
-                    corner[quadrant], corner_square[quadrant] = other, square
+                    corner[quadrant] = other
+                    corner_square[quadrant] = square
                 if square < farthest:
                     _insert(neighbours, squares, point, NEAREST - 1, other, square)
         length = NEAREST
@@ -61,7 +65,8 @@ def _insert(
         neighbours[point, place] = neighbours[point, place - 1]
         squares[point, place] = squares[point, place - 1]
         place -= 1
-    neighbours[point, place], squares[point, place] = other, square
+    neighbours[point, place] = other
+    squares[point, place] = square
 
 
 def nearest_neighbour_tour(points: Floats, neighbours: Indices) -> Indices:
@@ -73,7 +78,8 @@ def nearest_neighbour_tour(points: Floats, neighbours: Indices) -> Indices:
 @compiled
 def _walk(points: Floats, neighbours: Indices, visited: Mask, order: Indices) -> None:
     for place in range(1, len(points)):
-        point, nearest = order[place - 1], -1
+        point = order[place - 1]
+        nearest = -1
         visited[point] = True
         for rank in range(NEAREST):
             if not visited[neighbours[point, rank]]:
@@ -83,10 +89,12 @@ def _walk(points: Floats, neighbours: Indices, visited: Mask, order: Indices) ->
         for side in range(2):
             other = point
             while 0 <= other < len(points):
-                dx, dy = points[other, 0] - points[point, 0], points[other, 1] - points[point, 1]
+                dx = points[other, 0] - points[point, 0]
+                dy = points[other, 1] - points[point, 1]
                 if dx * dx > least:
                     break
                 if not visited[other] and dx * dx + dy * dy < least:
-                    nearest, least = other, dx * dx + dy * dy
+                    nearest = other
+                    least = dx * dx + dy * dy
                 other += 2 * side - 1
         order[place] = nearest

@@ -14,7 +14,8 @@ def distinct_places(points: Floats) -> tuple[Floats, Indices]:
     """
     points = np.array(points, float, order="C")
     _from_first(points)
-    places, place_of = np.empty_like(points), np.empty(len(points), np.int64)
+    places = np.empty_like(points)
+    place_of = np.empty(len(points), np.int64)
     count = _merge(points, points.view(complex)[:, 0].argsort(), places, place_of)
     return places[:count], place_of
 
@@ -22,7 +23,8 @@ def distinct_places(points: Floats) -> tuple[Floats, Indices]:
 @compiled
 def _from_first(points: Floats) -> None:
     """The same numbers wherever the field lies, so that rounding picks no other equal tour."""
-    first, largest = (points[0, 0], points[0, 1]), 0.0
+    first = (points[0, 0], points[0, 1])
+    largest = 0.0
     for row in range(len(points)):
         for axis in range(2):
             points[row, axis] -= first[axis]
@@ -32,8 +34,12 @@ def _from_first(points: Floats) -> None:
     for row in range(len(points)):
         x = np.rint(points[row, 0] / scale * 10**DECIMALS) / 10**DECIMALS * scale
         y = np.rint(points[row, 1] / scale * 10**DECIMALS) / 10**DECIMALS * scale
-        points[row, 0], points[row, 1] = x, y
-        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
+        points[row, 0] = x
+        points[row, 1] = y
+        left = min(left, x)
+        right = max(right, x)
+        bottom = min(bottom, y)
+        top = max(top, y)
     for row in range(len(points) if right - left < top - bottom else 0):
         points[row, 0], points[row, 1] = points[row, 1], points[row, 0]
 
@@ -42,9 +48,11 @@ def _from_first(points: Floats) -> None:
 def _merge(points: Floats, order: Indices, places: Floats, place_of: Indices) -> int:
     count = 0
     for row in order:
-        x, y = points[row, 0], points[row, 1]
+        x = points[row, 0]
+        y = points[row, 1]
         if not count or x != places[count - 1, 0] or y != places[count - 1, 1]:
-            places[count, 0], places[count, 1] = x, y
+            places[count, 0] = x
+            places[count, 1] = y
             count += 1
         place_of[row] = count - 1
     return count

@@ -78,7 +78,8 @@ def _kick(tour: Tour, kicks: Floats, kick: int) -> float:
 def _seam(tour: Tour, place: int) -> float:
     """The length of the edge into `place`, whose ends are then looked at again."""
     count = len(tour.order)
-    start, end = tour.order[(place + count - 1) % count], tour.order[place % count]
+    start = tour.order[(place + count - 1) % count]
+    end = tour.order[place % count]
     _revisit(tour, start)
     _revisit(tour, end)
     return _distance(tour.points, start, end)
@@ -90,7 +91,8 @@ def _improve(tour: Tour, t1: int, least_gain: float) -> float:
     for side in range(2):
         logged = tour.counts[LOGGED]
         t2 = _next(tour, t1, 1 - 2 * side)
-        gain, kept = _distance(tour.points, t1, t2), -1
+        gain = _distance(tour.points, t1, t2)
+        kept = -1
         for link in range(CHAIN):
             t3, t4, t5, t6, gain = _best_move(tour, t1, t2, gain, kept, least_gain)
             closed = gain - _distance(tour.points, t6, t1) if t3 >= 0 else 0.0
@@ -102,7 +104,8 @@ def _improve(tour: Tour, t1: int, least_gain: float) -> float:
                 for point in (t1, t2, t3, t4, t5, t6):
                     _revisit(tour, point)
                 return closed
-            t2, kept = t6, t5
+            t2 = t6
+            kept = t5
         _undo(tour, tour.counts[LOGGED] - logged)
     return 0.0
 
@@ -115,11 +118,14 @@ def _best_move(
 
     The gain leaves out the closing edge t6-t1. A 2-opt move has t5 = t6 = t4.
     """
-    points, neighbours, distances = tour.points, tour.neighbours, tour.distances
+    points = tour.points
+    neighbours = tour.neighbours
+    distances = tour.distances
     way = 1 if _next(tour, t1, 1) == t2 else -1
     best = -1, -1, -1, -1, 0.0
     for rank in range(neighbours.shape[1]):
-        t3, opened = neighbours[t2, rank], gain - distances[t2, rank]
+        t3 = neighbours[t2, rank]
+        opened = gain - distances[t2, rank]
         if t3 < 0 or opened <= least_gain:
             break
         if t3 == t1 or t3 == kept or t3 == _next(tour, t2, way):  # noqa: SIM109
@@ -131,7 +137,8 @@ def _best_move(
                 return t3, t4, t4, t4, freed
             reach = _steps(tour, t2, t3, way)
             for next_rank in range(neighbours.shape[1]):
-                t5, reopened = neighbours[t4, next_rank], freed - distances[t4, next_rank]
+                t5 = neighbours[t4, next_rank]
+                reopened = freed - distances[t4, next_rank]
                 if t5 < 0 or reopened <= least_gain:
                     break
                 if t5 == t3 or t5 == _next(tour, t4, turn):
@@ -177,7 +184,8 @@ def _exchange(tour: Tour, outside: int, first: int, last: int) -> None:
     start = tour.place[first]
     length = _steps(tour, first, last, 1) + 1
     if 2 * length > count:  # reversing the rest gives the same tour
-        start, length = (start + length) % count, count - length
+        start = (start + length) % count
+        length = count - length
     _reverse_logged(tour, start, length)
 
 
@@ -203,7 +211,8 @@ def _reverse(order: Indices, place: Indices, left: int, length: int) -> None:
     right = (left + length - 1) % count
     for _ in range(length // 2):
         order[left], order[right] = order[right], order[left]
-        place[order[left]], place[order[right]] = left, right
+        place[order[left]] = left
+        place[order[right]] = right
         left = left + 1 if left + 1 < count else 0
         right = right - 1 if right else count - 1
 
@@ -237,5 +246,6 @@ def _steps(tour: Tour, start: int, end: int, way: int) -> int:
 
 @inlined
 def _distance(points: Floats, start: int, end: int) -> float:
-    dx, dy = points[start, 0] - points[end, 0], points[start, 1] - points[end, 1]
+    dx = points[start, 0] - points[end, 0]
+    dy = points[start, 1] - points[end, 1]
     return math.sqrt(dx * dx + dy * dy)

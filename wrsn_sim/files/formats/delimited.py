@@ -31,7 +31,8 @@ def read_delimited(text: str, path: Path, in_blocks: bool) -> Table:
     ends = _block_ends(text) if in_blocks else [len(text)]
     lines = [_without_decoration(line) for line in text[: ends[0]].split("\n")]
     if declared := _DECLARED_SEPARATOR.fullmatch(lines[0]):
-        separator, lines[0] = declared[1], ""
+        separator = declared[1]
+        lines[0] = ""
     else:
         content = [line for line in lines if line.strip() and not COMMENT.match(line)]
         sample = content[:: len(content) // 200 + 1]
@@ -49,7 +50,8 @@ def read_delimited(text: str, path: Path, in_blocks: bool) -> Table:
 
 def _block_ends(text: str) -> list[int]:
     """Line ends, none of them inside quotes."""
-    ends, start = [], 0
+    ends = []
+    start = 0
     end = text.find("\n", BLOCK)
     while end > 0:
         if text.count('"', start, end) % 2 == 0 or end - start > 10 * BLOCK:

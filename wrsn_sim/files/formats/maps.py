@@ -109,10 +109,12 @@ def _kml(text: str, table: Table) -> Iterator[Feature]:
 
 def _gpx(text: str, table: Table) -> Iterator[Feature]:
     root = _xml(text)
-    stops, others = root.findall("{*}wpt"), root.findall("{*}rte") + root.findall("{*}trk")
+    stops = root.findall("{*}wpt")
+    others = root.findall("{*}rte") + root.findall("{*}trk")
     if not stops and others:
         table.notices.append("it has no waypoints, so each point of its routes and tracks is read")
-        stops, others = root.findall(".//{*}rtept") + root.findall(".//{*}trkpt"), []
+        stops = root.findall(".//{*}rtept") + root.findall(".//{*}trkpt")
+        others = []
     yield from (Feature([[one.get("lon"), one.get("lat")]], _name(one)) for one in stops)
     yield from (Feature([], {}) for _ in others)
 

@@ -69,7 +69,8 @@ def read_weather_format(text: str, path: Path) -> Rows | None:
     try:
         with warnings.catch_warnings(action="ignore"):
             frame = form.read(iotools, text)[0]
-        irradiance, stamps = _irradiance(frame), frame.index.tz_localize(None)
+        irradiance = _irradiance(frame)
+        stamps = frame.index.tz_localize(None)
         clocks = np.asarray((stamps - stamps.normalize()).total_seconds(), float)
         _, repeats = np.unique(stamps, return_counts=True)  # pvlib drops an EPW's minutes
         steps = np.diff(clocks) % DAY

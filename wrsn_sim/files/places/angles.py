@@ -40,7 +40,8 @@ def to_degrees(cell: str, sides: str = "NSEW") -> float:
     if not (match := ANGLE.fullmatch(" ".join(cell.split()))):
         return math.nan
     before, sign, *texts, after = match.groups()
-    side, parts = before + after, [float(text.replace(",", ".")) for text in texts if text]
+    side = before + after
+    parts = [float(text.replace(",", ".")) for text in texts if text]
     is_sound = all(map(float.is_integer, parts[:-1])) and max(parts[1:], default=0) <= 60
     if not is_sound or side not in ("", *sides) or (sign in ("-", "−") and side in ("N", "E")):
         return math.nan

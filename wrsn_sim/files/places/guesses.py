@@ -83,7 +83,8 @@ def _refuse_other_shapes(table: Table) -> None:
         if all(counts):
             mend = f"Split them into two columns. {VOCABULARY.plain_form}"
             raise table.fault(f"each cell holds both coordinates. {mend}", column=place)
-    count, shift = len(table.rows), table.width - len(table.rows)
+    count = len(table.rows)
+    shift = table.width - len(table.rows)
     if count > 2 and shift in (0, 1):
         diagonal = (cells[at + shift : at + shift + 1] for at, (_, cells) in enumerate(table.rows))
         if all(cell and _loose_number(cell[0]) == 0 for cell in diagonal):

@@ -47,7 +47,8 @@ def look_like_degrees(points: Floats) -> bool:
 
 def could_be_degrees(points: Floats) -> bool:
     """A weaker test, which also a whole country passes."""
-    reach, nearest = np.abs(points).max(axis=0), np.abs(points).min(axis=0)
+    reach = np.abs(points).max(axis=0)
+    nearest = np.abs(points).min(axis=0)
     is_apart = reach.min() <= 90 and reach.max() <= 180 and nearest.max() > _span(points) / 2
     return look_like_degrees(points) or bool(is_apart and _has_decimals(points, 2))
 

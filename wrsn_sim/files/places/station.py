@@ -46,7 +46,8 @@ def _is_counted_out(table: Table) -> bool:
     """Whether the count, if there is one, leaves out a row. Any other mismatch is refused."""
     if not table.count:
         return False
-    count, rows = table.count.cells[0], len(table.rows)
+    count = table.count.cells[0]
+    rows = len(table.rows)
     if float(count) not in (rows, rows - 1):
         raise table.fault(
             f"the count is {count}, but {rows} rows follow. Restore the missing rows, or correct "

@@ -18,7 +18,8 @@ def read_ids(table: Table, columns: list[Column]) -> list[str]:
     roles = [column.role for column in columns]
     if "id" not in roles:
         return list(map(str, range(len(table.rows))))
-    place, lines = roles.index("id"), dict[str, int]()
+    place = roles.index("id")
+    lines = dict[str, int]()
     for row in table.rows:
         name = row.cells[place]
         if not name or name in lines:

@@ -46,7 +46,8 @@ def read_moments(cells: list[str], order: Order | None, fault: Fault) -> Moments
         match = _STAMP.fullmatch(cell) or _STAMP.fullmatch(re.sub(YEAR_LAST, r"\2 \1 \4 \3", cell))
         if not cell or not match or (clock := _clock(*match.groups()[:-1])) is None:
             raise fault(at, f"{cell!r:.60} is no date or time. Write it as 2024-03-31 14:05:00.")
-        day, zone = match[1] or "", match[7] or ""
+        day = match[1] or ""
+        zone = match[7] or ""
         parts[at] = days.setdefault(day, len(days)), clock, zones.setdefault(zone, len(zones))
     day_numbers, clocks, zone_numbers = parts.T
     for known, numbers, what in ((days, day_numbers, "date"), (zones, zone_numbers, "zone")):

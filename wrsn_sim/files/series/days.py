@@ -33,7 +33,8 @@ def whole_days(times: Floats, irradiance: Floats, path: Path) -> tuple[Floats, F
     if len(rows := np.flatnonzero((gaps > 1) & (irradiance > 0))):
         dark = readable(gaps[rows].sum(), "s")
         warn(f"{path}: for {dark} of its {count:,} d it has no rows. That is taken as darkness.")
-    times, irradiance = np.insert(times, rows + 1, ends[rows]), np.insert(irradiance, rows + 1, 0)
+    times = np.insert(times, rows + 1, ends[rows])
+    irradiance = np.insert(irradiance, rows + 1, 0)
     kept = times < times[0] + count * DAY - 1e-3
     return times[kept], irradiance[kept], count
 

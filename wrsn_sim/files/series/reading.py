@@ -90,7 +90,8 @@ def _interpret(
     as_text = [places.pop(role) for role in text_roles(table, columns)]
     mark = decimal_mark(table, list(places.values()))
     table.decimal_mark = mark * any(mark in "".join(table.cells(at)) for at in places.values())
-    texts, blocks = [], []
+    texts = []
+    blocks = []
     for block in table.blocks():
         check_widths(block, columns)
         texts += stamps(block, as_text) if as_text else []

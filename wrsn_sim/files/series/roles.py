@@ -80,7 +80,8 @@ def _with_long_names(
 
 def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> set[str]:
     if "time" in places and "date" in places:
-        time, date = places["time"], places["date"]
+        time = places["time"]
+        date = places["date"]
         are_fractions = all(re.fullmatch(r"0([.,]\d*)?", cell) for cell in table.cells(time))
         if holds_clocks(table, time) or (are_fractions and table.kind(date) == "number"):
             return {"time", "date"}

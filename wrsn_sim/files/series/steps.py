@@ -25,7 +25,8 @@ def without_negatives(times: Floats, values: Floats, end: float) -> Floats:
     """What is negative is taken off the rows that follow, or at the end off those before."""
     sums = running_sums(times, values, end)
     mended = np.minimum(np.maximum.accumulate(sums), sums[-1])
-    is_changed, seconds = mended != sums, np.diff(times, append=end)
+    is_changed = mended != sums
+    seconds = np.diff(times, append=end)
     rows = (is_changed[1:] | is_changed[:-1]) & (seconds > 0)
     return np.asarray(np.divide(np.diff(mended), seconds, np.maximum(values, 0.0), where=rows))
 

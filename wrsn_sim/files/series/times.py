@@ -15,7 +15,8 @@ from wrsn_sim.support.units import DAY
 
 _UNIX_TIMES = (1e9, 1e10)  # the years 2001 to 2286, in seconds
 _DAY_NUMBERS = (32_874, 54_789)  # the years 1990 to 2050, in a spreadsheet
-_UNIX_EPOCH, _SPREADSHEET_EPOCH = date(1970, 1, 1), date(1899, 12, 30)
+_UNIX_EPOCH = date(1970, 1, 1)
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
 _MATLAB_DAYS = 693_960  # which it counts before the first of a spreadsheet
 _RUN_TOGETHER = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
 

@@ -13,7 +13,8 @@ from wrsn_sim.support.errors import InputError
 Result = TypeVar("Result")
 Words = Sequence[str] | str | None
 
-MOST_TRIED, MOST_OFFERED = 12, 3
+MOST_TRIED = 12
+MOST_OFFERED = 3
 WIDE = 12  # columns; beyond this, a list names only those that it uses
 
 
@@ -66,7 +67,8 @@ class Reader(Generic[Result]):
         self, table: Table, lists: Iterable[list[str]], faults: list[str]
     ) -> Iterator[tuple[list[str], str]]:
         """`faults` gains those of the lists that fail."""
-        waiting, tried = list(islice(lists, MOST_TRIED)), set[tuple[str, ...]]()
+        waiting = list(islice(lists, MOST_TRIED))
+        tried = set[tuple[str, ...]]()
         while waiting and len(tried) < MOST_TRIED:
             if tuple(words := waiting.pop(0)) in tried:
                 continue

@@ -55,7 +55,8 @@ class Vocabulary:
 
     def rank(self, name: str, role: str) -> int:
         """Lower for the better of two names for one role."""
-        key, names = re.sub(r"[\W_]", "", name.lower()), self.roles[role].names
+        key = re.sub(r"[\W_]", "", name.lower())
+        names = self.roles[role].names
         return names.index(key) if key in names else len(names)
 
 

@@ -66,7 +66,8 @@ def require(table: Table, place: int, valid: object, message: str) -> None:
 def decimal_mark(table: Table, places: list[int]) -> str:
     """The decimal mark of the file, or "" if its numbers could all be read both ways."""
     votes = {mark: 100 * (mark == table.decimal_mark) for mark in _OTHER_MARK}
-    doubtful, whole = set(), False
+    doubtful = set()
+    whole = False
     for cell in (row.cells[place] for row in table.rows for place in places):
         if "." not in cell and "," not in cell:
             whole = True
@@ -116,7 +117,8 @@ def _complaint(cell: str, mark: str) -> str:
     if not cell:
         return "the cell is empty. Fill it in, or remove the row."
     if either := _EITHER_WAY.fullmatch(cell):
-        whole, decimal = cell.replace(either[1], ""), cell.replace(",", ".")
+        whole = cell.replace(either[1], "")
+        decimal = cell.replace(",", ".")
         return (
             f"{cell!r} could be {whole} or {decimal}. Save the file without thousands separators, "
             "with decimal points, and with commas between the cells."

@@ -18,7 +18,8 @@ def tidied(table: Table, vocabulary: Vocabulary) -> Table:
     places = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
     _drop_blank_columns(rows, places, named)
     table.header = table.header or _commented_header(table, comments, vocabulary)
-    width, as_split = table.width, table.later_rows
+    width = table.width
+    as_split = table.later_rows
     if hidden := [str(row.line) for row in comments if _is_data(row, width)]:
         table.notices.append(f"rows that are commented out are skipped: line {some(hidden)}")
     fractions = _fraction_places(table)
@@ -40,7 +41,8 @@ def tidied(table: Table, vocabulary: Vocabulary) -> Table:
 
 def _take_comments(table: Table) -> list[Row]:
     """Leave only the rows with content, and return the comments without their marks."""
-    rows, comments = [], []
+    rows = []
+    comments = []
     for row in table.rows:
         if row.cells and row.cells[0][:1].isdecimal():
             rows.append(row)
@@ -166,7 +168,8 @@ def _fraction_places(table: Table) -> list[int]:
     A whole number is never written as 050. If such cells account for all that the header lacks,
     there is only one way to read the rows.
     """
-    width, names = table.width, len(table.header.cells) if table.header else 0
+    width = table.width
+    names = len(table.header.cells) if table.header else 0
     if table.separator != "," or not 0 < names < width <= 2 * names:
         return []
     columns = [table.cells(place) for place in range(width)]

@@ -103,7 +103,8 @@ def set_load(
         record = arrays.records[sensor]
         if record.drain != drain[sensor] or record.solar != solar[sensor]:
             settle(record, now)
-            record.drain, record.solar = drain[sensor], solar[sensor]
+            record.drain = drain[sensor]
+            record.solar = solar[sensor]
             _schedule_among(arrays, sensor, reaches_most)
     if reaches_most:
         replay_all(arrays.due, arrays.winners)
@@ -119,7 +120,8 @@ def switch_beam(
     members: Indices,
 ) -> float:
     """Begin a stop, or with `power` negated end it. Returns the watts that `sensors` gain."""
-    sign, total = 1 if power > 0 else -1, 0.0
+    sign = 1 if power > 0 else -1
+    total = 0.0
     reaches_most = _are_most(arrays, sensors)
     for place in range(len(sensors)):
         record = arrays.records[sensors[place]]
@@ -235,7 +237,8 @@ def _react(arrays: SensorArrays, sensor: int, now: float) -> None:
 
 @inlined
 def _switch_off(arrays: SensorArrays, sensor: int, now: float) -> None:
-    arrays.records[sensor].on, arrays.records[sensor].died_at = 0, now
+    arrays.records[sensor].on = 0
+    arrays.records[sensor].died_at = now
     arrays.counts[SWITCHES] += 1
     arrays.counts[DEATHS] += 1
     _log(arrays, sensor, now, OFF, np.nan)
@@ -268,7 +271,10 @@ def _end_request(arrays: SensorArrays, sensor: int, now: float, kind: int, wait:
 @inlined
 def _log(arrays: SensorArrays, sensor: int, now: float, kind: int, wait: float) -> None:
     row = arrays.log[arrays.counts[LOGGED]]
-    row.time_s, row.sensor, row.kind, row.wait_s = now, sensor, kind, wait
+    row.time_s = now
+    row.sensor = sensor
+    row.kind = kind
+    row.wait_s = wait
     arrays.counts[LOGGED] += 1
 
 

@@ -47,10 +47,14 @@ def read_lifetimes(records: Records, now: float, seconds: Floats) -> None:
 @compiled
 def read_survey(records: Records, now: float, rows: Floats) -> None:
     for sensor in range(len(records)):
-        record, row = records[sensor], rows[sensor]
+        record = records[sensor]
+        row = rows[sensor]
         level, capacity, _ = reading(record, now)
-        row[LEVEL], row[CAPACITY], row[DRAIN] = level, capacity, record.drain
-        row[LIFETIME], row[IS_ON] = _lifetime(record, level), record.on
+        row[LEVEL] = level
+        row[CAPACITY] = capacity
+        row[DRAIN] = record.drain
+        row[LIFETIME] = _lifetime(record, level)
+        row[IS_ON] = record.on
         row[WAITED] = now - record.requested_at if record.requesting else 0.0
         row[IS_WAITING] = record.requesting and not record.claims
         row[IS_FREE] = (record.on or record.revives) and not record.claims

@@ -113,7 +113,8 @@ def predict(record: Record) -> float:
     """Note the next crossing at the present rates, and return its time."""
     received, harvested, consumed = rates(record)
     net = received + harvested - consumed
-    record.crossing, record.delay = NONE, math.inf
+    record.crossing = NONE
+    record.delay = math.inf
     if not record.on:
         if record.revives:
             _consider(record, RISES, record.restart_level, record.restart_level - record.level, net)
@@ -136,7 +137,9 @@ def predict(record: Record) -> float:
 def _consider(record: Record, crossing: int, target: float, gap: float, rate: float) -> None:
     delay = 0.0 if gap <= 0 else gap / rate if rate > 0 else math.inf
     if delay < record.delay:
-        record.crossing, record.delay, record.target = crossing, delay, target
+        record.crossing = crossing
+        record.delay = delay
+        record.target = target
 
 
 @inlined

@@ -27,7 +27,8 @@ def plan_bc_opt(
     the radius of the bundle's own smallest disk, or `None` for no limit.
     """
     _check_max_shift(max_shift)
-    prices, table = Prices.of(problem, time_cost), Slowness.of(problem)
+    prices = Prices.of(problem, time_cost)
+    table = Slowness.of(problem)
     plan_at = partial(
         plan_at_radius,
         problem,

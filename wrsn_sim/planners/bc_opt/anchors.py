@@ -60,7 +60,8 @@ def _optimise(
             if not unsettled[stop]:
                 continue
             unsettled[stop] = False
-            a, b = at(path, stop - 1), at(path, stop + 1)
+            a = at(path, stop - 1)
+            b = at(path, stop + 1)
             bundle = members[starts[stop - 1] : starts[stop]]
             before = anchor_cost(a, b, at(path, stop), bundle, prices, table)
             centre = at(centres, stop)
@@ -77,15 +78,20 @@ def _optimise(
 def _best_shift(
     a: Point, b: Point, centre: Point, limit: float, bundle: Floats, prices: Prices, table: Slowness
 ) -> tuple[Point, float]:
-    best, least, best_shift = centre, anchor_cost(a, b, centre, bundle, prices, table), 0.0
+    best = centre
+    least = anchor_cost(a, b, centre, bundle, prices, table)
+    best_shift = 0.0
     to_shortcut = distance(centre, nearest_on_segment(a, b, centre))
     longest = min(to_shortcut * (1 - 1e-9), table.reach, limit)
     if longest <= 0:
         return best, least
-    spacing, low, high = longest / SCANNED_SHIFTS, 0.0, longest
+    spacing = longest / SCANNED_SHIFTS
+    low = 0.0
+    high = longest
     for trial in range(1, SCANNED_SHIFTS + REFINEMENTS + 1):
         if trial == SCANNED_SHIFTS + 1:
-            low, high = max(best_shift - spacing, 0.0), min(best_shift + spacing, longest)
+            low = max(best_shift - spacing, 0.0)
+            high = min(best_shift + spacing, longest)
         wider = high if high - best_shift > best_shift - low else low
         refined = best_shift + GOLDEN * (wider - best_shift)
         shift = trial * spacing * (1 - 1e-9) if trial <= SCANNED_SHIFTS else refined

@@ -43,7 +43,9 @@ def _within(problem: Problem, prices: Prices, effort: float, slow: Plan, limit: 
     # The search is centred on the price at which the two extremes cost the same.
     extra = prices.total(problem, quick) - prices.total(problem, slow)
     even = max(extra, 0.0) / (problem.duration(slow) - problem.duration(quick))
-    fitting, low, high = [quick], even / 100, even * 100
+    fitting = [quick]
+    low = even / 100
+    high = even * 100
     for _ in range(BISECTIONS if even else 0):
         watts = math.sqrt(low * high)
         dearer = Prices(prices.metre + watts / problem.speed, prices.second + watts)

@@ -37,7 +37,8 @@ def close_enough_stops(problem: Problem, random: Generator, work: float) -> Floa
     sensors = np.vstack([problem.positions, problem.depot])
     order = np.append(visiting_order(problem.depot, problem.positions, problem.seed), count)
     links = np.ones((count + 1, 5), np.int64)
-    links[order, NEXT], links[order, BEFORE] = np.roll(order, -1), np.roll(order, 1)
+    links[order, NEXT] = np.roll(order, -1)
+    links[order, BEFORE] = np.roll(order, 1)
     best, current, trial = (
         Ring(sensors, safe_reach(problem), sensors.copy(), links.copy()) for _ in range(3)
     )
@@ -49,10 +50,12 @@ def _stops(ring: Ring) -> Floats:
     turns = [len(ring.sensors) - 1]
     while (after := int(ring.links[turns[-1], NEXT])) != turns[0]:
         turns.append(after)
-    rank, rows = {turn: place for place, turn in enumerate(turns)}, []
+    rank = {turn: place for place, turn in enumerate(turns)}
+    rows = []
     for sensor in range(len(ring.sensors) - 1):
         leg = sensor if sensor in rank else int(ring.links[sensor, LEG])
-        start, end = at(ring.points, leg), at(ring.points, ring.links[leg, NEXT])
+        start = at(ring.points, leg)
+        end = at(ring.points, ring.links[leg, NEXT])
         place = start if leg == sensor else nearest_on_segment(start, end, at(ring.sensors, sensor))
         rows.append((rank[leg], distance(start, place), *place, 0.0))
     return np.array([row[2:] for row in sorted(rows)])
@@ -86,10 +89,13 @@ def _ruin(ring: Ring, where: float, how_many: float) -> None:
     depot = len(ring.sensors) - 1
     centre = at(ring.sensors, int(where * depot))
     for _ in range(1 + int(how_many * MOST_RUINED)):
-        nearest, least, turn = -1, math.inf, ring.links[depot, NEXT]
+        nearest = -1
+        least = math.inf
+        turn = ring.links[depot, NEXT]
         while turn != depot:
             if distance(centre, at(ring.points, turn)) < least:
-                nearest, least = turn, distance(centre, at(ring.points, turn))
+                nearest = turn
+                least = distance(centre, at(ring.points, turn))
             turn = ring.links[turn, NEXT]
         if nearest >= 0:
             _remove(ring, nearest)
@@ -100,12 +106,16 @@ def _relax(ring: Ring) -> None:
     """Move each turning point whose neighbours have moved. One that is not needed goes."""
     depot = len(ring.sensors) - 1
     for _ in range(50):
-        turn, moved = ring.links[depot, NEXT], False
+        turn = ring.links[depot, NEXT]
+        moved = False
         while turn != depot:
-            before, after = ring.links[turn, BEFORE], ring.links[turn, NEXT]
+            before = ring.links[turn, BEFORE]
+            after = ring.links[turn, NEXT]
             if ring.links[turn, DIRTY]:
                 ring.links[turn, DIRTY] = 0
-                a, old, b = at(ring.points, before), at(ring.points, turn), at(ring.points, after)
+                a = at(ring.points, before)
+                old = at(ring.points, turn)
+                b = at(ring.points, after)
                 sensor = at(ring.sensors, turn)
                 new = nearest_on_segment(a, b, sensor)
                 if distance(new, sensor) > ring.reach * INSIDE:
@@ -125,31 +135,44 @@ def _relax(ring: Ring) -> None:
 def _insert_one(ring: Ring, step: int) -> bool:
     """Turn towards a sensor that the tour misses: on even steps the dearest, else any."""
     depot = len(ring.sensors) - 1
-    chosen, chosen_leg, chosen_place, dearest = -1, -1, (0.0, 0.0), -1.0
+    chosen = -1
+    chosen_leg = -1
+    chosen_place = (0.0, 0.0)
+    dearest = -1.0
     for rank in range(depot):
         missed = (rank * 1_000_003 + step * 7919) % depot
-        sensor, leg = at(ring.sensors, missed), ring.links[missed, LEG]
+        sensor = at(ring.sensors, missed)
+        leg = ring.links[missed, LEG]
         if ring.links[missed, NEXT] >= 0:
             continue
         if ring.links[leg, NEXT] >= 0 and _approach(ring, leg, sensor)[1] < 0:
             continue
-        leg, best_leg, best_place, least = depot, depot, sensor, math.inf
+        leg = depot
+        best_leg = depot
+        best_place = sensor
+        least = math.inf
         while least >= 0:
             place, detour = _approach(ring, leg, sensor)
             if detour < least:
-                best_leg, best_place, least = leg, place, detour
+                best_leg = leg
+                best_place = place
+                least = detour
             leg = ring.links[leg, NEXT]
             if leg == depot:
                 break
         ring.links[missed, LEG] = best_leg
         if least >= 0 and least > dearest:
-            chosen, chosen_leg, chosen_place, dearest = missed, best_leg, best_place, least
+            chosen = missed
+            chosen_leg = best_leg
+            chosen_place = best_place
+            dearest = least
             if step % 2:
                 break
     if chosen < 0:
         return False
     after = ring.links[chosen_leg, NEXT]
-    ring.links[chosen, BEFORE], ring.links[chosen, NEXT] = chosen_leg, after
+    ring.links[chosen, BEFORE] = chosen_leg
+    ring.links[chosen, NEXT] = after
     ring.links[chosen_leg, NEXT] = ring.links[after, BEFORE] = chosen
     ring.points[chosen, 0], ring.points[chosen, 1] = chosen_place
     # Pinned for this trial, or two sensors could push each other off the ring for ever.
@@ -161,7 +184,8 @@ def _insert_one(ring: Ring, step: int) -> bool:
 @inlined
 def _approach(ring: Ring, leg: int, sensor: Point) -> tuple[Point, float]:
     """A place in range of the sensor near a leg, and its detour: -1 if the leg passes in range."""
-    a, b = at(ring.points, leg), at(ring.points, ring.links[leg, NEXT])
+    a = at(ring.points, leg)
+    b = at(ring.points, ring.links[leg, NEXT])
     foot = nearest_on_segment(a, b, sensor)
     metres = distance(foot, sensor)
     if metres <= ring.reach:
@@ -174,21 +198,27 @@ def _approach(ring: Ring, leg: int, sensor: Point) -> tuple[Point, float]:
 def _unpin(ring: Ring) -> tuple[float, int]:
     """Returns the length of the ring and its number of turning points."""
     depot = len(ring.sensors) - 1
-    turn, length, turns = depot, 0.0, 0
+    turn = depot
+    length = 0.0
+    turns = 0
     while turn != depot or not turns:
         after = ring.links[turn, NEXT]
         length += distance(at(ring.points, turn), at(ring.points, after))
         ring.links[turn, PINNED] = ring.links[turn, DIRTY] = 0
-        turn, turns = after, turns + 1
+        turn = after
+        turns = turns + 1
     return length, turns
 
 
 @inlined
 def _remove(ring: Ring, turn: int) -> None:
-    before, after = ring.links[turn, BEFORE], ring.links[turn, NEXT]
-    ring.links[before, NEXT], ring.links[after, BEFORE] = after, before
+    before = ring.links[turn, BEFORE]
+    after = ring.links[turn, NEXT]
+    ring.links[before, NEXT] = after
+    ring.links[after, BEFORE] = before
     ring.links[before, DIRTY] = ring.links[after, DIRTY] = 1
-    ring.links[turn, NEXT], ring.links[turn, LEG] = -1, before
+    ring.links[turn, NEXT] = -1
+    ring.links[turn, LEG] = before
 
 
 @inlined

@@ -28,7 +28,9 @@ class Draft:
 
 class Drafter:
     def __init__(self, problem: Problem, prices: Prices, table: Slowness) -> None:
-        self.problem, self.prices, self.table = problem, prices, table
+        self.problem = problem
+        self.prices = prices
+        self.table = table
         demands = np.maximum(problem.demands, 1e-9 * problem.demands.max() + 1e-30)
         self.sensors = np.column_stack([problem.positions, demands])
         self.work = 0.0
@@ -76,7 +78,8 @@ class Drafter:
         return best
 
     def _minimised(self, draft: Draft, thorough: bool) -> tuple[Draft, Floats]:
-        stops, duals = draft.stops.copy(), draft.duals.copy()
+        stops = draft.stops.copy()
+        duals = draft.duals.copy()
         links = self._links(stops)
         make_feasible(stops, self.sensors, links, self.table, np.zeros(len(stops)))
         self.work += DESCENT_WORK + minimise(
@@ -88,7 +91,8 @@ class Drafter:
         self, stops: Floats, duals: Floats, links: Links | None = None
     ) -> tuple[Draft, Floats]:
         """Also, for each stop, the greatest share of a demand that it meets."""
-        shares, draft = np.zeros(len(stops)), Draft(stops, duals)
+        shares = np.zeros(len(stops))
+        draft = Draft(stops, duals)
         if make_feasible(stops, self.sensors, links or self._links(stops), self.table, shares):
             cost = self.prices.metre * self.length(stops) + self.prices.second * stops[:, 2].sum()
             draft = replace(draft, cost=cost)

@@ -12,13 +12,15 @@ PULLS = 20
 @compiled
 def find_holders(stops: Floats, sensors: Floats, links: Links, table: Slowness) -> None:
     for sensor in range(len(sensors)):
-        links.holder[sensor], most = -1, 0.0
+        links.holder[sensor] = -1
+        most = 0.0
         for stop in links.near[sensor]:
             if stop == len(stops):
                 break
             gives = _rate(stops, stop, sensors, sensor, table) * (stops[stop, 2] + 1e-30)
             if gives > most:
-                links.holder[sensor], most = stop, gives
+                links.holder[sensor] = stop
+                most = gives
 
 
 @compiled
@@ -40,7 +42,9 @@ def make_feasible(
         if not pulled:
             break
     for sensor in range(len(sensors)):
-        met, strongest, best = 0.0, 0.0, -1
+        met = 0.0
+        strongest = 0.0
+        best = -1
         for stop in links.near[sensor]:
             if stop == len(stops):
                 break
@@ -48,7 +52,8 @@ def make_feasible(
             met += rate * stops[stop, 2]
             shares[stop] = max(shares[stop], rate * stops[stop, 2])
             if rate > strongest:
-                strongest, best = rate, stop
+                strongest = rate
+                best = stop
         if best < 0:
             return False
         stops[best, 2] += max(1 - met, 0.0) / strongest

@@ -76,7 +76,8 @@ def _solve(
     steps: int,
     tolerance: float,
 ) -> int:
-    point, scale = vectors[0], vectors[1]
+    point = vectors[0]
+    scale = vectors[1]
     _condition(model, stops, scale)
     for stop in range(len(stops)):
         point[3 * stop], point[3 * stop + 1] = at(stops, stop)
@@ -89,7 +90,8 @@ def _solve(
                 model.duals[kind, sensor] = model.forces[kind, sensor]
                 model.stiffness[kind, sensor] *= 2
     for stop in range(len(stops)):
-        stops[stop, 0], stops[stop, 1] = point[3 * stop], point[3 * stop + 1]
+        stops[stop, 0] = point[3 * stop]
+        stops[stop, 1] = point[3 * stop + 1]
         stops[stop, 2] = point[3 * stop + 2] ** 2
     return evaluations
 
@@ -118,11 +120,22 @@ def _condition(model: Model, stops: Floats, scale: Floats) -> None:
 
 @inlined
 def _lbfgs(model: Model, vectors: Floats, numbers: Floats, steps: int, tolerance: float) -> int:
-    point, scale, gradient, way = vectors[0], vectors[1], vectors[2], vectors[3]
-    trial, trial_gradient = vectors[4], vectors[5]
-    moves, changes = vectors[6 : 6 + MEMORY], vectors[6 + MEMORY :]
-    size, stored, evaluations, stalls = len(point), 0, 0, 0
-    value, length, slope, gamma = math.inf, 0.0, 0.0, 1.0
+    point = vectors[0]
+    scale = vectors[1]
+    gradient = vectors[2]
+    way = vectors[3]
+    trial = vectors[4]
+    trial_gradient = vectors[5]
+    moves = vectors[6 : 6 + MEMORY]
+    changes = vectors[6 + MEMORY :]
+    size = len(point)
+    stored = 0
+    evaluations = 0
+    stalls = 0
+    value = math.inf
+    length = 0.0
+    slope = 0.0
+    gamma = 1.0
     while True:
         for unknown in range(size):
             trial[unknown] = point[unknown] + length * way[unknown]
@@ -134,7 +147,9 @@ def _lbfgs(model: Model, vectors: Floats, numbers: Floats, steps: int, tolerance
             # With no step left, the last evaluation is at the best point, as the duals need.
             length = 0.3 * length if length > 1e-6 else 0.0
             continue
-        slot, curve, norm = stored % MEMORY, 0.0, 0.0
+        slot = stored % MEMORY
+        curve = 0.0
+        norm = 0.0
         for unknown in range(size):
             change = trial_gradient[unknown] - gradient[unknown]
             curve += length * way[unknown] * change
@@ -143,10 +158,13 @@ def _lbfgs(model: Model, vectors: Floats, numbers: Floats, steps: int, tolerance
             for unknown in range(size):
                 moves[slot, unknown] = length * way[unknown]
                 changes[slot, unknown] = trial_gradient[unknown] - gradient[unknown]
-            numbers[0, slot], gamma, stored = 1 / curve, curve / norm, stored + 1
+            numbers[0, slot] = 1 / curve
+            gamma = curve / norm
+            stored = stored + 1
         stalls = stalls + 1 if value - tried <= tolerance * abs(tried) else 0
         for unknown in range(size):
-            point[unknown], gradient[unknown] = trial[unknown], trial_gradient[unknown]
+            point[unknown] = trial[unknown]
+            gradient[unknown] = trial_gradient[unknown]
             way[unknown] = -gradient[unknown]
         if stalls == 3 or evaluations >= steps:
             return evaluations
@@ -159,25 +177,32 @@ def _lbfgs(model: Model, vectors: Floats, numbers: Floats, steps: int, tolerance
         for age in range(min(stored, MEMORY) - 1, -1, -1):
             slot = (stored - 1 - age) % MEMORY
             _add(way, numbers[1, slot] - numbers[0, slot] * _dot(changes[slot], way), moves[slot])
-        value, length, slope = tried, 1.0, _dot(gradient, way)
+        value = tried
+        length = 1.0
+        slope = _dot(gradient, way)
 
 
 @inlined
 def _evaluate(model: Model, point: Floats, gradient: Floats) -> float:
     metre, second = model.prices
-    count, value = len(point) // 3, 0.0
+    count = len(point) // 3
+    value = 0.0
     x, y = model.depot
     for stop in range(count + 1):
         to_x, to_y = (point[3 * stop], point[3 * stop + 1]) if stop < count else model.depot
         leg = math.sqrt((to_x - x) ** 2 + (to_y - y) ** 2 + model.blur**2)
-        pull_x, pull_y = metre * (to_x - x) / leg, metre * (to_y - y) / leg
-        value, x, y = value + metre * leg, to_x, to_y
+        pull_x = metre * (to_x - x) / leg
+        pull_y = metre * (to_y - y) / leg
+        value = value + metre * leg
+        x = to_x
+        y = to_y
         if stop:
             gradient[3 * stop - 3] -= pull_x
             gradient[3 * stop - 2] -= pull_y
         if stop < count:
             value += second * point[3 * stop + 2] ** 2
-            gradient[3 * stop], gradient[3 * stop + 1] = pull_x, pull_y
+            gradient[3 * stop] = pull_x
+            gradient[3 * stop + 1] = pull_y
             gradient[3 * stop + 2] = 2 * second * point[3 * stop + 2]
     for sensor in range(len(model.sensors)):
         value += _penalise(model, sensor, point, gradient)
@@ -187,13 +212,20 @@ def _evaluate(model: Model, point: Floats, gradient: Floats) -> float:
 @inlined
 def _penalise(model: Model, sensor: int, point: Floats, gradient: Floats) -> float:
     """One sensor's terms of the objective; their gradient is added."""
-    x, y, demand = model.sensors[sensor, 0], model.sensors[sensor, 1], model.sensors[sensor, 2]
-    reach, holder, scratch = model.table.reach, model.links.holder[sensor], model.scratch
-    received, linked, value = 0.0, 0, 0.0
+    x = model.sensors[sensor, 0]
+    y = model.sensors[sensor, 1]
+    demand = model.sensors[sensor, 2]
+    reach = model.table.reach
+    holder = model.links.holder[sensor]
+    scratch = model.scratch
+    received = 0.0
+    linked = 0
+    value = 0.0
     for stop in model.links.near[sensor]:
         if 3 * stop == len(point):
             break
-        dx, dy = point[3 * stop] - x, point[3 * stop + 1] - y
+        dx = point[3 * stop] - x
+        dy = point[3 * stop + 1] - y
         metres = math.sqrt(dx * dx + dy * dy + model.blur**2)
         slowness, slope = look_up(model.table, metres)
         quickness = 1 / slowness
@@ -205,9 +237,12 @@ def _penalise(model: Model, sensor: int, point: Floats, gradient: Floats) -> flo
             gradient[3 * stop + 1] += force * dy / metres
         elif metres > reach * (1 - FADE):
             left = max(reach - metres, 0.0) / (reach * FADE)
-            fade, fading = left * left * (3 - 2 * left), 6 * left * (left - 1) / (reach * FADE)
+            fade = left * left * (3 - 2 * left)
+            fading = 6 * left * (left - 1) / (reach * FADE)
             watts, fall = watts * fade, fall * fade + watts * fading
-        scratch[linked, 0], scratch[linked, 1], scratch[linked, 2] = watts, fall, metres
+        scratch[linked, 0] = watts
+        scratch[linked, 1] = fall
+        scratch[linked, 2] = metres
         received += watts * point[3 * stop + 2] ** 2
         linked += 1
     force, penalty = _force(model, DEMAND, sensor, 1 - received / demand)

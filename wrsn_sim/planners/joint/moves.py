@@ -51,7 +51,8 @@ def _dropped_and_added(drafter: Drafter, draft: Draft, random: Generator) -> Flo
 def _reshaped(drafter: Drafter, random: Generator) -> Draft:
     """A new tour, through a few sensors far apart and drawn in towards the middle."""
     positions = drafter.problem.positions
-    chosen, gaps = [random.integers(len(positions))], np.full(len(positions), np.inf)
+    chosen = [random.integers(len(positions))]
+    gaps = np.full(len(positions), np.inf)
     for _ in range(random.integers(3, 12)):
         gaps = np.minimum(gaps, np.hypot(*(positions - positions[chosen[-1]]).T))
         chosen.append(gaps.argmax())
@@ -64,7 +65,8 @@ def _reshaped(drafter: Drafter, random: Generator) -> Draft:
 def _promising_place(drafter: Drafter, draft: Draft, stops: Floats, random: Generator) -> Floats:
     """Of some places between the tour and a dear sensor, that which the dual prices favour."""
     dear = np.flatnonzero(draft.duals > 0) if draft.duals.any() else np.arange(len(draft.duals))
-    sensors, path = drafter.sensors[dear], drafter.path(stops)
+    sensors = drafter.sensors[dear]
+    path = drafter.path(stops)
     targets = sensors[random.integers(len(dear), size=CANDIDATES), :2]
     places = targets + random.random((CANDIDATES, 1)) * (_feet(path, targets) - targets)
     if random.random() < UNPRICED:
@@ -112,6 +114,7 @@ def _detours(path: Floats, places: Floats) -> Floats:
 def _feet(path: Floats, places: Floats) -> Floats:
     """The point nearest to each place, on the leg where that place adds least."""
     leg = _detours(path, places).argmin(axis=1)
-    start, along = path[leg], path[leg + 1] - path[leg]
+    start = path[leg]
+    along = path[leg + 1] - path[leg]
     share = ((places - start) * along).sum(axis=1) / ((along * along).sum(axis=1) + 1e-300)
     return np.asarray(start + share.clip(0, 1)[:, None] * along)

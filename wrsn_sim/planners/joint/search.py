@@ -25,7 +25,9 @@ class Search:
     """Work is counted in steps of the inner loops, never by the clock."""
 
     def __init__(self, problem: Problem, prices: Prices, effort: float) -> None:
-        self.true, self.problem, self.prices = problem, coarsened(problem), prices
+        self.true = problem
+        self.problem = coarsened(problem)
+        self.prices = prices
         self.table = Slowness.of(self.problem)
         self.random = np.random.default_rng(problem.seed)
         count = len(problem)
@@ -81,19 +83,22 @@ class Search:
         return drafter.of_stops(close_enough_stops(self.problem, self.random, work))
 
     def _improve(self, drafter: Drafter, best: Draft) -> Draft:
-        current, failures = best, 0
+        current = best
+        failures = 0
         while drafter.work < self.budget:
             trial = drafter.descend(perturb(drafter, current, self.random), rival=current.cost)
             failures += 1
             drifts = failures > PATIENCE and trial.cost < best.cost * (1 + DRIFT)
             if trial.cost < current.cost * (1 - 1e-4) or drifts:
-                current, failures = trial, 0
+                current = trial
+                failures = 0
             best = min(best, trial, key=lambda draft: draft.cost)
         return best
 
     def _exact(self, drafter: Drafter, draft: Draft) -> Plan:
         """End on the linear program, and on the true problem and charging law."""
-        holder, (x0, y0) = drafter.holders(draft), self.true.depot
+        holder = drafter.holders(draft)
+        (x0, y0) = self.true.depot
         stops = [
             Stop((x0 + x, y0 + y), dwell, np.flatnonzero(holder == place).tolist())
             for place, (x, y, dwell) in enumerate(draft.stops.tolist())

@@ -62,12 +62,14 @@ class Route:
 def _place_at_centres(points: Floats, rows: Indices, starts: Indices, path: Floats) -> None:
     for bundle in range(len(starts) - 1):
         x, y, _ = enclose(points, rows[starts[bundle] : starts[bundle + 1]])
-        path[bundle + 1, 0], path[bundle + 1, 1] = x, y
+        path[bundle + 1, 0] = x
+        path[bundle + 1, 1] = y
 
 
 @compiled
 def _measure(points: Floats, rows: Indices, starts: Indices, path: Floats, metres: Floats) -> None:
     for bundle in range(len(starts) - 1):
-        x, y = path[bundle + 1, 0], path[bundle + 1, 1]
+        x = path[bundle + 1, 0]
+        y = path[bundle + 1, 1]
         for place in range(starts[bundle], starts[bundle + 1]):
             metres[place] = np.hypot(points[rows[place], 0] - x, points[rows[place], 1] - y)

@@ -13,7 +13,8 @@ from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.replay import replay_levels
 from wrsn_sim.trace.trace import Trace
 
-FEWEST_FRAMES, MOST_FRAMES = 1000, 30_000
+FEWEST_FRAMES = 1000
+MOST_FRAMES = 30_000
 FRAMES_PER_TASK = 7  # for each drive and each stop
 MOST_VALUES = 8_000_000  # frames × sensors, which bounds the memory here and in the browser
 VALUES_PER_CHARGER = 10
@@ -46,7 +47,8 @@ def frames_of(trace: Trace) -> Frames:
     if until < trace.summary["end_time_s"]:
         sampled_times, sampled = _stored(trace, most)
         later = sampled_times > until
-        times, levels = np.append(times, sampled_times[later]), np.vstack([levels, sampled[later]])
+        times = np.append(times, sampled_times[later])
+        levels = np.vstack([levels, sampled[later]])
     levels *= 100 / trace.sensors["capacity_j"].to_numpy()
     return Frames(times, levels.round().clip(0, 100).astype(np.uint8), until)
 
@@ -96,7 +98,8 @@ def _replayed(trace: Trace, times: Floats) -> tuple[Floats, Floats]:
 
 def _stored(trace: Trace, most: int) -> tuple[Floats, Floats]:
     """About `most` of the trace's samples at most, and its last levels."""
-    end, count = trace.summary["end_time_s"], len(trace.levels(sensors=[0]))
+    end = trace.summary["end_time_s"]
+    count = len(trace.levels(sensors=[0]))
     samples = trace.levels(every=max(math.ceil(count / most), 1))
     samples = samples[samples.index < end]
     return np.append(samples.index, end), np.vstack([samples, trace.sensors["final_j"]])

@@ -23,7 +23,10 @@ MOST_LEGS = 300_000  # with more, no trails are drawn
 MOST_FRAME_BYTES = 2_500_000
 GRID = 65_535  # steps along the longer side of the field, to which places are rounded
 SLICES = 1000  # of the strip that shows how many sensors are off
-OFF, WAS_OFF, REQUESTING, FAILED = 1, 2, 4, 8
+OFF = 1
+WAS_OFF = 2
+REQUESTING = 4
+FAILED = 8
 
 Packed = dict[str, dict[str, str]]
 
@@ -45,8 +48,11 @@ def player_of(trace: Trace) -> Player | None:
     """None if the sensors alone would make the page too large."""
     if len(trace.sensors) > MOST_SENSORS:
         return None
-    tracks, depot, base = tracks_of(trace), trace.scenario.depot or (0, 0), base_station_of(trace)
-    targets, driven = trace.targets[["x", "y"]].to_numpy(), trace.legs[["x", "y"]].to_numpy()
+    tracks = tracks_of(trace)
+    depot = trace.scenario.depot or (0, 0)
+    base = base_station_of(trace)
+    targets = trace.targets[["x", "y"]].to_numpy()
+    driven = trace.legs[["x", "y"]].to_numpy()
     places = np.vstack([positions_of(trace), targets, driven, depot, base or depot])
     grid = _Grid(places.min(axis=0), float(np.ptp(places, axis=0).max()) / GRID or 1e-4)
     frames, arrays = _fitted(trace, tracks, grid)
@@ -98,7 +104,8 @@ def _fitted(trace: Trace, tracks: list[Track], grid: _Grid) -> tuple[Frames, Pac
 
 def _sensor_rows(trace: Trace, frames: Frames) -> dict[str, NDArray[Any]]:
     """A row for each sensor, since one sensor changes little from frame to frame."""
-    marks, flags = marks_at(trace, frames.times), np.zeros(frames.percents.shape, np.uint8)
+    marks = marks_at(trace, frames.times)
+    flags = np.zeros(frames.percents.shape, np.uint8)
     for bit, marked in (OFF, marks.off), (WAS_OFF, marks.was_off), (REQUESTING, marks.requesting):
         flags[marked] |= bit
     for failure in trace.scenario.failures:
@@ -131,7 +138,8 @@ def _counts(trace: Trace, times: Floats) -> dict[str, NDArray[Any]]:
 
 
 def _sensor_facts(trace: Trace) -> dict[str, NDArray[Any]]:
-    sensors, events = trace.sensors, trace.events
+    sensors = trace.sensors
+    events = trace.events
     deaths, requests = (
         np.bincount(events["sensor"][events["kind"] == kind], minlength=len(sensors))
         for kind in ("off", "request")

@@ -36,7 +36,8 @@ PLOTTED = (
 
 def study_content(study: Study) -> dict[str, Any]:
     runs = study.as_table()
-    failed, done = runs[runs["error"].notna()], runs[runs["error"].isna()]
+    failed = runs[runs["error"].notna()]
+    done = runs[runs["error"].isna()]
     problems = [f"{len(failed)} of {len(runs)} runs have no result, and are left out."]
     for planner, seed, error in failed[["planner", "seed", "error"]][:MOST_FAILURES].to_numpy():
         problems.append(f"{planner}, seed {seed}: {error}")
@@ -69,7 +70,8 @@ def _answer(runs: "DataFrame") -> dict[str, Any]:
     doubted = doubts(runs, measures)
     notes = {"note": " ".join(one for one in whole.notes if one not in doubted), "doubts": doubted}
     if not varying_columns(runs):
-        answer, is_wide = as_html(whole._replace(notes=[])), len(measures) > MOST_LARGE_COLUMNS
+        answer = as_html(whole._replace(notes=[]))
+        is_wide = len(measures) > MOST_LARGE_COLUMNS
         return {"answer": answer, "has_many_columns": is_wide} | notes
     grids = [as_html(laid_out(runs, [name])._replace(notes=[])) for name in measures]
     return {"grids": grids} | notes
@@ -106,7 +108,8 @@ def _tells_apart(runs: "DataFrame", measure: str) -> bool:
         found = means(runs, measure)
     if found["note"].notna().any() or found["mean"].isna().all():
         return False
-    keys, is_alone = varying_columns(runs), found["planner"].nunique() == 1
+    keys = varying_columns(runs)
+    is_alone = found["planner"].nunique() == 1
     if is_alone and not keys:
         return bool(runs[measure].nunique() > 1) or measure.endswith("energy_j")
     groups = (

@@ -21,5 +21,6 @@ class Cycle:
         if state.is_still:
             return [*Steering(state, effort, time_cost).as_stops(), wrsn.Wait()]
         if not self._steering or self._random is not state.random:  # each run has its own
-            self._steering, self._random = Steering(state, effort, time_cost), state.random
+            self._steering = Steering(state, effort, time_cost)
+            self._random = state.random
         return self._steering.next_action(state)

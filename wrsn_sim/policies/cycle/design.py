@@ -41,7 +41,8 @@ def design_in_short_laps(field: Field, stops: Stops) -> Schedule | None:
 
 
 def _refined(guess: Schedule, effort: float) -> Schedule:
-    draft, field = timed(guess), guess.field
+    draft = timed(guess)
+    field = guess.field
     if draft.may_pause and field.law.broadcast and not draft.shortfall:
         draft = moved(draft, round(STEPS * effort))
     draft = _without_idle(draft)

@@ -17,11 +17,14 @@ class Drains:
     """Watts, less income. `means` are recent; `highs` are the highest recent means."""
 
     def __init__(self, state: wrsn.State) -> None:
-        usable, drains = state.capacities - state.cutoff_levels, state.drain_rates
-        self._net, self._gross = drains - state.income_rates, drains.copy()
+        usable = state.capacities - state.cutoff_levels
+        drains = state.drain_rates
+        self._net = drains - state.income_rates
+        self._gross = drains.copy()
         self._seconds = MEMORY / 2 * usable / np.where(drains > 0, drains, np.inf)
         self._surprise = 0.0  # the most of a battery that was used beyond `highs` between two looks
-        self.highs, self._drains = self.means, drains
+        self.highs = self.means
+        self._drains = drains
         self._remember(state)
 
     @property
@@ -47,11 +50,10 @@ class Drains:
         self._remember(state)
 
     def _average(self, state: wrsn.State) -> None:
-        was_on, usable = self._on & state.on, state.capacities - state.cutoff_levels
-        seconds, used = (
-            was_on * (state.time - self.time),
-            was_on * (state.consumed - self._consumed),
-        )
+        was_on = self._on & state.on
+        usable = state.capacities - state.cutoff_levels
+        seconds = was_on * (state.time - self.time)
+        used = was_on * (state.consumed - self._consumed)
         net = used - was_on * (state.harvested - self._harvested)
         batteries = np.maximum(used, self.highs * seconds) / usable
         surprise = ((net - self.highs * seconds) / usable).max()
@@ -63,8 +65,11 @@ class Drains:
         self.highs = np.maximum(self.highs * _decay(batteries / FADING), self.means)
 
     def _remember(self, state: wrsn.State) -> None:
-        self.time, self._on, self._next_hop = state.time, state.on, state.next_hop
-        self._consumed, self._harvested = state.consumed, state.harvested
+        self.time = state.time
+        self._on = state.on
+        self._next_hop = state.next_hop
+        self._consumed = state.consumed
+        self._harvested = state.harvested
 
 
 def _decay(spans: Floats) -> Floats:

@@ -52,7 +52,9 @@ class Errands:
     """For the charger that is asked, at one time. `strays` are sensors that no cycle holds."""
 
     def __init__(self, state: wrsn.State, reach: Reach, strays: Indices, patience: float) -> None:
-        self._state, self._reach, self._strays = state, reach, strays
+        self._state = state
+        self._reach = reach
+        self._strays = strays
         self.patience = patience  # seconds, after which it must look at the network again
 
     def rescue(
@@ -66,10 +68,13 @@ class Errands:
         if not len(sensors):
             return None, self.patience
         is_free = state.chargeable[sensors] & ~state.claimed[sensors]
-        sensors, joules = sensors[is_free], joules[is_free]
+        sensors = sensors[is_free]
+        joules = joules[is_free]
         usable = (state.capacities - state.cutoff_levels)[sensors]
-        watts, is_on = self._reach.watts[sensors], state.on[sensors]
-        dwells, slices = np.maximum(joules, SLICE * usable) / watts, SLICE * usable / watts
+        watts = self._reach.watts[sensors]
+        is_on = state.on[sensors]
+        dwells = np.maximum(joules, SLICE * usable) / watts
+        slices = SLICE * usable / watts
         order = np.flatnonzero(is_on)[state.lifetimes[sensors[is_on]].argsort(kind="stable")]
         path = np.vstack([state.charger.position, self._reach.places[sensors[order]]])
         drives = lengths(np.diff(path, axis=0)) / state.charger.speed
@@ -89,9 +94,11 @@ class Errands:
 
     def idle(self, seconds: float, then: Point | None = None, within: float = math.inf) -> Action:
         """Wait for so long; or serve a stray, and still be at `then` within that time."""
-        state, strays = self._state, self._strays
+        state = self._state
+        strays = self._strays
         if len(strays):
-            places, watts = self._reach.places[strays], self._reach.watts[strays]
+            places = self._reach.places[strays]
+            watts = self._reach.watts[strays]
             usable = (state.capacities - state.cutoff_levels)[strays]
             rooms = (state.capacities - state.levels)[strays]
             metres = state.distances[strays] + (lengths(places - then) if then else 0.0)
@@ -125,6 +132,7 @@ class Errands:
         return np.clip(unbroken, seconds - trips, seconds), loads
 
     def _errand(self, sensor: int, dwell: float) -> Errand:
-        state, (x, y) = self._state, self._reach.places[sensor]
+        state = self._state
+        (x, y) = self._reach.places[sensor]
         drive = math.dist(state.charger.position, (x, y)) / state.charger.speed
         return Errand(charging(state, (x, y), float(dwell), [int(sensor)]), drive + dwell)

@@ -40,7 +40,8 @@ class Field:
         sensors = np.flatnonzero(state.chargeable & (drains > 0))
         # Rounded, so that the plan is the same wherever the field lies.
         positions = np.round(state.positions[sensors] - state.depot, 6)
-        powers, drains = state.charge_rates[sensors] / state.law(0.0), drains[sensors]
+        powers = state.charge_rates[sensors] / state.law(0.0)
+        drains = drains[sensors]
         lives = usable[sensors] / drains
         return cls(sensors, positions, drains, lives, powers, state.law, state.charger, time_cost)
 
@@ -54,7 +55,9 @@ class Field:
     @cached_property
     def prices(self) -> tuple[float, float]:
         """Of a metre, and of a second of dwell."""
-        speed, metre, second = self.charger.speed, self.charger.move_cost, self.charger.draw
+        speed = self.charger.speed
+        metre = self.charger.move_cost
+        second = self.charger.draw
         # Nothing is free, or the charger might waste any amount of time on it.
         second = second or 1e-3 * metre * speed or 1.0
         metre = max(metre, 0.1 * second / speed)
@@ -87,7 +90,8 @@ class Field:
             pairs = self.tree.sparse_distance_matrix(
                 KDTree(places[columns]), reach, output_type="ndarray"
             )
-            rows, columns = pairs["i"], columns[pairs["j"]]
+            rows = pairs["i"]
+            columns = columns[pairs["j"]]
         values = self.ratios_at(rows, lengths(places[columns] - self.positions[rows]))
         found = sparse.csr_array((values, (rows, columns)), (len(self), len(places)))
         found.eliminate_zeros()
@@ -109,7 +113,8 @@ def rows_of(matrix: sparse.csr_array) -> Indices:
 
 def relied_on(ratios: sparse.csr_array, shares: Floats, enough: float) -> Mask:
     """For each entry: is it among a sensor's largest gifts, which together cover so much of it?"""
-    rows, gifts = rows_of(ratios), np.minimum(ratios.data * shares[ratios.indices], enough)
+    rows = rows_of(ratios)
+    gifts = np.minimum(ratios.data * shares[ratios.indices], enough)
     order = np.lexsort((-gifts, rows))
     before = np.cumsum(gifts[order]) - gifts[order]
     is_needed = np.empty(len(gifts), bool)
@@ -119,6 +124,7 @@ def relied_on(ratios: sparse.csr_array, shares: Floats, enough: float) -> Mask:
 
 def shortest_lives(field: Field, ratios: sparse.csr_array, shares: Floats) -> Floats:
     """For each column, among the sensors that rely on it; or of all, if none does."""
-    lives, relied = np.full(len(shares), np.inf), relied_on(ratios, shares, 0.98)
+    lives = np.full(len(shares), np.inf)
+    relied = relied_on(ratios, shares, 0.98)
     np.minimum.at(lives, ratios.indices[relied], field.lives[rows_of(ratios)[relied]])
     return np.where(np.isinf(lives), field.lives.min(), lives)

@@ -34,21 +34,27 @@ class Reading(NamedTuple):
 
 class Follower:
     def __init__(self, schedule: Schedule, state: wrsn.State, drains: Drains) -> None:
-        self.schedule, self._drains, ratios = schedule, drains, schedule.ratios
-        field, work = schedule.field, schedule.work
-        self._sensors, self._counts = field.sensors, np.diff(ratios.indptr)
+        self.schedule = schedule
+        self._drains = drains
+        ratios = schedule.ratios
+        field = schedule.field
+        work = schedule.work
+        self._sensors = field.sensors
+        self._counts = np.diff(ratios.indptr)
         self._places = [(x, y) for x, y in (schedule.places + state.depot).tolist()]
         self._needs = needs_of(ratios, schedule.dwells, schedule.times)
         self._hurried = (work.cumsum() - work)[:, None] + np.outer(schedule.dwells, (0, 1))
         self._hurried_needs = needs_of(ratios, schedule.dwells, self._hurried, work.sum())
         self._busy = float(work.sum())
         self._waits = np.maximum(np.diff(schedule.times[:, 0], append=1.0) - work, 0.0)
-        self._starts, self._row_keys = ratios.indptr[:-1], np.arange(len(field)) * len(schedule)
+        self._starts = ratios.indptr[:-1]
+        self._row_keys = np.arange(len(field)) * len(schedule)
         self._keys = self._row_keys[rows_of(ratios)] + ratios.indices  # of each entry, rising
         self._columns = (np.arange(ratios.nnz) - self._starts[rows_of(ratios)])[
             ratios.indices.argsort(kind="stable")
         ]  # of each entry in its row, by visit
-        self._beams, self._best = ratios.tocsc(), np.zeros(len(field))
+        self._beams = ratios.tocsc()
+        self._best = np.zeros(len(field))
         np.maximum.at(self._best, rows_of(ratios), ratios.data)
         usable = (state.capacities - state.cutoff_levels)[self._sensors]
         self._planned_share = field.lives * field.drains / usable
@@ -60,12 +66,16 @@ class Follower:
         )  # of the rooms, as last needed at a visit
         # Time off the cycle is paid for with its waits, or a busy charger might never get back.
         self._credit = schedule.period
-        self._dwell_left, self._has_waited, self._has_worked = 0.0, False, False
-        reading, tried = self._read(state), range(0, len(schedule), -(-len(schedule) // ENTRIES))
+        self._dwell_left = 0.0
+        self._has_waited = False
+        self._has_worked = False
+        reading = self._read(state)
+        tried = range(0, len(schedule), -(-len(schedule) // ENTRIES))
         self._visit = min(tried, key=lambda visit: self._lateness(state, reading, visit))
 
     def next_action(self, state: wrsn.State, errands: Errands) -> Action:
-        reading, longest = self._read(state), errands.patience
+        reading = self._read(state)
+        longest = errands.patience
         if not state.chargeable[self._sensors].any():
             return errands.idle(longest)
         if self._credit > 0:
@@ -96,7 +106,8 @@ class Follower:
         self, state: wrsn.State, reading: Reading, errands: Errands, longest: float
     ) -> Action | None:
         """None if the visit is done, or is not needed."""
-        drive, wait = self._drive(state), 0.0
+        drive = self._drive(state)
+        wait = 0.0
         if not self._dwell_left:
             slack = (reading.charges - self._needed(reading, self._visit)) / reading.drains
             least = (SHORT_WAIT if self._has_waited else ROUNDING) * errands.patience
@@ -114,18 +125,23 @@ class Follower:
         if wait:
             self._has_waited = wait <= longest
             return errands.idle(min(wait, longest), self._places[self._visit], wait + drive)
-        place, part = self._places[self._visit], min(seconds, max(longest, drive))
-        self._has_worked, self._dwell_left = True, seconds - part
+        place = self._places[self._visit]
+        part = min(seconds, max(longest, drive))
+        self._has_worked = True
+        self._dwell_left = seconds - part
         if not self._dwell_left:
             self._pass_visit()
         return charging(state, place, part, members)
 
     def _dwell(self, state: wrsn.State, reading: Reading, until: float) -> tuple[float, list[int]]:
         """How long the visit must dwell if it begins after so many seconds, and for whom."""
-        schedule, beams = self.schedule, self._beams
+        schedule = self.schedule
+        beams = self._beams
         entries = slice(*beams.indptr[self._visit : self._visit + 2])
-        rows, ratios = beams.indices[entries], beams.data[entries]
-        sensors, planned = self._sensors[rows], schedule.dwells[self._visit] * schedule.period
+        rows = beams.indices[entries]
+        ratios = beams.data[entries]
+        sensors = self._sensors[rows]
+        planned = schedule.dwells[self._visit] * schedule.period
         charges, rooms, _, drains = (column[rows] for column in reading)
         after = 2 * self._columns[entries] + 1
         wanted = self._needs.amounts[rows, after] * schedule.period / self._lives[rows] * rooms
@@ -151,7 +167,8 @@ class Follower:
         period = self.schedule.period
         self._credit = min(self._credit + self._waits[self._visit] * period, period)
         self._visit = (self._visit + 1) % len(self.schedule)
-        self._dwell_left, self._has_waited = 0.0, False
+        self._dwell_left = 0.0
+        self._has_waited = False
 
     def _drive(self, state: wrsn.State) -> float:
         return math.dist(state.charger.position, self._places[self._visit]) / state.charger.speed
@@ -184,7 +201,8 @@ class Follower:
     def _in_danger(self, state: wrsn.State, reading: Reading) -> tuple[Indices, Floats]:
         """Those that the cycle reaches too late even with no waits, and the joules they lack."""
         net = (state.drain_rates - state.income_rates)[self._sensors]
-        surplus, drive = np.maximum(net - reading.drains, 0.0), self._drive(state)
+        surplus = np.maximum(net - reading.drains, 0.0)
+        drive = self._drive(state)
         spare = reading.charges + TRUSTED * reading.reserves - drive * reading.drains
         if not surplus.any() and (spare >= self._needed(reading, self._visit)).all():
             return self._sensors[:0], spare[:0]

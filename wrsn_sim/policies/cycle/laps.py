@@ -23,7 +23,8 @@ LOAD = 0.97  # of the charger's battery, that a trip is meant to use
 def in_laps(field: Field, stops: Stops, effort: float) -> Schedule:
     """A stop is made in every lap, or every second, fourth and so on. The times are a guess."""
     ratios = field.ratios(stops.places, stops.targets)
-    lives, reached = shortest_lives(field, ratios, stops.shares), ratios.sign().sum(axis=0)
+    lives = shortest_lives(field, ratios, stops.shares)
+    reached = ratios.sign().sum(axis=0)
     best = _laps(field, stops, np.zeros(len(lives), int), lives.min())
     least = best.cost
     for most, lap in product(range(1, MOST_DOUBLINGS + 1), lives.min() * np.array(LAPS)):
@@ -51,7 +52,8 @@ def _ranks(apart: Floats, most: int) -> Indices:
 def _laps(field: Field, stops: Stops, ranks: Indices, lap: float) -> Schedule:
     """A stop of rank r is in every 2 ** r-th lap. Rare ones go by stretches of the tour."""
     weights = stops.shares / stops.shares.sum() + 1 / len(ranks)
-    along, laps = (weights.cumsum() - weights / 2) / 2, np.arange(2 ** ranks.max())
+    along = (weights.cumsum() - weights / 2) / 2
+    laps = np.arange(2 ** ranks.max())
     # With its bits reversed, a lap's number picks stretches that lie within each other.
     turns = sum((laps >> bit & 1) / 2 ** (bit + 1) for bit in range(ranks.max() + 1))
     sizes = 2**ranks
@@ -79,11 +81,13 @@ def twice(schedule: Schedule) -> Schedule:
 def in_pieces(schedule: Schedule, counts: Indices) -> Schedule:
     """Each visit as so many, from its start to its end, that do not pause."""
     visits = np.arange(len(schedule)).repeat(counts)
-    whole, pieces = schedule.only(visits), counts[visits]
+    whole = schedule.only(visits)
+    pieces = counts[visits]
     along = (np.arange(len(visits)) - (counts.cumsum() - counts)[visits]) / np.maximum(
         pieces - 1, 1
     )
-    dwells, (first, last) = whole.dwells / pieces, whole.times.T
+    dwells = whole.dwells / pieces
+    (first, last) = whole.times.T
     starts = first + along * (last - dwells - first)
     return replace(
         whole, dwells=dwells, times=np.column_stack([starts, starts + dwells]), may_pause=False
@@ -95,30 +99,33 @@ def with_refills(schedule: Schedule) -> Schedule:
 
     The period is cut if it would take more trips than can be planned.
     """
-    charger, homes = (
-        schedule.field.charger,
-        lengths(schedule.places) * schedule.field.charger.move_cost,
-    )
+    charger = schedule.field.charger
+    homes = lengths(schedule.places) * schedule.field.charger.move_cost
     schedule = replace(schedule, has_refills=True)
     if schedule.joules.sum() <= charger.capacity:
         return schedule
     visits, parts = [0], [0.0]  # and the part of its dwell that each is
-    battery, spares = charger.capacity, LOAD * charger.spare_joules(lengths(schedule.places))
+    battery = charger.capacity
+    spares = LOAD * charger.spare_joules(lengths(schedule.places))
     trips = (charger.draw * schedule.dwells * schedule.period / spares).sum()
     excess = max(trips / max(MOST_TRIPS, MOST_TRIPS_A_VISIT * len(schedule)), 1.0)
     schedule = replace(schedule, period=schedule.period / excess)
     for visit in range(1, len(schedule)):
-        joules, left = charger.draw * schedule.dwells[visit] * schedule.period, 1.0
+        joules = charger.draw * schedule.dwells[visit] * schedule.period
+        left = 1.0
         leg = charger.move_cost * lengths(schedule.places[visit] - schedule.places[visits[-1]])
         spare = battery - leg - (charger.capacity - homes[visit] - spares[visit])
         while left:
             # A dwell is cut only where the trip would otherwise go home with much left.
             if spare < left * joules and spare < spares[visit] / 4:
-                visits, parts, spare = [*visits, 0], [*parts, 0.0], spares[visit]
+                visits = [*visits, 0]
+                parts = [*parts, 0.0]
+                spare = spares[visit]
             part = left if spare >= left * joules else spare / joules
             visits.append(visit)
             parts.append(part)
-            left, spare = left - part, spare - part * joules
+            left = left - part
+            spare = spare - part * joules
         battery = spare + charger.capacity - homes[visit] - spares[visit]
     cut = schedule.only(np.array(visits))
     times: Floats = np.maximum.accumulate(cut.times.ravel()).reshape(-1, 2)

@@ -22,7 +22,9 @@ def moved(start: Schedule, steps: int) -> Schedule:
     """The result is timed, and costs no more than `start`."""
     if not steps:
         return start
-    schedule, last, seen = start, np.zeros((len(start), 2)), [start.depths > TIGHT]
+    schedule = start
+    last = np.zeros((len(start), 2))
+    seen = [start.depths > TIGHT]
     first = FIRST_MOVE * min(start.legs.mean(), start.field.law.range / 2)
     limits = np.where(start.is_home[:, None], 0.0, last + first)
     calm = 0
@@ -31,7 +33,8 @@ def moved(start: Schedule, steps: int) -> Schedule:
         schedule, moves = _step(schedule, np.any(seen[-KEPT_STEPS:], axis=0), limits)
         seen.append(schedule.depths > TIGHT)
         limits *= FADING * np.where(moves * last < 0, CUT, np.where(abs(moves) > 0.99, GROWTH, 1))
-        last, calm = moves, (calm + 1) * (abs(schedule.cost / cost - 1) < SETTLED)
+        last = moves
+        calm = (calm + 1) * (abs(schedule.cost / cost - 1) < SETTLED)
         if calm == KEPT_STEPS:
             break
     if not np.diff(schedule.ratios.indptr).all():
@@ -40,8 +43,11 @@ def moved(start: Schedule, steps: int) -> Schedule:
 
 
 def _step(schedule: Schedule, followed: Mask, limits: Floats) -> tuple[Schedule, Floats]:
-    field, count, ratios = schedule.field, len(schedule), schedule.ratios.copy()
-    rows, visits = rows_of(ratios), ratios.indices.copy()
+    field = schedule.field
+    count = len(schedule)
+    ratios = schedule.ratios.copy()
+    rows = rows_of(ratios)
+    visits = ratios.indices.copy()
     offsets = schedule.places[visits] - field.positions[rows]
     metres = lengths(offsets)
     away = _directions(offsets) * limits[visits]

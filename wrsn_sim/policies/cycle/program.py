@@ -34,7 +34,8 @@ class Shifts(NamedTuple):
 
 
 def timed(guess: Schedule) -> Schedule:
-    found, followed = guess, np.zeros(len(guess.field), bool)
+    found = guess
+    followed = np.zeros(len(guess.field), bool)
     entries = np.diff(guess.ratios.indptr)
     while True:
         # The worst go first, since they often decide for the rest.
@@ -54,10 +55,12 @@ def _tolerance(schedule: Schedule) -> float:
 
 def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tuple[Schedule, Floats]:
     """The best schedule for the batteries of those sensors, and the `shifts`, from -1 to 1."""
-    field, count = guess.field, len(guess)
+    field = guess.field
+    count = len(guess)
     ratios = capped(shifts.ratios if shifts else guess.ratios)
     unit = guess.dwells.sum() / count  # of dwells, which may be tiny
-    visits, sensors = ratios.indices, rows_of(ratios)
+    visits = ratios.indices
+    sensors = rows_of(ratios)
     gifts = sparse.diags_array(unit * ratios.data) @ _picks(visits, count)
     by_sensor = _picks(sensors, len(field)).T.tocsr()[np.flatnonzero(~followed)]
 
@@ -67,11 +70,14 @@ def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tupl
     is_last = np.diff(sensors[own], append=-1) != 0
     following = np.arange(1, len(own) + 1)
     following[is_last] = np.flatnonzero(np.roll(is_last, 1))
-    full, next_full = _picks(np.arange(len(own)), len(own)), _picks(following, len(own))
+    full = _picks(np.arange(len(own)), len(own))
+    next_full = _picks(following, len(own))
     lives = np.minimum(field.lives[sensors[own], None] / guess.period, WIDEST)
 
-    each, order = _picks(np.arange(count), count), np.arange(count)
-    starts, ends = _picks(2 * order, 2 * count), _picks(2 * order + 1, 2 * count)
+    each = _picks(np.arange(count), count)
+    order = np.arange(count)
+    starts = _picks(2 * order, 2 * count)
+    ends = _picks(2 * order + 1, 2 * count)
     by_dwell, fixed, trips, spare = _refills(guess)
     fixed = fixed + guess.legs / field.charger.speed / guess.period
     pauses = np.minimum(guess.shortest_lives / guess.period, WIDEST)
@@ -130,7 +136,8 @@ def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tupl
 
 def by_axis(values: Floats, visits: Indices, count: int) -> Any:
     """Rows with two entries each, in the columns of a visit's shifts."""
-    columns, starts = (visits[:, None] + (0, count)).ravel(), 2 * np.arange(len(visits) + 1)
+    columns = (visits[:, None] + (0, count)).ravel()
+    starts = 2 * np.arange(len(visits) + 1)
     return sparse.csr_array((values.ravel(), columns, starts), (len(visits), 2 * count))
 
 
@@ -144,12 +151,15 @@ def _refills(guess: Schedule) -> tuple[Any, Floats, Any, Floats]:
 
     The last two are in batteries. With no limit to the battery, all are 0 or empty.
     """
-    charger, count, homes = guess.field.charger, len(guess), np.flatnonzero(guess.is_home)
+    charger = guess.field.charger
+    count = len(guess)
+    homes = np.flatnonzero(guess.is_home)
     if not guess.has_refills or charger.capacity == np.inf:
         none = sparse.csr_array((count, count))
         return none, np.zeros(count), none[:0], np.zeros(0)
     trips = _picks(guess.is_home.cumsum() - 1, len(homes)).T.tocsr()
-    driving, ends = charger.move_cost * (trips @ guess.legs), _picks(np.roll(homes, -1), count).T
+    driving = charger.move_cost * (trips @ guess.legs)
+    ends = _picks(np.roll(homes, -1), count).T
     by_dwell = ends @ trips * (charger.draw / charger.refill_power)
     fixed = ends @ charger.refill_seconds(driving) / guess.period
     batteries = charger.draw * guess.period / charger.capacity

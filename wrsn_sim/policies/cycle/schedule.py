@@ -83,7 +83,8 @@ class Schedule:
     @property
     def work(self) -> Floats:
         """For each visit, the share of the time that it takes with the drive from it."""
-        charger, seconds = self.field.charger, self.legs / self.field.charger.speed
+        charger = self.field.charger
+        seconds = self.legs / self.field.charger.speed
         if charger.capacity < np.inf:
             trips = self.is_home.cumsum() - 1  # each is made up for where the next begins
             refills = charger.refill_seconds(np.bincount(trips, self.joules))
@@ -110,8 +111,10 @@ class Needs(NamedTuple):
 
 def needs_of(ratios: sparse.csr_array, dwells: Floats, times: Floats, period: float = 1.0) -> Needs:
     """A sensor must hold the most that it will ever lose from then on."""
-    rows, counts = rows_of(ratios), np.diff(ratios.indptr)
-    width, places = max(counts.max(), 1), np.arange(len(rows)) - ratios.indptr[rows]
+    rows = rows_of(ratios)
+    counts = np.diff(ratios.indptr)
+    width = max(counts.max(), 1)
+    places = np.arange(len(rows)) - ratios.indptr[rows]
     events = np.zeros((len(counts), width, 2), np.int64)
     events[rows, places] = 2 * ratios.indices[:, None] + (0, 1)
     gifts = np.zeros(events.shape)

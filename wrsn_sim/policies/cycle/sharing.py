@@ -41,7 +41,8 @@ def share_out(field: Field, chargers: int, worths: Floats, effort: float) -> Cyc
     if _shortfall(schedules):
         # What costs least may take too long. Then time must count for more, or be all that counts.
         metre, second = field.prices
-        low, high = second, 30 * (metre * field.charger.speed + second)
+        low = second
+        high = 30 * (metre * field.charger.speed + second)
         parts, schedules = _attempt(replace(field, time_cost=high), chargers, effort / 3)
         while not _shortfall(schedules) and high > 4 * low:
             middle = math.sqrt(low * high)
@@ -85,7 +86,8 @@ def _fitting(field: Field, stops: Stops, effort: float) -> Schedule:
 
 def _work(field: Field, stops: Stops) -> Floats:
     """Roughly, the share of a charger's time that each stop takes."""
-    charger, legs = field.charger, lengths(np.diff(stops.places, axis=0, prepend=0))
+    charger = field.charger
+    legs = lengths(np.diff(stops.places, axis=0, prepend=0))
     shares = stops.shares
     if charger.capacity < np.inf:
         homes = lengths(stops.places)
@@ -132,7 +134,8 @@ def _cut_down(field: Field, stops: Stops, tried: Schedule, worths: Floats) -> Sc
     if field.law.broadcast and tried.shortfall:  # a stop at a sensor serves it alone the quickest
         places = np.vstack([stops.places, field.within_reach(field.positions)])
         stops = Stops(places, np.full(len(places), EVERYONE), np.zeros(len(places))).in_order()
-    budget, is_kept = np.inf, np.ones(len(field), bool)
+    budget = np.inf
+    is_kept = np.ones(len(field), bool)
     for attempt in range(TRIES):
         if not tried.shortfall:
             return tried

@@ -22,8 +22,10 @@ LATER_EFFORT = 0.3  # of the first plan's
 
 class Steering:
     def __init__(self, state: wrsn.State, effort: float, time_cost: float) -> None:
-        self._time_cost, self._later_effort = time_cost, LATER_EFFORT * effort
-        self._drains, self._warned = Drains(state), set[str]()
+        self._time_cost = time_cost
+        self._later_effort = LATER_EFFORT * effort
+        self._drains = Drains(state)
+        self._warned = set[str]()
         self._pause = 0.0  # the least time from one plan to the next
         self._plan(state, effort)
 
@@ -31,7 +33,8 @@ class Steering:
         return [stop for follower in self._followers for stop in follower.as_stops()]
 
     def next_action(self, state: wrsn.State) -> Action:
-        drains, number = self._drains, state.charger.number
+        drains = self._drains
+        number = state.charger.number
         if state.time >= drains.time + self._patience / 2 or drains.is_rerouted(state):
             drains.look(state)
             self._plan_again_if_due(state)
@@ -44,14 +47,17 @@ class Steering:
         return errands.idle(self._patience)
 
     def _plan_again_if_due(self, state: wrsn.State) -> None:
-        usable, since = state.capacities - state.cutoff_levels, state.time - self._planned_at
-        paces, before = self._paces(state), self._planned_paces
+        usable = state.capacities - state.cutoff_levels
+        since = state.time - self._planned_at
+        paces = self._paces(state)
+        before = self._planned_paces
         self._set_patience(state, paces)
         has_changed = (paces > CHANGE * before) | ((paces == 0) & (before > 0))
         has_fallen = CHANGE * paces @ usable < before @ usable
         if (has_changed.any() or has_fallen) and since >= self._pause:
             self._plan(state, self._later_effort)
-            life, was_calm = self._patience * LOOKS, since > BACKING_OFF * self._pause
+            life = self._patience * LOOKS
+            was_calm = since > BACKING_OFF * self._pause
             pause = self._pause / 2 if was_calm else BACKING_OFF * since
             self._pause = min(max(pause, life), LONGEST_PAUSE * life)
 
@@ -67,7 +73,8 @@ class Steering:
         self._patience = min(life, state.horizon) / LOOKS
 
     def _plan(self, state: wrsn.State, effort: float) -> None:
-        drains, chargers = self._drains, len(state.chargers)
+        drains = self._drains
+        chargers = len(state.chargers)
         usable = (state.capacities - state.cutoff_levels) * (1 - drains.margin)
         self._reach = Reach.of(state, Field.of(state, drains.highs, usable, self._time_cost))
         is_near = self._reach.watts > 0

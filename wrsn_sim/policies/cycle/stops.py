@@ -45,7 +45,8 @@ def choose_stops(field: Field, effort: float) -> Stops:
         return Stops(
             field.positions, rows, 1 / field.ratios_at(rows, np.zeros(len(rows)))
         ).in_order()
-    period, (metre, second) = float(np.median(field.lives)), field.prices
+    period = float(np.median(field.lives))
+    (metre, second) = field.prices
 
     def driving(stops: Stops) -> float:
         return metre * stops.metres() / period
@@ -97,7 +98,8 @@ def _at_edges(field: Field) -> Floats:
     reach = field.inner_range
     metres, others = field.tree.query(field.positions, NEIGHBOURS + 1, 0, 2, 2 * reach)
     rows, columns = np.nonzero((metres > 0) & (metres < 2 * reach) & np.isfinite(reach))
-    own, apart = field.positions[rows], metres[rows, columns, None]
+    own = field.positions[rows]
+    apart = metres[rows, columns, None]
     along = (field.positions[others[rows, columns]] - own) / apart
     across = along[:, ::-1] * (1, -1) * np.sqrt(reach**2 - apart**2 / 4)
     nearest = (own + along * (apart - reach))[apart[:, 0] > reach]

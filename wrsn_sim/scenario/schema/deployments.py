@@ -57,7 +57,8 @@ class Clustered(Section):
     spread: Length | None = None
 
     def place(self, random: Generator) -> Floats:
-        size, clusters = np.array(self.size), min(self.clusters, self.count)
+        size = np.array(self.size)
+        clusters = min(self.clusters, self.count)
         spread = max(self.size) / 20 if self.spread is None else self.spread
         centres = (random.random((clusters, 2)) * size)[np.arange(self.count) % clusters]
         points = centres + random.normal(scale=spread, size=centres.shape)

@@ -151,7 +151,8 @@ class Profile(Measured):
         return self.period
 
     def steps(self, site: Site) -> Steps:
-        times, powers = np.array(self.times), np.array(self.powers)
+        times = np.array(self.times)
+        powers = np.array(self.powers)
         return drain.profile_steps(times, powers, site.draw(self.scale), self.cycle)
 
 
@@ -169,7 +170,8 @@ class Solar(Measured):
     def steps(self, site: Site) -> Steps:
         peak = site.draw_apart("peak", self.peak)
         if self.irradiance:
-            times, shares = np.array(self.times), np.array(self.irradiance) / FULL_SUN
+            times = np.array(self.times)
+            shares = np.array(self.irradiance) / FULL_SUN
             return drain.measured_sun_steps(times, shares, peak, self.period)
         low, high = self.weather
         day = self.step or SOLAR_STEP, self.sunrise, self.sunset

@@ -46,7 +46,8 @@ def floor_of(world: World) -> Floor:
         refills = trips * refill_seconds(charger, charger.capacity)
         spending = least_dwelling(field, needs, Haul(per_metre, 0.0, per_metre))
         working = least_dwelling(field, needs, Haul(per_metre, refills, 2 * trips / charger.speed))
-    count, is_one_to_one = world.scenario.charger.count, not field.antenna.broadcast
+    count = world.scenario.charger.count
+    is_one_to_one = not field.antenna.broadcast
     given = float(drains.sum()), count, is_steady, is_one_to_one
     if math.isinf(spending):
         return Floor(math.inf, math.inf, math.inf, *given)

@@ -20,9 +20,12 @@ def least_speed(field: Field, drains: Floats) -> Callable[[int], float]:
     charger comes within range of each. So k chargers' paths join those disks into at most k
     trees, and are no shorter than the least spanning tree without its k - 1 longest edges.
     """
-    sensors, reach, hungry = field.sensors, field.antenna.law.range, np.flatnonzero(drains)
+    sensors = field.sensors
+    reach = field.antenna.law.range
+    hungry = np.flatnonzero(drains)
     lives = (sensors.capacity - sensors.cutoff_level)[hungry] / drains[hungry]
-    order, forests = lives.argsort(kind="stable"), list[Floats]()
+    order = lives.argsort(kind="stable")
+    forests = list[Floats]()
     if len(hungry) > 1 and np.isfinite(reach):
         ends = np.geomspace(2, len(hungry), GROUPS), np.linspace(2, len(hungry), GROUPS)
         for size in np.unique(np.round(ends).astype(int)):

@@ -20,7 +20,8 @@ from wrsn_sim.support import highs
 from wrsn_sim.support.arrays import Floats, Indices
 
 TOLERANCE = 5e-4
-MOST_ROUNDS, MOST_HALVINGS = 40, 16
+MOST_ROUNDS = 40
+MOST_HALVINGS = 16
 MOST_LINKS = 250_000  # between sensors in range; beyond this, only the hungriest count
 MOST_PAIRS = 1_000_000  # of a square and a sensor
 EDGE = 1e-6  # metres; more than the simulator widens a range by
@@ -50,8 +51,10 @@ class Haul(NamedTuple):
 
 def least_dwelling(field: Field, needs: Floats, haul: Haul) -> float:
     """`needs` are the mean gains that would match each sensor's drain."""
-    law, hungry = field.antenna.law, np.flatnonzero(needs)
-    points, needs = field.antenna.positions[hungry] - field.charger_types[0].depot, needs[hungry]
+    law = field.antenna.law
+    hungry = np.flatnonzero(needs)
+    points = field.antenna.positions[hungry] - field.charger_types[0].depot
+    needs = needs[hungry]
     with np.errstate(divide="ignore"):
         alone = needs / _best_gains(law, np.hypot(*points.T), haul)
     if not (len(needs) and np.isfinite(alone).all()):
@@ -64,7 +67,8 @@ def least_dwelling(field: Field, needs: Floats, haul: Haul) -> float:
 
 def _best_gains(law: ChargingLaw, homes: Floats, haul: Haul) -> Floats:
     """For a sensor alone, the best position is on the line from it to the depot."""
-    span, best = np.minimum(homes, law.range), np.zeros(len(homes))
+    span = np.minimum(homes, law.range)
+    best = np.zeros(len(homes))
     steps = np.linspace(0, 1, 2001 if haul.favours_depot else 2)
     for near, far in pairwise(steps):
         best = np.maximum(best, law(near * span) * haul.yields(homes - far * span))
@@ -73,7 +77,9 @@ def _best_gains(law: ChargingLaw, homes: Floats, haul: Haul) -> Floats:
 
 def _shared(plane: "_Plane", alone: Floats) -> float:
     """Prices are for a whole need. `alone` is what each would cost with no sharing."""
-    stops, bound, scale = plane.at_sensors(), float(alone.max()), alone.max()
+    stops = plane.at_sensors()
+    bound = float(alone.max())
+    scale = alone.max()
     for _ in range(MOST_ROUNDS):
         # With each price as a share of `alone`, no number is over 1, however the needs differ.
         shares = highs.minimise(
@@ -98,9 +104,13 @@ class _Plane:
     """Positions are from the depot. None outside the box around it and the sensors is better."""
 
     def __init__(self, points: Floats, needs: Floats, law: ChargingLaw, haul: Haul) -> None:
-        self._points, self._needs, self._law, self._haul = points, needs, law, haul
+        self._points = points
+        self._needs = needs
+        self._law = law
+        self._haul = haul
         held = np.vstack([points, (0, 0)]) if haul.favours_depot else points
-        corner, size = held.min(axis=0), np.ptp(held, axis=0)
+        corner = held.min(axis=0)
+        size = np.ptp(held, axis=0)
         side = max(np.sqrt(size.prod() / len(points)), size.max() / len(points), EDGE)
         # In a sparse or clustered field, only the squares near a sensor are wanted.
         self._half = min(side, max(law.range, side / 4)) / 2
@@ -116,9 +126,13 @@ class _Plane:
 
         Squares are quartered for as long as they may hold a position that beats that region's best.
         """
-        centres, half, regions = self._regions, self._half, np.arange(len(self._regions))
+        centres = self._regions
+        half = self._half
+        regions = np.arange(len(self._regions))
         squares, sensors = self._pairs[:, prices[self._pairs[1]] > 0]
-        best, places, most = np.ones(len(regions)), centres.copy(), 1.0
+        best = np.ones(len(regions))
+        places = centres.copy()
+        most = 1.0
         for halvings in range(MOST_HALVINGS + 1):
             shares, at_best = (self._shares(centres, squares, sensors, one) for one in (0.0, half))
             earned, possible = (
@@ -133,9 +147,11 @@ class _Plane:
             most = max(most, possible[~is_open].max(initial=0.0))
             if not is_open.any():
                 break
-            half, is_kept = half / 2, is_open[squares] & (at_best > 0)
+            half = half / 2
+            is_kept = is_open[squares] & (at_best > 0)
             centres = (centres[is_open, None] + half * QUARTERS).reshape(-1, 2)
-            regions, sensors = regions[is_open].repeat(4), sensors[is_kept].repeat(4)
+            regions = regions[is_open].repeat(4)
+            sensors = sensors[is_kept].repeat(4)
             squares = (4 * (is_open.cumsum() - 1)[squares[is_kept], None] + np.arange(4)).ravel()
         return most, self._gifts(places[best > 1 + TOLERANCE], 0.0)
 

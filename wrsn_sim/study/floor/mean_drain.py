@@ -18,7 +18,8 @@ class _Sums:
     """Takes the load in place of batteries, and so never runs empty."""
 
     def __init__(self, efficiency: Floats) -> None:
-        self.everyone, self._efficiency = np.arange(len(efficiency)), efficiency
+        self.everyone = np.arange(len(efficiency))
+        self._efficiency = efficiency
         self.watts, self._joules, self._since = np.zeros((3, len(efficiency)))
         self.is_steady = True
 
@@ -26,7 +27,8 @@ class _Sums:
         watts = drain[sensors] - solar[sensors] * self._efficiency[sensors]
         self.is_steady &= not now or bool((watts == self.watts[sensors]).all())
         self._joules[sensors] += self.watts[sensors] * (now - self._since[sensors])
-        self.watts[sensors], self._since[sensors] = watts, now
+        self.watts[sensors] = watts
+        self._since[sensors] = now
 
     def means(self, end: float) -> Floats:
         return np.asarray((self._joules + self.watts * (end - self._since)) / end)
@@ -34,12 +36,14 @@ class _Sums:
 
 def mean_net_drain(world: World) -> tuple[Floats, bool]:
     """Drain less income over the horizon, in watts and at least 0; and whether it is constant."""
-    horizon, sums = world.scenario.horizon, _Sums(world.sensors.efficiency)
+    horizon = world.scenario.horizon
+    sums = _Sums(world.sensors.efficiency)
     with (
         Surroundings(world.scenario.seed).entered(),
         contextlib.closing(ClosingEnvironment()) as env,
     ):
-        routes, alive = world.routes(), np.ones(world.count, bool)
+        routes = world.routes()
+        alive = np.ones(world.count, bool)
         load = Load(env, world, sums, Network(world, routes, Buffers(), alive) if routes else None)
         while env.peek() < horizon:
             env.step()

@@ -42,8 +42,11 @@ def within(percent: float, words: str) -> Rule:
 
 Claims = Iterator[tuple[str, Rule, Floats]]  # each with its measure: a percentage for each seed
 
-USUAL, WIDE, DWELL = given.USUAL_COUNT, given.USUAL_RADIUS, "dwell_per_sensor_s"
-LOWER, CLOSE = above(0, "lower"), within(10, "close")
+USUAL = given.USUAL_COUNT
+WIDE = given.USUAL_RADIUS
+DWELL = "dwell_per_sensor_s"
+LOWER = above(0, "lower")
+CLOSE = within(10, "close")
 
 
 class Results(NamedTuple):
@@ -110,7 +113,8 @@ def _generators(results: Results) -> Claims:
 
 
 def _radii(results: Results) -> Claims:
-    less, radii = results.less, given.RADII
+    less = results.less
+    radii = given.RADII
     best = -_least(-less("bc-opt", "sc", USUAL, radius) for radius in radii)
     yield "BC-OPT spends less than SC, at its best r up to 40", reaches(38), best
     for one, other in (("bc-opt", "bc"), ("bc", "css"), ("css", "sc")):
@@ -128,7 +132,8 @@ def _radii(results: Results) -> Claims:
 
 
 def _densities(results: Results) -> Claims:
-    less, counts = results.less, given.COUNTS
+    less = results.less
+    counts = given.COUNTS
     yield "BC spends less than SC, n = 200", above(50), less("bc", "sc", 200, WIDE)
     yield "BC-OPT spends less than CSS, n = 40", about(20), less("bc-opt", "css", 40, WIDE)
     yield "BC spends less than CSS, n = 200", about(10), less("bc", "css", 200, WIDE)
@@ -147,7 +152,8 @@ def _best_radius(results: Results) -> Claims:
 
 
 def _testbed(results: Results) -> Claims:
-    count, smallest = len(given.TESTBED), given.TESTBED_RADII[0]
+    count = len(given.TESTBED)
+    smallest = given.TESTBED_RADII[0]
     for planner, saving in (("bc", 8), ("bc-opt", 13)):
         for radius, rule in ((smallest, within(1, "the same")), (1.2, about(saving))):
             gap = results.less(planner, "sc", count, radius)

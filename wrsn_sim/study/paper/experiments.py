@@ -42,8 +42,10 @@ GENERATORS: tuple[Generator, ...] = ("grid", "greedy", "optimal")
 RADII = (5, 10, 15, 20, 25, 30, 35, 40)
 WIDE_RADII = (*RADII, 60, 80, 100, 150, 200)
 COUNTS = (40, 80, 120, 160, 200)
-USUAL_COUNT, USUAL_RADIUS = 100, 40
-EXAMPLE_COUNT, EXAMPLE_RADII = 50, (5, 60, 120)
+USUAL_COUNT = 100
+USUAL_RADIUS = 40
+EXAMPLE_COUNT = 50
+EXAMPLE_RADII = (5, 60, 120)
 TESTBED = np.array([[1, 1], [1, 3], [1, 4], [2, 4], [4, 4], [4, 1]], float)
 TESTBED_RADII = (0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4, 1.6)
 

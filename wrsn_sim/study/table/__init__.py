@@ -52,7 +52,8 @@ class Table:
     """
 
     def __init__(self, layout: Layout, records: list[dict[str, Any]]) -> None:
-        self._layout, self._records = layout, records
+        self._layout = layout
+        self._records = records
 
     @property
     def data(self) -> "DataFrame":
@@ -134,7 +135,9 @@ def _labels(
 def _records(
     runs: "DataFrame", rows: list[Row], labels: Mapping[str, Label], baseline: str | None
 ) -> list[dict[str, Any]]:
-    units, records, ends = units_of(rows, labels), [], ("mean", "low", "high")
+    units = units_of(rows, labels)
+    records = []
+    ends = ("mean", "low", "high")
     shares = {name for name in labels if is_share(runs, name)}
     for row in rows:
         size, unit = units[row["measure"]]

@@ -55,7 +55,8 @@ _ESCAPES = str.maketrans(
 
 def as_latex(layout: Layout) -> str:
     parts = _parts_that_fit(layout)
-    left, right = len(layout.names), len(parts[0].columns)
+    left = len(layout.names)
+    right = len(parts[0].columns)
     lines = [rf"\begin{{tabular}}{{{'l' * left}{'r' * right}}}"]
     for part in parts:
         lines += [r"\toprule" if part is parts[0] else r"\midrule[\heavyrulewidth]", *_lines(part)]
@@ -85,7 +86,8 @@ def _part(layout: Layout, columns: slice) -> Layout:
 
 
 def _lines(part: Layout) -> Iterator[str]:
-    left, right = len(part.names), len(part.columns)
+    left = len(part.names)
+    right = len(part.columns)
     if part.title:
         yield _row([""] * left + [rf"\multicolumn{{{right}}}{{c}}{{{escaped(part.title)}}}"])
         yield rf"\cmidrule(l){{{left + 1}-{left + right}}}"

@@ -48,19 +48,23 @@ def lay_out(
     runs: "DataFrame", rows: list[Row], labels: Mapping[str, Label], baseline: str | None
 ) -> Layout:
     """A column for each measure. One measure of a sweep has a column for each value instead."""
-    units, keys = units_of(rows, labels), varying_columns(runs)
+    units = units_of(rows, labels)
+    keys = varying_columns(runs)
     titles = {name: label.title(units[name][1]) for name, label in labels.items()}
     values = {key: list(dict.fromkeys(map(str, runs[key]))) for key in keys}
     axes = {key: axis_of(key, values[key]) for key in keys}
     across = keys.pop(0) if keys and len(labels) == 1 else None
     places = values[across] if across else list(labels)
-    shares, most = {name: is_share(runs, name) for name in labels}, _most_runs(runs)
+    shares = {name: is_share(runs, name) for name in labels}
+    most = _most_runs(runs)
 
     blocks: dict[tuple[tuple[str, ...], bool], dict[str, dict[str, Cell]]] = {}
     for row in rows:
-        measure, given = row["measure"], {key: str(row["parameters"][key]) for key in axes}
+        measure = row["measure"]
+        given = {key: str(row["parameters"][key]) for key in axes}
         group = tuple(axes[key].names[values[key].index(given[key])] for key in keys)
-        place, size = given[across] if across else measure, units[measure][0]
+        place = given[across] if across else measure
+        size = units[measure][0]
         text = estimate_text(row, size, is_share=shares[measure]) + _count(row, most)
         lines = blocks.setdefault((group, False), {})
         lines.setdefault(str(row["planner"]), {})[place] = Cell(text, row["mark"])
