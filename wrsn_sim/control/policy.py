@@ -35,5 +35,8 @@ def mark_unless_wrapped(kind: type) -> None:
 def is_policy(code: object, is_wrapped: bool = False) -> bool:
     if isinstance(code, functools.partial) and is_policy(code.func, True):
         return True
-    marks = [getattr(one, _MARK, False) for one in (code, type(code).__call__)]
-    return any(mark is True or (mark == "unless wrapped" and not is_wrapped) for mark in marks)
+    for owner in (code, type(code).__call__):
+        mark = getattr(owner, _MARK, False)
+        if mark is True or (mark == "unless wrapped" and not is_wrapped):
+            return True
+    return False

@@ -43,7 +43,9 @@ def find_planner(choice: str | AnyPlanner) -> tuple[str, AnyPlanner]:
     name = planner_name(choice)
     if callable(choice):
         return name, choice
-    return name, plugins.from_file(choice) if plugins.names_file(choice) else named_planner(choice)
+    if plugins.names_file(choice):
+        return name, plugins.from_file(choice)
+    return name, named_planner(choice)
 
 
 def planner_name(choice: str | AnyPlanner) -> str:
@@ -67,6 +69,8 @@ def why_unknown(name: str) -> str:
 
 @dataclass(frozen=True)
 class ChosenPlanner:
+    """A planner or a policy, with its name and the options that it will be called with."""
+
     name: str
     function: AnyPlanner
     options: Mapping[str, Any]
@@ -104,9 +108,8 @@ class ChosenPlanner:
         try:
             plan = checked(self.function(problem, **self.options), len(problem))
             if self.shares_dwell:
-                from wrsn_sim.control.shared_dwell import (
-                    share_dwells,  # HiGHS is slow to load
-                )
+                # Only now, since HiGHS is slow to load.
+                from wrsn_sim.control.shared_dwell import share_dwells
 
                 plan = share_dwells(problem, plan)
         except (Exception, SystemExit) as error:

@@ -15,8 +15,9 @@ _NO_DWELLS = DwellsUnderWay(np.empty(0), np.empty(0), Beams.reaching_nobody(0))
 
 
 class Rehearsal:
-    """It begins at `start`. Every dwell under way goes on to its end, but the charger's own ends at
-    `start` at the latest. Other chargers do nothing more.
+    """One charger and a copy of the sensors, from the time and place of `start` on.
+
+    The charger's own dwell ends at that time. Other chargers finish theirs, and do nothing more.
 
     Attributes:
         batteries: The copy of the sensors. The next rehearsal of this run overwrites it.

@@ -11,7 +11,7 @@ Process = Generator[Event, Any, None]
 
 
 class ClosingEnvironment(Environment):
-    """One whose processes can be ended where they stand."""
+    """An environment whose processes can be ended where they stand."""
 
     def __init__(self) -> None:
         super().__init__(0.0)
@@ -27,7 +27,7 @@ class ClosingEnvironment(Environment):
 
 
 def at(env: Environment, time: float) -> Timeout:
-    """A timeout that ends at `time`, or one float later, but never before it or before now."""
+    """Return a timeout that ends at `time`, or one float later, but never before it or before now."""
     now = env.now
     delay = time - now if time > now else 0.0
     if now + delay < time:
@@ -36,6 +36,6 @@ def at(env: Environment, time: float) -> Timeout:
 
 
 def end_of(now: float, seconds: float) -> float:
-    """When something that takes any time at all ends: later than now, however short it is."""
+    """Return when something ends that takes so long: later than now, however short it is."""
     end = now + seconds
     return math.nextafter(now, math.inf) if seconds > 0 and end == now else end

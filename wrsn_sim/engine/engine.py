@@ -21,7 +21,7 @@ from wrsn_sim.support import interrupts
 
 
 class Engine:
-    """Nothing happens until `sensors.run_until` is called."""
+    """The sensors, fleet and recorder of a run. Nothing happens until `sensors.run_until`."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class Engine:
             vars(part).clear()
 
     def lasting_state(self, asked: int, random: Generator | None = None) -> State:
-        """It stays as it is when the run goes on. `random` takes the place of the policy's."""
+        """Return a state that stays as it is. `random` takes the place of the policy's."""
         snapshot = Snapshot(self.fleet.view, self.sensors.now)
         snapshot.freeze()
         snapshot.run.random = random or snapshot.run.random

@@ -25,12 +25,21 @@ MOST_STEPS_AT_ONCE = 1_000_000
 
 
 class Consumers(Protocol):
+    """What a load tells of the sensors' rates: their batteries, or something that only listens."""
+
     everyone: Indices
 
     def set_load(self, now: float, sensors: Indices, drain: Floats, solar: Floats) -> None: ...
 
 
 class Load:
+    """Each sensor's drain and income: the sum of all components, and of the radio on its route.
+
+    Attributes:
+        steps: How many steps the components have taken.
+        changing: How many components have steps to come.
+    """
+
     def __init__(
         self, env: Environment, world: World, batteries: Consumers, network: Network | None
     ) -> None:
@@ -38,7 +47,7 @@ class Load:
         self.world = world
         self.batteries = batteries
         self.network = network
-        self.steps = self.changing = 0  # steps taken; components with steps to come
+        self.steps = self.changing = 0
         components = world.scenario.drain
         self._parts = np.zeros((len(components), 3, world.count))
         self._sums = np.zeros((3, world.count))
@@ -46,20 +55,22 @@ class Load:
         self._income = self._sums[INCOME]
         self._drain = np.zeros(world.count)
         self._routed_at = 0.0
-        self._on_routes, self._so_far = np.zeros((2, 2, world.count))  # rates, and their sums
-        self._radio, self._traffic = self._on_routes
+        self._radio = np.zeros(world.count)  # watts
+        self._traffic = np.zeros(world.count)  # bits a second
+        self._radio_joules = np.zeros(world.count)  # both until `_routed_at`
+        self._bits = np.zeros(world.count)
         self._has_radio = any(component.kind == "radio" for component in components)
         for part, steps in enumerate(world.drains()):
             if isinstance(components[part], Custom):
                 earlier = sum(isinstance(one, Custom) for one in components[:part])
                 generators = GlobalGenerators(world.scenario.seed, "drain", earlier)
-                steps = _checked(_apart(iter(steps), generators), part, world.count)
+                steps = _checked(_with_own_generators(iter(steps), generators), part, world.count)
             self._start(part, iter(steps))
         self.follow_routes(0.0)
 
     def follow_routes(self, now: float) -> None:
         if self.network and self._has_radio:
-            self._so_far += self._on_routes * (now - self._routed_at)
+            self._radio_joules, self._bits = self._radio_sums(now)
             self._traffic[:] = self._sums[TRAFFIC]
             self._routed_at = now
             self._radio[:] = self.network.routes.drain(self._traffic)
@@ -67,10 +78,15 @@ class Load:
         self.batteries.set_load(now, self.batteries.everyone, self._drain, self._income)
 
     def usual_drain(self, now: float, ledger: Ledger) -> Floats:
-        """Each component's mean watts so far, but with the traffic on today's routes."""
-        radio, bits = self._so_far + self._on_routes * (now - self._routed_at)
+        """Return each sensor's mean watts so far, but with the traffic on today's routes."""
+        radio, bits = self._radio_sums(now)
         others = np.maximum(ledger.consumed - radio, 0.0) / np.maximum(now - ledger.off_time, 1e-9)
         return np.asarray(others + (self.network.routes.drain(bits / now) if self.network else 0))
+
+    def _radio_sums(self, now: float) -> tuple[Floats, Floats]:
+        """Return the joules that each sensor's radio has used, and the bits that it has made."""
+        seconds = now - self._routed_at
+        return self._radio_joules + self._radio * seconds, self._bits + self._traffic * seconds
 
     def _start(self, part: int, steps: Iterator[DrainStep]) -> None:
         for step in steps:
@@ -121,7 +137,9 @@ def _add_up(parts: Floats, sensors: Indices, radio: Floats, sums: Floats, drain:
         drain[sensor] = watts + radio[sensor]
 
 
-def _apart(steps: Iterator[DrainStep], generators: GlobalGenerators) -> Iterator[DrainStep]:
+def _with_own_generators(
+    steps: Iterator[DrainStep], generators: GlobalGenerators
+) -> Iterator[DrainStep]:
     """A planner's draws from the global generators must not change a user's drain."""
     while True:
         with generators:
@@ -132,7 +150,7 @@ def _apart(steps: Iterator[DrainStep], generators: GlobalGenerators) -> Iterator
 
 
 def _checked(steps: Steps, part: int, count: int) -> Iterator[DrainStep]:
-    """A user's steps, refused unless the engine can trust them."""
+    """Give a user's steps as checked arrays, and refuse any that the engine cannot trust."""
     last = 0.0
     at_once = 0
     everyone = np.arange(count)

@@ -17,6 +17,8 @@ NAMES_SHOWN = 12
 
 
 class Network:
+    """The routes of a run, and the record of how many sensors and targets they serve."""
+
     def __init__(self, world: World, routes: Routes, buffers: Buffers, alive: Mask) -> None:
         self.routes = routes
         self._world = world
@@ -27,7 +29,8 @@ class Network:
         self._surroundings = GlobalGenerators(seed, "routing") if is_own else nullcontext()
         self._targets = len(world.targets)
         self._since = self._covered_time = 0.0
-        self._state = -1, 0  # connected sensors, covered targets
+        self._connected = -1  # so that the first update is recorded
+        self._covered = 0
         covered = self.update(0.0, alive)
         if len(cut_off := np.flatnonzero(alive & ~routes.connected)):
             warn(
@@ -42,27 +45,29 @@ class Network:
             )
 
     def update(self, now: float, alive: Mask) -> Mask:
-        """Reroute. Returns which targets are covered."""
+        """Find the routes again. Return which targets are covered."""
         with self._surroundings:
             self.routes.reroute(alive)
         sensors, targets = self._world.watched
         covered = np.zeros(self._targets, bool)
         covered[targets[self.routes.connected[sensors]]] = True
-        state = self.routes.connected_count, int(np.count_nonzero(covered))
-        if state[0] < np.count_nonzero(alive) and math.isnan(self.first_disconnect):
+        connected_count = self.routes.connected_count
+        covered_count = int(np.count_nonzero(covered))
+        if connected_count < np.count_nonzero(alive) and math.isnan(self.first_disconnect):
             self.first_disconnect = now
-        if state[1] < self._targets and math.isnan(self.first_uncovered):
+        if covered_count < self._targets and math.isnan(self.first_uncovered):
             self.first_uncovered = now
-        if state != self._state:
-            self._covered_time += self._state[1] * (now - self._since)
-            self._state = state
+        if (connected_count, covered_count) != (self._connected, self._covered):
+            self._covered_time += self._covered * (now - self._since)
+            self._connected = connected_count
+            self._covered = covered_count
             self._since = now
-            self._buffers.network.append((now, *state))
+            self._buffers.network.append((now, connected_count, covered_count))
         return covered
 
     def covered_time(self, now: float) -> float:
-        """Seconds for which the mean target has been covered; NaN with no targets."""
-        seconds = self._covered_time + self._state[1] * (now - self._since)
+        """Return the seconds for which the mean target has been covered; NaN with no targets."""
+        seconds = self._covered_time + self._covered * (now - self._since)
         return seconds / self._targets if self._targets else math.nan
 
 

@@ -11,6 +11,7 @@ from wrsn_sim.engine.clock import Process, at
 from wrsn_sim.engine.meter import Meter
 from wrsn_sim.engine.pace import check_events
 from wrsn_sim.engine.sensors import Sensors
+from wrsn_sim.engine.sums import Sums
 from wrsn_sim.model.energy.batteries import Ledger
 from wrsn_sim.scenario.world import World
 from wrsn_sim.storage.buffers import Buffers
@@ -24,24 +25,6 @@ PROGRESS_SECONDS = 0.1
 STRETCH = 9.0  # a run that may end early is sampled about evenly in the logarithm of time
 
 
-class Sums(NamedTuple):
-    """What builds up over a run, so that the warm-up's part can be taken off."""
-
-    distance_m: float = 0.0
-    move_energy_j: float = 0.0
-    charge_energy_j: float = 0.0
-    busy_s: float = 0.0
-    delivered_j: float = 0.0
-    overflow_j: float = 0.0  # of what came from chargers
-    stored_j: float = 0.0
-    off_s: float = 0.0  # of the mean sensor
-    covered_s: float = 0.0  # of the mean target
-    deaths: float = 0.0
-
-    def since(self, earlier: "Sums") -> "Sums":
-        return Sums(*np.subtract(self, earlier).tolist())
-
-
 class RunningTotals(NamedTuple):
     """The few sums that are quick enough to read at every decision."""
 
@@ -51,6 +34,8 @@ class RunningTotals(NamedTuple):
 
 
 class Recorder:
+    """It samples the levels, takes off the warm-up, and flushes the buffers to the writer."""
+
     def __init__(
         self,
         world: World,
@@ -81,7 +66,7 @@ class Recorder:
 
     def begin(self) -> None:
         settings = self.world.sensors
-        (x, y) = self.world.positions.T
+        x, y = self.world.positions.T
         sensors = {
             "id": np.array([name.encode(errors="replace") for name in self.world.ids]),
             "x": x,
@@ -115,8 +100,13 @@ class Recorder:
         tables = self.buffers.take()
         first_round, rounds = self.meter.take_rounds(self.now)
         ledger = self.batteries.ledger(self.now)
-        tables |= {"rounds": rounds} if rounds else {}
-        columns = np.array([*ledger[:-1], self.batteries.waiting_since()])
+        if rounds:
+            tables["rounds"] = rounds
+        accounts = ledger.received, ledger.harvested, ledger.consumed, ledger.overflow
+        # In the order of the format's LEDGER.
+        columns = np.array(
+            [ledger.level, *accounts, ledger.off_time, self.batteries.waiting_since()]
+        )
         self.writer.flush(tables, first_round, self._totals(ledger), columns)
         self._next_flush = time.monotonic() + FLUSH_SECONDS
 
@@ -127,7 +117,7 @@ class Recorder:
         self.writer.finish(error)
 
     def running_totals(self) -> RunningTotals:
-        """So far, since the warm-up."""
+        """Return the sums from the end of the warm-up until now."""
         if (earlier := self._running_at_warm_up) is None:
             return RunningTotals(0.0, 0, 0.0)
         off, deaths, energy = self._since_the_start()
@@ -167,44 +157,18 @@ class Recorder:
             self._running_at_warm_up = self._since_the_start()._replace(deaths=deaths)
 
     def _sums(self, ledger: Ledger) -> Sums:
-        network = self.sensors.network
-        work = self.meter.work(self.now)
-        overflow = ledger.received_overflow.sum()
-        return Sums(
-            distance_m=work.distance_m,
-            move_energy_j=work.move_energy_j,
-            charge_energy_j=work.charge_energy_j,
-            busy_s=work.busy_s,
-            delivered_j=ledger.received.sum() - overflow,
-            overflow_j=overflow,
-            stored_j=ledger.level.sum(),
-            off_s=ledger.off_time.mean(),
-            covered_s=network.covered_time(self.now) if network else math.nan,
-            deaths=self.batteries.deaths,
-        )
+        return Sums.of(self.meter.work(self.now), self.sensors, ledger, self.now)
 
     def _totals(self, ledger: Ledger) -> Totals:
         so_far = self._sums(ledger)
-        sums = so_far.since(self._at_warm_up or so_far)
-        charger = self.scenario.charger
         network = self.sensors.network
-        span = self.now - self.scenario.warm_up if self.now > self.scenario.warm_up else math.nan
-        return Totals(
-            end_time_s=self.now,
-            warm_up_s=self.scenario.warm_up,
+        return so_far.since(self._at_warm_up or so_far).as_totals(
+            start=self.scenario.warm_up,
+            end=self.now,
+            chargers=self.scenario.charger.count,
             rounds=self.meter.measured_rounds,
             stops=self.meter.measured_stops,
-            distance_m=sums.distance_m,
-            move_energy_j=sums.move_energy_j,
-            charge_energy_j=sums.charge_energy_j,
-            busy_share=min(sums.busy_s / span / charger.count, 1.0) if charger.count else math.nan,
-            delivered_j=max(sums.delivered_j, 0.0),
-            deaths=sums.deaths,
-            off_share=min(sums.off_s / span, 1.0),
-            covered_share=min(sums.covered_s / span, 1.0),
             first_death_s=self.sensors.first_death,
             first_disconnect_s=network.first_disconnect if network else math.nan,
             first_uncovered_s=network.first_uncovered if network else math.nan,
-            received_overflow_j=max(sums.overflow_j, 0.0),
-            stored_change_j=sums.stored_j,
         )

@@ -30,11 +30,13 @@ class Idleness(NamedTuple):
 def warn_if_stalled(world: World, sensors: Sensors, now: float, idleness: Idleness) -> None:
     batteries = sensors.batteries
     neglected, waited = _neglected(world, batteries, now, idleness)
-    if not idleness.policy and (message := _by_deaths(world, batteries, idleness)):
+    message = None if idleness.policy else _stall_by_deaths(world, batteries, idleness)
+    if message:
         warn(message)
-    elif _is_silent(world, sensors, now, idleness, neglected, waited):
-        fate = f"stood to the end, the oldest for {readable(waited.max(), 's')},"
-        fate = fate if batteries.waiting_count else "ended in a death for good"
+    elif _stalls_for_want_of_requests(world, sensors, now, idleness, neglected, waited):
+        fate = "ended in a death for good"
+        if batteries.waiting_count:
+            fate = f"stood to the end, the oldest for {readable(waited.max(), 's')},"
         cause = "sat at home for want of a trigger"
         mend = "Add or shorten trigger.max_wait, or lower trigger.count"
         if idleness.policy:
@@ -47,7 +49,7 @@ def warn_if_stalled(world: World, sensors: Sensors, now: float, idleness: Idlene
         )
 
 
-def _by_deaths(world: World, batteries: Batteries, idleness: Idleness) -> str | None:
+def _stall_by_deaths(world: World, batteries: Batteries, idleness: Idleness) -> str | None:
     """A death for good drops its request, so no request need stand in these stalls."""
     settings = world.sensors
     trigger = world.scenario.trigger
@@ -68,7 +70,7 @@ def _by_deaths(world: World, batteries: Batteries, idleness: Idleness) -> str | 
     return None
 
 
-def _is_silent(
+def _stalls_for_want_of_requests(
     world: World,
     sensors: Sensors,
     now: float,
@@ -104,7 +106,7 @@ def _is_silent(
 def _neglected(
     world: World, batteries: Batteries, now: float, idleness: Idleness
 ) -> tuple[Indices, Floats]:
-    """Those that wait, or else that died for good since the last round; and for how long."""
+    """Return those that wait, or else died for good since the last round, and their seconds."""
     sensors = batteries.waiting()
     since = batteries.requested_at()
     if not (len(sensors) or world.sensors.revives or idleness.policy):

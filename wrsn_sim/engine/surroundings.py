@@ -21,7 +21,7 @@ class GlobalGenerators:
 
     def __init__(self, seed: int, *name: str | int) -> None:
         for_python, for_numpy = stream(seed, "global", *name).integers(1 << 32, size=2).tolist()
-        self._ways: list[Any] = [
+        self._getters_and_setters: list[Any] = [
             (random.getstate, random.setstate),
             (np.random.get_state, np.random.set_state),
         ]
@@ -31,7 +31,7 @@ class GlobalGenerators:
         ]
         if torch := sys.modules.get("torch"):
             for_torch = int(stream(seed, "global", *name, "torch").integers(1 << 32))
-            self._ways.append((torch.get_rng_state, torch.set_rng_state))
+            self._getters_and_setters.append((torch.get_rng_state, torch.set_rng_state))
             self._states.append(torch.Generator().manual_seed(for_torch).get_state())
 
     def __enter__(self) -> None:
@@ -41,7 +41,7 @@ class GlobalGenerators:
         self._exchange()
 
     def _exchange(self) -> None:
-        for place, (get_state, set_state) in enumerate(self._ways):
+        for place, (get_state, set_state) in enumerate(self._getters_and_setters):
             earlier = get_state()
             set_state(self._states[place])
             self._states[place] = earlier

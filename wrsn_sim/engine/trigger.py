@@ -15,6 +15,14 @@ from wrsn_sim.support.arrays import Indices
 
 
 class Trigger:
+    """The rule for starting a round.
+
+    Attributes:
+        home: The chargers that rest at their depot, by number.
+        last_round: The time at which it last fired.
+        longest_gap: The most seconds between two firings so far.
+    """
+
     def __init__(self, world: World, sensors: Sensors) -> None:
         self._sensors = sensors
         self._env = sensors.env
@@ -26,7 +34,7 @@ class Trigger:
         self._next_period = self._settings.period or math.inf
         self._someone_rests = Event(self._env)
         self.last_round = self.longest_gap = 0.0
-        self.home: list[Charger] = []  # by number
+        self.home: list[Charger] = []
 
     def watch(self, start_round: Callable[[Indices], bool]) -> Process:
         """`start_round` says whether the round gets anywhere: if not, it would recur for ever."""
@@ -37,7 +45,10 @@ class Trigger:
                 self._someone_rests = Event(env)
                 yield self._someone_rests
             yield self._next_chance()
-            if not self._fires() or not len(due := self._batteries.due()):
+            if not self._fires():
+                continue
+            due = self._batteries.due()
+            if not len(due):
                 continue
             self.longest_gap = max(self.longest_gap, env.now - self.last_round)
             self.last_round = env.now
@@ -52,13 +63,13 @@ class Trigger:
 
     @property
     def needed(self) -> int:
-        """Requests. Sensors that no trip can serve must not keep the others waiting for ever."""
+        """How many requests fire it. Sensors that no trip can serve must not hold up the rest."""
         servable = max(self._sensor_count - self._batteries.given_up_count, 1)
         return min(self._count, servable) if self._settings.count else NEVER
 
     @property
     def next_timer(self) -> float:
-        """When the period or the longest wait will fire it."""
+        """The time at which the period or the longest wait will fire it."""
         if self._settings.max_wait is None:
             return self._next_period
         return min(self._next_period, self._batteries.oldest_request() + self._settings.max_wait)

@@ -47,14 +47,17 @@ class OwnGain:
                 f"charging.law gave {gains.size} gains for {metres.size} distances. Give one for "
                 "each distance."
             )
-        gains = (gains if gains.size > 1 else gains.repeat(metres.size)).reshape(metres.shape)
+        if gains.size == 1:
+            gains = gains.repeat(metres.size)
+        gains = gains.reshape(metres.shape)
         is_sound = (gains >= 0) & (gains < math.inf)
         if np.count_nonzero(is_sound) < gains.size:
             self._refuse_in_reach(metres[~is_sound], gains[~is_sound])
         return gains
 
     def _refuse_in_reach(self, metres: Floats, gains: Floats) -> None:
-        if metres[nearest := metres.argmin()] <= self.reach:
+        nearest = metres.argmin()
+        if metres[nearest] <= self.reach:
             raise InputError(
                 f"charging.law gave {gains[nearest]} at {metres[nearest]:g} m. Give a real, finite "
                 "gain of 0 or more, or set charging.range below that distance."
@@ -74,13 +77,13 @@ class ChargingLaw:
         return np.where(metres <= self.range, self.gain(metres), 0.0)
 
     def between(self, charger: ArrayLike, points: Floats) -> Floats:
-        """The gain at each point. One that is exactly at the range is inside it."""
+        """Return the gain at each point. One that is exactly at the range is inside it."""
         places = np.asarray(charger, dtype=float)
         metres = np.hypot(*(points - places).T)
         return np.where(metres <= widened(self.range, largest(places)), self.gain(metres), 0.0)
 
     def above(self, least_gain: float) -> "ChargingLaw":
-        """This law, with its range cut to where the gain is positive and at least `least_gain`."""
+        """Return this law, with its range cut to where the gain is at least that, and not 0."""
 
         def heard(distance: float) -> bool:
             gain = self.gain(np.array([distance]))[0]
@@ -92,7 +95,10 @@ class ChargingLaw:
             return self
         for _ in range(128):
             middle = (near + far) / 2
-            near, far = (middle, far) if heard(middle) else (near, middle)
+            if heard(middle):
+                near = middle
+            else:
+                far = middle
         return replace(self, range=near)
 
 

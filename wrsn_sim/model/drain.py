@@ -42,8 +42,11 @@ Drain = Callable[[Floats, Generator], Iterable[DrainStep]]  # from the positions
 def profile_steps(
     times: Floats, watts: Floats, scale: Floats, period: float | None
 ) -> Iterator[DrainStep]:
-    """Each power holds until the next time. With no period the first also holds before it, and
-    the last after it; with one, the profile wraps round."""
+    """Give the steps of a table of times and watts, in which each power holds until the next.
+
+    With no period, the first also holds before the table and the last after it. With a period, the
+    table repeats.
+    """
     changes = np.flatnonzero(np.diff(watts, prepend=np.nan))
     yield DrainStep(0.0, watts[0] * scale)
     starts: Iterable[float] = [0.0]
@@ -67,7 +70,7 @@ def _scaled(times: Floats, values: Floats, scale: Floats) -> Iterator[tuple[floa
 def measured_sun_steps(
     times: Floats, shares: Floats, peak: Floats, period: float | None
 ) -> Iterator[DrainStep]:
-    """As a profile, of shares of the peak income."""
+    """Give the steps of a profile whose values are shares of the peak income."""
     for step in profile_steps(times, shares, peak, period):
         yield DrainStep(step.time, 0.0, step.drain)
 
@@ -89,7 +92,9 @@ def burst_steps(
     active = np.zeros(len(positions))
     endings: list[tuple[float, int, Indices]] = []
     start = 0.0
-    for serial in count() if frequency else ():
+    if not frequency:
+        return
+    for serial in count():
         start += random.exponential(1 / frequency)
         while endings and endings[0][0] <= start:
             end, _, near = heapq.heappop(endings)
@@ -129,12 +134,15 @@ def solar_steps(
         cosines = np.array([math.cos(angle) for angle in angles])  # NumPy's vary with the CPU
         return np.asarray(clearness[days] * daylight / math.pi * (1 - cosines[which]))
 
-    for first in count(0, size) if weather[1] else ():
+    if not max(weather):
+        return
+    for first in count(0, size):
         edges: Floats = np.arange(first, first + size + 1, dtype=float) * step
         days = (edges // DAY).astype(np.int64)
         sums = np.zeros(size)
         clearness = np.append(clearness, random.uniform(*weather, days[-1] + 1 - len(clearness)))
-        for later in range((midnights := np.diff(days)).max() + 1):
+        midnights = np.diff(days)  # within each step
+        for later in range(midnights.max() + 1):
             rows = np.flatnonzero(midnights >= later)
             day = days[rows] + later
             sums[rows] += sunshine(day, edges[rows + 1]) - sunshine(day, edges[rows])

@@ -17,7 +17,7 @@ from wrsn_sim.support.errors import InputError, WrsnError
 
 
 class ChosenRoutes(Routes):
-    """Each sensor has one link, which has the sensor's number."""
+    """Routes from a user's function. Each sensor has one link, which has the sensor's number."""
 
     def __init__(
         self, positions: Floats, base: Point, reach: float, choose: Callable[..., Any], radio: Radio

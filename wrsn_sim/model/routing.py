@@ -37,14 +37,14 @@ class Routes:
 
     @property
     def next_hop(self) -> Indices:
-        """-1 with no route; the number of sensors stands for the base station."""
+        """Where each sensor sends, or -1. The number of sensors stands for the base station."""
         return np.append(self._ends, -1)[self._uplink[:-1]]
 
     def reroute(self, alive: Mask) -> None:
         raise NotImplementedError
 
     def drain(self, traffic: Floats) -> Floats:
-        """Watts, given each sensor's own bits a second. With no route a sensor sends nothing."""
+        """Return the radios' watts, given each sensor's own bits a second."""
         watts = np.zeros(len(traffic))
         _carry(
             self._order[1 : self.connected_count + 1], self._uplink, self._ends,
@@ -54,12 +54,13 @@ class Routes:
 
 
 class SearchedRoutes(Routes):
-    """By one of the built-in rules."""
+    """Routes that one of the built-in rules finds."""
 
     def __init__(
         self, positions: Floats, base: Point, reach: float, routing: str, radio: Radio
     ) -> None:
-        super().__init__(count := len(positions), radio)
+        count = len(positions)
+        super().__init__(count, radio)
         points = np.vstack([positions, base])
         links = adjacency(radio_links(points, reach, routing), points)
         self._ends = links.others
@@ -157,6 +158,7 @@ def _carry(
     carried: Floats,
     watts: Floats,
 ) -> None:
+    """Pass the bits from the leaves to the base station. With no route a sensor sends nothing."""
     for node in range(len(carried)):
         carried[node] = 0.0
     for place in range(len(order) - 1, -1, -1):

@@ -21,7 +21,7 @@ class Adjacency(NamedTuple):
 
 
 def radio_links(points: Floats, reach: float, routing: str | None) -> Indices:
-    """The pairs of points that the routing may link. The last point is the base station."""
+    """Return the pairs of points that the routing may link. The last point is the base station."""
     positions = points[:-1]
     reach = widened(reach, largest(points))
     heard = np.flatnonzero(np.hypot(*(positions - points[-1]).T) <= reach)
@@ -44,7 +44,7 @@ def adjacency(pairs: Indices, points: Floats) -> Adjacency:
 
 
 def watched_pairs(positions: Floats, targets: Floats, reach: float) -> Indices:
-    """A row of sensors, and under it the target that each watches."""
+    """Return a row of sensors, and under it the target that each watches."""
     sensors = KDTree(positions)
     watched = KDTree(targets)
     reach = widened(reach, largest(positions, targets))

@@ -20,7 +20,7 @@ from wrsn_sim.trace.trace import Trace
 
 
 class Episode:
-    """To the engine it is a policy, whose answer is known just before it is asked."""
+    """A run for an agent. To the engine it is a policy, whose answer is set before it is asked."""
 
     def __init__(self, scenario: Scenario, keeps_trace: bool) -> None:
         @policy

@@ -23,6 +23,8 @@ from wrsn_sim.support.units import readable
 
 @dataclass(frozen=True)
 class PlannedRound:
+    """A planner's name, the problem that it was given, and its plan."""
+
     planner: str
     problem: Problem
     plan: Plan
@@ -42,10 +44,11 @@ class PlannedRound:
     def readable(self) -> list[tuple[str, str]]:
         radius = self.plan.radius
         measures = self.measures()
+        radius_row = [] if radius is None else [("radius", readable(radius, "m"))]
         return [
             ("planner", self.planner),
             ("sensors", f"{len(self.problem):,}"),
-            *([] if radius is None else [("radius", readable(radius, "m"))]),
+            *radius_row,
             ("stops", f"{len(self.plan.stops):,}"),
             ("length", readable(measures["length_m"], "m")),
             ("duration", readable(measures["duration_s"], "s")),

@@ -17,7 +17,7 @@ STOP_BYTES = 500  # roughly, as Python objects, with the leg that leads to it
 
 
 class Buffers:
-    """Rows are in the order of their table's columns."""
+    """Lists of rows, each in the order of its table's columns."""
 
     def __init__(self) -> None:
         self._stops_taken = 0
@@ -54,7 +54,7 @@ class Buffers:
         self.is_full = self._bytes > FULL_BYTES
 
     def take(self) -> dict[str, Columns]:
-        """The new rows of each table that has any, as columns."""
+        """Return the new rows of each table that has any, as columns, and forget them."""
         lists = {
             "stops": self._stops,
             "legs": self.legs,

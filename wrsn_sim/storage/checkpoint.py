@@ -12,8 +12,11 @@ from wrsn_sim.storage.format import LEDGER, TABLES, Totals
 from wrsn_sim.storage.period import Period
 from wrsn_sim.support.arrays import Floats
 
-_HEAD = 2  # the checksum and the serial number
-_TOTALS = _HEAD + len(TABLES)
+# Where the parts of a slot begin.
+_CHECKSUM = 0
+_SERIAL = 1
+_ROWS = 2
+_TOTALS = _ROWS + len(TABLES)
 _LEDGER = _TOTALS + len(Totals._fields)
 
 
@@ -30,8 +33,12 @@ class Checkpoint(NamedTuple):
     def packed(self, serial: int) -> Floats:
         counts = [self.rows[name] for name in TABLES]
         slot = np.concatenate([[0, serial], counts, self.totals, self.ledger.ravel()])
-        slot[0] = zlib.crc32(slot[1:].tobytes())
+        slot[_CHECKSUM] = _checksum(slot)
         return np.asarray(slot)
+
+
+def _checksum(slot: Floats) -> int:
+    return zlib.crc32(slot[_SERIAL:].tobytes())
 
 
 def slot_size(sensors: int) -> int:
@@ -39,10 +46,10 @@ def slot_size(sensors: int) -> int:
 
 
 def latest(slots: Floats, sensors: int) -> Checkpoint:
-    whole = [slot for slot in slots if slot[0] == zlib.crc32(slot[1:].tobytes())]
+    whole = [slot for slot in slots if slot[_CHECKSUM] == _checksum(slot)]
     if not whole:
         raise ValueError("no checkpoint is whole")
-    slot = max(whole, key=lambda slot: slot[1])
-    rows = dict(zip(TABLES, map(int, slot[_HEAD:_TOTALS]), strict=True))
+    slot = max(whole, key=lambda slot: slot[_SERIAL])
+    rows = dict(zip(TABLES, map(int, slot[_ROWS:_TOTALS]), strict=True))
     totals, ledger = np.split(slot[_TOTALS:], [-len(LEDGER) * sensors])
     return Checkpoint(rows, Totals(*totals.tolist()), ledger.reshape(len(LEDGER), -1))

@@ -66,4 +66,6 @@ def unit_of(column: str) -> str:
 
 
 def dtype_of(column: str) -> np.dtype[np.generic]:
-    return np.dtype(EVENT_KINDS.dtype if column == "kind" else "i8" if column in _WHOLE else "f8")
+    if column == "kind":
+        return np.dtype(EVENT_KINDS.dtype)
+    return np.dtype("i8" if column in _WHOLE else "f8")

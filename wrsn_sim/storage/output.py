@@ -24,7 +24,7 @@ def partial_of(path: Path) -> Path:
 
 @contextlib.contextmanager
 def locked(lock_path: Path, busy: str) -> Iterator[None]:
-    """`busy` is the message for when another process has the lock."""
+    """Hold a lock. `busy` is the error's message if another process has it."""
     lock = contextlib.ExitStack()
     with writing(lock_path.parent):
         lock_path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,7 +42,7 @@ def locked(lock_path: Path, busy: str) -> Iterator[None]:
 
 @contextlib.contextmanager
 def claimed(path: Path, force: bool) -> Iterator[None]:
-    """The sole right to write the trace at `path`."""
+    """Hold the sole right to write the trace at `path`."""
     if os.path.isdir(path) or not path.name:  # noqa: PTH112 - is_dir raises for too long a name
         raise OutputError(f"{path} is a folder. Name a file in it, such as {path / 'run.h5'}.")
     busy = f"Another run is writing {path}. Wait for it, or choose another --out."

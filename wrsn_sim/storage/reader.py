@@ -29,7 +29,8 @@ class Storage:
         self._identity: tuple[int, ...] = ()
         with self.open() as file:
             self.sensor_count = len(file["sensors/x"])
-            if not (outcome := json.loads(stored_text(file, "outcome") or "null")):
+            outcome = json.loads(stored_text(file, "outcome") or "null")
+            if not outcome:  # the file was never closed
                 self._checkpoint = latest(file["checkpoint"][()], self.sensor_count)
             self.version = str(file.attrs["wrsn_sim_version"])
             self.rows = {name: len(file[name][columns[0]]) for name, columns in TABLES.items()}
@@ -76,7 +77,9 @@ class Storage:
         if not isinstance(self.source, Path) or not self.source.exists():
             return ()
         status = self.source.stat()
-        return (status.st_ino,) if self._checkpoint else (status.st_ino, status.st_mtime_ns)
+        if self._checkpoint:  # its run may still be writing
+            return (status.st_ino,)
+        return status.st_ino, status.st_mtime_ns
 
     def table(self, name: str, rows: slice = slice(None)) -> dict[str, NDArray[Any]]:
         start, stop, _ = rows.indices(self.rows[name])

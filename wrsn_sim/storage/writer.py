@@ -74,7 +74,7 @@ class Writer:
         self._state: Checkpoint | None = None
         self.has_partial = False
         # No partial file is seen until it can be read.
-        self._at = path and path.parent / f".{path.name}.new"
+        self._at = path.parent / f".{path.name}.new" if path else None  # where the file is now
 
     def begin(self, scenario: str, setup: Mapping[str, NDArray[Any]]) -> None:
         """`setup` has the datasets that are known at the start, by their paths."""

@@ -149,8 +149,10 @@ class Trace:
         distinct, places = np.unique(wanted, return_inverse=True)
         with self._storage.open() as file:
             times = file["energy/time_s"][rows]
-            if sensors is None or not len(times):
-                levels = file["energy/level_j"][rows][:, slice(None) if sensors is None else wanted]
+            if sensors is None:
+                levels = file["energy/level_j"][rows]
+            elif not len(times):
+                levels = np.empty((0, len(wanted)))
             else:
                 levels = file["energy/level_j"][rows, distinct][:, places]
         frame = _frame(levels, index=times, columns=wanted)
@@ -174,8 +176,10 @@ class Trace:
             return slice(first, bisect.bisect_right(times, end, first, count))
 
     def _title(self) -> str:
-        state = "" if self.complete else f", incomplete{f': {self.error}' if self.error else ''}"
-        return f"Trace {self.path.name if self.path else 'in memory'}{state}"
+        title = f"Trace {self.path.name if self.path else 'in memory'}"
+        if self.complete:
+            return title
+        return f"{title}, incomplete: {self.error}" if self.error else f"{title}, incomplete"
 
     def __repr__(self) -> str:
         lines = (f"  {name}: {value}" for name, value in readable_summary(self.summary))

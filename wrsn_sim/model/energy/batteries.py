@@ -101,7 +101,7 @@ class Batteries:
     def advance(
         self, now: float, until: float, halt: float, waiting: int, requests: int, switches: int
     ) -> tuple[float, bool]:
-        """The time reached, and whether every crossing of that instant has been taken."""
+        """Return the time reached, and whether every crossing of that instant has been taken."""
         reached = _advance(self._arrays, now, until, halt, waiting, requests, switches)
         if self._counts[LOGGED] < LOG_ROWS:
             return reached, True
@@ -172,7 +172,7 @@ class Batteries:
 
     @property
     def switches(self) -> int:
-        """Deaths and restarts."""
+        """The number of deaths and restarts so far."""
         return self._counts[SWITCHES]
 
     @property
@@ -180,7 +180,7 @@ class Batteries:
         return self._counts[DEATHS]
 
     def off_seconds(self, now: float) -> float:
-        """Of all the sensors together."""
+        """Return the seconds for which sensors have been off, summed over all."""
         return _off_seconds(self._records, now)
 
     # A value for each sensor, in a new array
@@ -195,7 +195,7 @@ class Batteries:
         return self._read(readings.read_lifetimes, now)
 
     def survey(self, now: float) -> Floats:
-        """Much in one pass, in the columns of `readings.SURVEY`."""
+        """Return a row for each sensor, with the columns of `readings.SURVEY`."""
         rows = np.empty((len(self._found), len(readings.SURVEY)))
         readings.read_survey(self._records, now, rows)
         return rows
@@ -246,18 +246,18 @@ class Batteries:
         return self._found[: readings.find_waiting(self._records, False, self._found)].copy()
 
     def due(self) -> Indices:
-        """Those that wait, and those of a period."""
+        """Return those that wait, and those that the trigger's period has called for."""
         return self._found[: readings.find_waiting(self._records, True, self._found)].copy()
 
     def oldest_request(self) -> float:
-        """When the one that has waited longest was made."""
+        """Return the time of the request that has waited longest."""
         return readings.oldest_request(self._records)
 
     def is_requesting(self, sensor: int) -> bool:
         return bool(self._records["requesting"][sensor])
 
     def needs(self, now: float, sensors: Indices) -> Floats:
-        """A row of levels, and one of the joules that each battery must receive."""
+        """Return a row of levels, and one of the joules that each battery must receive."""
         rows = np.empty((2, len(sensors)))
         readings.read_needs(self._records, now, sensors, rows)
         return rows
@@ -267,7 +267,7 @@ class Batteries:
         return readings.dwell_at(self._records, now, sensor, watts, joules, rule)
 
     def longest_lack(self, now: float, sensors: Indices, watts: Floats, joules: Floats) -> float:
-        """The dwell that gives each what it has yet to receive since its claim."""
+        """Return the seconds that give each what it has yet to receive since its claim."""
         return readings.longest_lack(self._records, now, sensors, watts, joules)
 
     def rehearse(self, script: Script, under_way: DwellsUnderWay, progress: Any) -> int:

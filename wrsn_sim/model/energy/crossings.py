@@ -32,6 +32,8 @@ NEARLY_ALL = 1 - 1e-6  # of a demand: late in a long run, a dwell's end is round
 
 
 class SensorArrays(NamedTuple):
+    """All that compiled code knows of the sensors."""
+
     records: Records
     due: Floats  # the time of each sensor's next crossing
     winners: Indices
@@ -217,7 +219,7 @@ def _expect_demand(record: Record, now: float) -> None:
 
 @inlined
 def _react(arrays: SensorArrays, sensor: int, now: float) -> None:
-    """What a sensor does at the level it has come to."""
+    """Request, switch off, restart or withdraw, as the level that it has come to says."""
     record = arrays.records[sensor]
     if record.on and not record.requesting and record.level <= record.request_level:
         _request(arrays, sensor, now)
@@ -229,9 +231,8 @@ def _react(arrays: SensorArrays, sensor: int, now: float) -> None:
         record.on = 1
         arrays.counts[SWITCHES] += 1
         _log(arrays, sensor, now, ON, np.nan)
-    if may_withdraw(record) and record.level >= min(
-        record.request_level + record.demand, record.capacity
-    ):
+    enough = min(record.request_level + record.demand, record.capacity)
+    if may_withdraw(record) and record.level >= enough:
         _end_request(arrays, sensor, now, WITHDRAWN, now - record.waiting_since)
 
 

@@ -62,9 +62,11 @@ def read_survey(records: Records, now: float, rows: Floats) -> None:
 
 @inlined
 def _lifetime(record: Record, level: float) -> float:
+    if not record.on:
+        return 0.0
     net = record.drain - record.solar * record.efficiency
     left = max(level - record.cutoff_level, 0.0)
-    return 0.0 if not record.on else left / net if net > 0 else math.inf
+    return float(left / net) if net > 0 else math.inf
 
 
 @compiled
@@ -119,7 +121,10 @@ def longest_lack(
 
 @inlined
 def dwell_for(record: Record, now: float, watts: float, joules: float, rule: int) -> float:
-    """With `watts` at the antenna. NaN joules stand for the demand, and infinite for `full`."""
+    """Return the seconds that put `joules` in the battery, with `watts` at the antenna.
+
+    NaN joules stand for the demand, and infinite ones for `full`.
+    """
     stored = watts * record.efficiency
     if not (stored > 0 and (record.on or record.revives)):
         return 0.0

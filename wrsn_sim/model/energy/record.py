@@ -46,7 +46,7 @@ NONE, FALLS, RISES, FILLS, WORN = range(5)  # what the next crossing is
 
 @inlined
 def rates(record: Record) -> tuple[float, float, float]:
-    """Watts received, harvested and consumed."""
+    """Return the watts that it receives, harvests and consumes."""
     if not (record.on or record.revives):
         return 0.0, 0.0, 0.0
     return (
@@ -58,7 +58,7 @@ def rates(record: Record) -> tuple[float, float, float]:
 
 @inlined
 def after(record: Record, seconds: float) -> tuple[float, float]:
-    """The level, were there no overflow, and the capacity."""
+    """Return the level after so many seconds, were there no overflow, and the capacity then."""
     received, harvested, consumed = rates(record)
     capacity = max(record.capacity - record.fade * consumed * seconds, record.min_capacity)
     return record.level + (received + harvested - consumed) * seconds, capacity
@@ -66,7 +66,7 @@ def after(record: Record, seconds: float) -> tuple[float, float]:
 
 @inlined
 def reading(record: Record, now: float) -> tuple[float, float, float]:
-    """The level, the capacity, and the income so far. Looking changes nothing."""
+    """Return the level, the capacity, and the income so far, in joules. It changes nothing."""
     seconds = max(now - record.since, 0.0)
     unlimited, capacity = after(record, seconds)
     level = max(min(unlimited, capacity), min(record.level, record.cutoff_level))
@@ -135,7 +135,13 @@ def predict(record: Record) -> float:
 
 @inlined
 def _consider(record: Record, crossing: int, target: float, gap: float, rate: float) -> None:
-    delay = 0.0 if gap <= 0 else gap / rate if rate > 0 else math.inf
+    """Keep that crossing if it is the soonest. It comes when `rate` has closed the `gap`."""
+    if gap <= 0:
+        delay = 0.0
+    elif rate > 0:
+        delay = gap / rate
+    else:
+        return
     if delay < record.delay:
         record.crossing = crossing
         record.delay = delay
@@ -152,7 +158,7 @@ def cross(record: Record) -> None:
     record.since += record.delay
     if record.crossing == WORN:
         record.capacity = record.min_capacity
+    elif record.crossing == FILLS:
+        record.level = record.capacity
     else:
-        record.level = (
-            record.capacity if record.crossing == FILLS else min(record.target, record.capacity)
-        )
+        record.level = min(record.target, record.capacity)
