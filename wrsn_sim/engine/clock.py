@@ -27,7 +27,7 @@ class ClosingEnvironment(Environment):
 
 
 def at(env: Environment, time: float) -> Timeout:
-    """Return a timeout that ends at `time`, or one float later, but never before it or before now."""
+    """Return a timeout that ends at `time` or one float later, and never before now."""
     now = env.now
     delay = time - now if time > now else 0.0
     if now + delay < time:
