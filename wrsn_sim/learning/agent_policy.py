@@ -7,7 +7,7 @@ from wrsn_sim.control.actions import Action
 from wrsn_sim.control.policy import policy
 from wrsn_sim.control.state import State
 from wrsn_sim.learning.controls import Controls
-from wrsn_sim.learning.observations import Frame, Observation, survey_of
+from wrsn_sim.learning.observations import Observation, Observer, survey_of
 from wrsn_sim.support import plugins
 from wrsn_sim.support.arrays import Mask
 from wrsn_sim.support.errors import InputError
@@ -17,7 +17,7 @@ Agent = Callable[[Observation, Mask], Any]
 
 @policy
 class AgentPolicy:
-    """It holds no environment, so that a study can copy it."""
+    """A policy that asks an agent. It holds no environment, so that a study can copy it."""
 
     def __init__(self, agent: Agent, controls: Controls, chargers: int, horizon: float) -> None:
         if not callable(agent):
@@ -32,13 +32,14 @@ class AgentPolicy:
         self.__name__ = plugins.label(agent).replace("<lambda>", "agent")
 
     def __call__(self, state: State) -> Action:
-        if (sizes := (len(state.positions), len(state.chargers))) != self._sizes:
+        sizes = (len(state.positions), len(state.chargers))
+        if sizes != self._sizes:
             raise InputError(
                 f"Its environment had {self._sizes} sensors and chargers, but this run has "
                 f"{sizes}. Call as_policy on an environment of this scenario."
             )
-        frame = Frame(state, self._horizon)
+        observer = Observer(state, self._horizon)
         survey = survey_of(state)
         mask = self._controls.mask(state, survey)
-        chosen = self._agent(frame.observe(state, survey), mask.copy())
-        return self._controls.as_action(chosen, state, mask, frame)
+        chosen = self._agent(observer.observe(state, survey), mask.copy())
+        return self._controls.as_action(chosen, state, mask, observer)

@@ -11,7 +11,7 @@ from gymnasium import spaces
 from wrsn_sim.control.actions import Action, Charge, Refill, Wait
 from wrsn_sim.control.problem import Stop
 from wrsn_sim.control.state import State, snapshot_of
-from wrsn_sim.learning.observations import Frame
+from wrsn_sim.learning.observations import Observer
 from wrsn_sim.model.charger import can_reach
 from wrsn_sim.model.energy.readings import CAPACITY, IS_FREE, IS_WAITING, LEVEL
 from wrsn_sim.support.arrays import Floats, Mask
@@ -20,12 +20,15 @@ from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.jit import compiled, direct
 
 NEARLY_FULL = 0.99  # of the capacity; without such a rule, top-ups get ever shorter
-SHORTEST = 0.01  # of the longest dwell
+SHORTEST_DWELL = 0.01  # of the longest dwell
 
 
 @dataclass(frozen=True)
 class Controls:
-    """See `ChargingEnv` for the options."""
+    """The actions that an agent has. `ChargingEnv` explains the options.
+
+    The numbered actions are the charges, and then one to refill and one to wait.
+    """
 
     sensors: int
     shares: Sequence[float] | None
@@ -35,7 +38,8 @@ class Controls:
 
     @property
     def charges(self) -> int:
-        return self.sensors * len(self.shares or [None])
+        """The number of actions that charge a sensor."""
+        return self.sensors * len(self.shares) if self.shares else self.sensors
 
     def space(self) -> spaces.Space[Any]:
         if self.max_dwell:
@@ -43,19 +47,25 @@ class Controls:
         return spaces.Discrete(self.charges + 2)
 
     def mask(self, state: State, survey: Floats) -> Mask:
-        mask = np.empty(self.charges + 2, bool)
+        """Return, for each numbered action, whether it is useful now."""
+        refill = self.charges
+        wait = refill + 1
+        mask = np.empty(wait + 1, bool)
+        _mask_charges(survey, self.requests_only, mask)
         charger = state.charger
-        _allow(survey, self.requests_only, mask)
-        mask[-2:] = charger.position != state.depot or charger.battery < charger.capacity, True
+        mask[refill] = charger.position != charger.depot or charger.battery < charger.capacity
+        mask[wait] = True
         return mask
 
-    def as_action(self, given: Any, state: State, mask: Mask, frame: Frame) -> Action:
+    def as_action(self, given: Any, state: State, mask: Mask, observer: Observer) -> Action:
         if self.max_dwell:
-            return self._stop(given, state, frame, self.max_dwell)
-        number = as_index(given, self.charges + 2, "The action")
-        if number > self.charges or not mask[number]:
+            return self._stop(given, state, observer, self.max_dwell)
+        refill = self.charges
+        wait = refill + 1
+        number = as_index(given, wait + 1, "The action")
+        if number == wait or not mask[number]:
             return self._wait()
-        if number == self.charges:
+        if number == refill:
             return Refill()
         choice, sensor = divmod(number, self.sensors)
         if not self.shares:
@@ -67,28 +77,32 @@ class Controls:
     def _wait(self) -> Wait:
         return Wait(self.max_wait, interruptible=True)
 
-    def _stop(self, given: Any, state: State, frame: Frame, max_dwell: float) -> Action:
+    def _stop(self, given: Any, state: State, observer: Observer, max_dwell: float) -> Action:
+        """Read x, y and a dwell. Without broadcast, the nearest sensor is charged for so long."""
         values = as_floats(given, "The action").ravel()
         if len(values) != 3 or np.isnan(values).any():
             raise InputError(
                 f"The action {given!r:.60} will not do. Give x, y and the dwell, each from -1 to 1."
             )
-        shares = (np.clip(values, -1, 1) + 1) / 2
-        x, y = (frame.low + shares[:2] * (frame.high - frame.low)).tolist()
-        dwell = float(max(shares[2], SHORTEST) * max_dwell)
+        fractions = (np.clip(values, -1, 1) + 1) / 2
+        x, y = (observer.low + fractions[:2] * (observer.high - observer.low)).tolist()
+        dwell = float(max(fractions[2], SHORTEST_DWELL) * max_dwell)
         if state.law.broadcast:
             charger = snapshot_of(state).field.charger_types[state.charger.number]
             is_in_reach = can_reach(charger, math.dist((x, y), charger.depot), dwell)
             return Stop((x, y), dwell, ()) if is_in_reach else self._wait()
-        if not len(sensors := np.flatnonzero(state.chargeable)):
+        sensors = np.flatnonzero(state.chargeable)
+        if not len(sensors):
             return self._wait()
-        sensor = sensors[np.hypot(*(state.positions[sensors] - (x, y)).T).argmin()]
+        distances = np.hypot(*(state.positions[sensors] - (x, y)).T)
+        sensor = sensors[distances.argmin()]
         return Charge(sensor, dwell * state.charge_rates[sensor])
 
 
 @direct
 @compiled
-def _allow(survey: Floats, requests_only: bool, mask: Mask) -> None:
+def _mask_charges(survey: Floats, requests_only: bool, mask: Mask) -> None:
+    """Fill in all of `mask` but its last two places, which are for refilling and waiting."""
     for action in range(len(mask) - 2):
         own = survey[action % len(survey)]
         has_room = own[IS_FREE] > 0 and own[LEVEL] < NEARLY_FULL * own[CAPACITY]

@@ -1,4 +1,4 @@
-"""The environment itself."""
+"""The Gymnasium environment: its episodes, steps and rewards."""
 
 import math
 import warnings
@@ -19,8 +19,8 @@ from wrsn_sim.learning.controls import Controls
 from wrsn_sim.learning.observations import (
     CHARGER_COLUMNS,
     SENSOR_COLUMNS,
-    Frame,
     Observation,
+    Observer,
     observation_space,
     survey_of,
 )
@@ -37,7 +37,7 @@ from wrsn_sim.trace.trace import Trace
 Info = dict[str, Any]
 
 DRAWN_SEEDS = 1 << 32, 1 << 53  # above those that studies use, and still exact as floats
-_OF_AN_EPISODE = "_frame", "_mask", "_off_share", "_totals"
+_EPISODE_ATTRIBUTES = "_observer", "_mask", "_off_share", "_totals"
 
 
 class ChargingEnv(gymnasium.Env[Observation, Any]):
@@ -112,7 +112,8 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         self.action_space = self._controls.space()
         self.observation_space = observation_space(sensors, chargers)
         self._episode: Episode | None = None
-        self._has_begun = self._is_running = False
+        self._has_begun = False
+        self._is_running = False
 
     def reset(
         self, *, seed: int | None = None, options: Info | None = None
@@ -123,14 +124,16 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         Later resets with no seed draw new seeds, which follow from it. `options` is not used.
         """
         super().reset(seed=seed)
-        seed = int(self.np_random.integers(*DRAWN_SEEDS)) if seed is None else seed
+        if seed is None:
+            seed = int(self.np_random.integers(*DRAWN_SEEDS))
         self.close()
         with warnings.catch_warnings():
             if self._has_begun:  # or thousands of worlds would each warn in their own words
                 warnings.simplefilter("ignore", WrsnWarning)
             self._episode = Episode(reseeded(self.scenario, seed), self._keeps_trace)
-        self._has_begun = self._is_running = True
-        self._frame = Frame(self._episode.state, self.scenario.horizon)
+        self._has_begun = True
+        self._is_running = True
+        self._observer = Observer(self._episode.state, self.scenario.horizon)
         self._off_share = 0.0
         self._totals = RunningTotals(0.0, 0, 0.0)
         return self._observe(self._episode.state), {"seed": seed}
@@ -143,28 +146,31 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
             an episode, and its `horizon` truncates it. `info` has the step's `seconds`, `off_s`,
             `deaths` and `energy_j`. In the last step, it also has the run's `summary`.
         """
-        if not (self._is_running and (episode := self._episode)):
+        episode = self._episode
+        if not (self._is_running and episode):
             raise ResetNeeded("No episode is running: a copy has none either. Call reset first.")
-        order = self._controls.as_action(action, episode.state, self._mask, self._frame)
+        order = self._controls.as_action(action, episode.state, self._mask, self._observer)
         before = self.state if self._own_reward is not None else None
         info = self._run(episode, order)
-        reward = self._lost_availability(episode)
+        reward = self._availability_change(episode)
         if self._own_reward is not None and before is not None:
-            reward = _checked(self._own_reward(before, self.state, info))
-        is_over = episode.summary is not None
-        ended = is_over and episode.engine.sensors.has_ended()
+            reward = _checked_reward(self._own_reward(before, self.state, info))
         reward -= self._price * info["energy_j"]
-        return self._observe(episode.state), reward, ended, is_over and not ended, info
+        is_over = episode.summary is not None
+        terminated = is_over and episode.engine.sensors.has_ended()
+        truncated = is_over and not terminated
+        return self._observe(episode.state), reward, terminated, truncated, info
 
     def action_masks(self) -> Mask:
         """Return an array of booleans, one for each action: true if it is useful now."""
-        self._begun()
+        self._current_episode()  # raises if there is none
         return self._mask.copy()
 
     @property
     def state(self) -> State:
         """The `State` that a policy would see now."""
-        return (episode := self._begun()).engine.lasting_state(episode.asked)
+        episode = self._current_episode()
+        return episode.engine.lasting_state(episode.asked)
 
     @property
     def trace(self) -> Trace | None:
@@ -199,26 +205,32 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
 
     def __getstate__(self) -> dict[str, Any]:
         """A run cannot be copied, so a copy needs a reset."""
-        lasting = {key: value for key, value in vars(self).items() if key not in _OF_AN_EPISODE}
-        return lasting | {"_episode": None, "_is_running": False}
+        kept = {key: value for key, value in vars(self).items() if key not in _EPISODE_ATTRIBUTES}
+        return kept | {"_episode": None, "_is_running": False}
 
     def _run(self, episode: Episode, order: Action) -> Info:
         start = episode.state.time
         earlier = self._totals
         self._is_running = False
         episode.act(order)  # an error in here ends the episode
-        self._totals = totals = episode.engine.recorder.running_totals()
+        totals = episode.engine.recorder.running_totals()
+        self._totals = totals
         self._is_running = episode.summary is None
-        info = {
+        info: Info = {
             "seconds": episode.state.time - start,
             "off_s": totals.off_s - earlier.off_s,
             "deaths": totals.deaths - earlier.deaths,
             "energy_j": totals.energy_j - earlier.energy_j,
         }
-        return info if self._is_running else info | {"summary": dict(episode.summary or {})}
+        if episode.summary is not None:
+            info["summary"] = dict(episode.summary)
+        return info
 
-    def _lost_availability(self, episode: Episode) -> float:
-        """If `until` cuts the run short, the last step makes up for the shorter span."""
+    def _availability_change(self, episode: Episode) -> float:
+        """Return the step's change in availability, which is 0 or less.
+
+        If `until` cuts the run short, the last step makes up for the shorter span.
+        """
         end = self.scenario.horizon if self._is_running else episode.state.time
         span = (end - self.scenario.warm_up) * self._controls.sensors
         earlier = self._off_share
@@ -226,16 +238,17 @@ class ChargingEnv(gymnasium.Env[Observation, Any]):
         return earlier - self._off_share
 
     def _observe(self, state: State) -> Observation:
-        self._mask = self._controls.mask(state, survey := survey_of(state))
-        return self._frame.observe(state, survey)
+        survey = survey_of(state)
+        self._mask = self._controls.mask(state, survey)
+        return self._observer.observe(state, survey)
 
-    def _begun(self) -> Episode:
+    def _current_episode(self) -> Episode:
         if not self._episode:
             raise ResetNeeded("No episode has begun. Call reset first.")
         return self._episode
 
 
-def _checked(reward: object) -> float:
+def _checked_reward(reward: object) -> float:
     if not (isinstance(reward, Real | np.bool_) and math.isfinite(reward)):
         raise InputError(f"The reward function gave {reward!r:.60}. Return one finite number.")
     return float(reward)

@@ -24,9 +24,9 @@ from wrsn_sim.support.jit import compiled, direct, inlined
 Observation = dict[str, NDArray[np.float32]]
 
 SENSOR_COLUMNS = (
-    *("x", "y", "distance", "level", "lifetime"),
-    *("battery_life", "waited", "waiting", "on", "connected"),
-)
+    "x", "y", "distance", "level", "lifetime",
+    "battery_life", "waited", "waiting", "on", "connected",
+)  # fmt: skip
 CHARGER_COLUMNS = "x", "y", "destination_x", "destination_y", "battery", "busy"
 MINUTE = 60.0
 
@@ -41,28 +41,31 @@ def observation_space(sensors: int, chargers: int) -> spaces.Space[Any]:
     return spaces.Dict({key: spaces.Box(0, 1, (size,), np.float32) for key, size in sizes.items()})
 
 
-class Frame:
-    """The scales of one run: the square around its sensors and depot, and the longest time."""
+class Observer:
+    """Makes the observations of one run.
+
+    It scales places to the square around the sensors and depots, and times to the `longest`.
+    """
 
     def __init__(self, state: State, longest: float) -> None:
-        points = np.vstack([state.positions, state.depot])
+        depots = [charger.depot for charger in state.chargers]
+        points = np.vstack([state.positions, depots])
         self.low = points.min(axis=0)
         self.high = points.max(axis=0)
         self._side = float((self.high - self.low).max()) or 1.0
         self._corner: Point = tuple(self.low.tolist())
         self._places = np.ascontiguousarray((state.positions - self.low) / self._side)
-        self._longest = math.log1p(longest / MINUTE)
+        self._log_longest = math.log1p(longest / MINUTE)
 
     def observe(self, state: State, survey: Floats) -> Observation:
         sensors = np.empty(len(survey) * len(SENSOR_COLUMNS), np.float32)
         connected = state.on if state.connected is None else state.connected
-        x, y = self._placed(state.charger.position)
-        _fill(survey, self._places, connected, x, y, self._longest, sensors)
-        chargers = [
-            min(max(value, 0.0), 1.0)
-            for one in state.chargers
-            for value in self._row(one, state.time)
-        ]
+        x, y = self._scaled_place(state.charger.position)
+        _fill_sensor_rows(survey, self._places, connected, x, y, self._log_longest, sensors)
+        chargers = []
+        for charger in state.chargers:
+            for value in self._charger_row(charger, state.time):
+                chargers.append(min(max(value, 0.0), 1.0))
         return {
             "sensors": sensors,
             "chargers": np.array(chargers, np.float32),
@@ -70,27 +73,36 @@ class Frame:
             "time_left": np.array([1 - state.time / state.horizon], np.float32),
         }
 
-    def _row(self, charger: ChargerState, now: float) -> tuple[float, ...]:
-        here, there = map(self._placed, (charger.position, charger.destination or charger.position))
-        busy = _scaled(charger.free_at - now, self._longest)
+    def _charger_row(self, charger: ChargerState, now: float) -> tuple[float, ...]:
+        here = self._scaled_place(charger.position)
+        there = self._scaled_place(charger.destination or charger.position)
+        busy = _scaled_time(charger.free_at - now, self._log_longest)
         battery = charger.battery / charger.capacity if charger.capacity < math.inf else 1.0
         return *here, *there, battery, busy
 
-    def _placed(self, position: Point) -> Point:
-        (x, y) = position
-        (left, bottom) = self._corner
+    def _scaled_place(self, position: Point) -> Point:
+        x, y = position
+        left, bottom = self._corner
         return (x - left) / self._side, (y - bottom) / self._side
 
 
 def survey_of(state: State) -> Floats:
+    """Return a row for each sensor, with the columns of `readings.SURVEY`."""
     return snapshot_of(state).batteries.survey(state.time)
 
 
 @direct
 @compiled
-def _fill(
-    survey: Floats, places: Floats, connected: Mask, x: float, y: float, longest: float, out: Any
+def _fill_sensor_rows(
+    survey: Floats,
+    places: Floats,
+    connected: Mask,
+    x: float,
+    y: float,
+    log_longest: float,
+    out: Any,
 ) -> None:
+    """Write `SENSOR_COLUMNS` for each sensor into `out`, for a charger at the scaled x and y."""
     for sensor in range(len(survey)):
         own = survey[sensor]
         row = out[sensor * len(SENSOR_COLUMNS) :]
@@ -100,15 +112,15 @@ def _fill(
         row[1] = places[sensor, 1]
         row[2] = min(math.sqrt((dx * dx + dy * dy) / 2), 1.0)
         row[3] = own[LEVEL] / own[CAPACITY]
-        row[4] = _scaled(own[LIFETIME], longest)
-        row[5] = _scaled(own[CAPACITY] / own[DRAIN], longest) if own[DRAIN] else 1.0
-        row[6] = _scaled(own[WAITED], longest)
+        row[4] = _scaled_time(own[LIFETIME], log_longest)
+        row[5] = _scaled_time(own[CAPACITY] / own[DRAIN], log_longest) if own[DRAIN] else 1.0
+        row[6] = _scaled_time(own[WAITED], log_longest)
         row[7] = own[IS_WAITING]
         row[8] = own[IS_ON]
         row[9] = connected[sensor]
 
 
 @inlined
-def _scaled(seconds: float, longest: float) -> float:
-    """By its logarithm, so that minutes and months can both be told apart."""
-    return min(math.log1p(seconds / MINUTE) / longest, 1.0) if seconds > 0 else 0.0
+def _scaled_time(seconds: float, log_longest: float) -> float:
+    """Return 0 to 1, on a logarithmic scale, which tells apart both minutes and months."""
+    return min(math.log1p(seconds / MINUTE) / log_longest, 1.0) if seconds > 0 else 0.0

@@ -22,6 +22,7 @@ def read_option(name: str, given: Any) -> Any:
 
 
 def read_reward(given: Any) -> Any:
+    """Return `given` if it is None, or a function that takes three arguments."""
     try:
         if given is not None:
             inspect.signature(given).bind("before", "after", "info")
