@@ -8,7 +8,7 @@ from PIL import Image
 from pytest import approx
 
 from tests.support import CASES, at, cli, one_sensor, run_one
-from wrsn_sim import InputError, plots, simulate, sweep
+from wrsn_sim import InputError, Plan, Problem, Stop, plots, simulate, sweep
 
 
 @pytest.fixture
@@ -30,6 +30,29 @@ def test_a_round_is_drawn_as_it_was_driven(ax):
     assert line(ax, "tour").tolist() == [[0, 0], [30, 40], [30, 40], [0, 0]]
     with pytest.raises(InputError, match="no round 48"):
         plots.plot_round(run_one(), 48)
+
+
+THREE_SENSORS = Problem([[10, 0], [20, 0], [30, 0]], [1, 1, 1])
+OUTER = np.array([True, False, True])
+
+
+@pytest.mark.parametrize("members", [[0, 2], OUTER, OUTER.tolist(), np.where(OUTER), [0, 2, 2]])
+def test_a_plan_s_members_are_read_as_a_run_reads_them(ax, members):
+    plots.plot_plan(THREE_SENSORS, Plan([Stop((20, 5), 60, members)]), ax)
+    ties = [tie.tolist() for tie in ax.collections[1].get_segments()]
+    assert ties == [[[20, 5], [10, 0]], [[20, 5], [30, 0]]]
+    dots = {one.get_label(): one.get_offsets().tolist() for one in ax.collections}
+    assert dots["sensor served"] == [[10, 0], [30, 0]]
+    assert dots["other sensor"] == [[20, 0]]
+
+
+@pytest.mark.parametrize(
+    ("members", "fault"),
+    [([3], "unknown sensor 3"), ([-1], "unknown sensor -1"), ([True, False], "mask of length 2")],
+)
+def test_a_plan_that_a_run_would_refuse_is_not_drawn(ax, members, fault):
+    with pytest.raises(InputError, match=f"plot_plan.*stop 0.*{fault}"):
+        plots.plot_plan(THREE_SENSORS, Plan([Stop((20, 5), 60, members)]), ax)
 
 
 def test_the_field_shows_routes(ax):

@@ -14,7 +14,7 @@ from tests.support import at, cli, constant, one_sensor, run_one
 from wrsn_sim import Simulation, plots, report, simulate
 from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.live import picture_of
-from wrsn_sim.plots.snapshot import Snapshot
+from wrsn_sim.plots.markers import FieldMarkers
 
 
 @pytest.fixture
@@ -49,10 +49,10 @@ def test_each_charger_has_its_own_colour(ax):
     assert len(set(map(charger_colour, range(100)))) == 100
 
 
-def test_a_snapshot_marks_requests_and_sensors_off(ax):
-    snapshot = Snapshot(ax, np.array([[0, 1], [2, 3], [4, 5]]), 1, "level")
+def test_the_markers_show_requests_and_sensors_off(ax):
+    markers = FieldMarkers(ax, np.array([[0, 1], [2, 3], [4, 5]]), 1, "level")
     off, requesting = np.array([[True, False, False], [True, False, True]])
-    snapshot.show(np.array([0, 50, 10]), off, requesting, [(7, 8)])
+    markers.show(np.array([0, 50, 10]), off, requesting, [(7, 8)])
     marks = {name: line.get_xydata().tolist() for name, line in lines(ax).items()}
     assert marks["request"] == [[0, 1], [4, 5]]
     assert (marks["off"], marks["charger"]) == ([[0, 1]], [[7, 8]])

@@ -1,6 +1,7 @@
 """A GIF of the chargers moving over sensors coloured by level."""
 
 import io
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,15 +12,11 @@ from matplotlib.colors import to_rgba
 from PIL import Image
 
 from wrsn_sim.plots.charger_colours import charger_colour
-from wrsn_sim.plots.maps import (
-    base_station_of,
-    draw_base_station,
-    finish_map,
-    level_label,
-    positions_of,
-)
-from wrsn_sim.plots.moments import marks_at, paced_times
-from wrsn_sim.plots.snapshot import Snapshot
+from wrsn_sim.plots.maps import draw_base_station, finish_map, level_label
+from wrsn_sim.plots.markers import FieldMarkers
+from wrsn_sim.plots.pacing import SlowMotion, paced_times
+from wrsn_sim.plots.places import base_station_of, depots_of, positions_of
+from wrsn_sim.plots.sensor_states import states_at
 from wrsn_sim.plots.style import TEXT_SIZE, axes, new_figure, suffix_of
 from wrsn_sim.plots.tracks import Track, spans_of, tracks_of
 from wrsn_sim.storage.disk import write_whole
@@ -37,13 +34,19 @@ TRAIL = 16  # frames, over which a trail fades
 
 
 def write_animation(trace: Trace, out: Path, start: float, end: float | None, frames: int) -> None:
-    """By default up to the end of the third round after `start`."""
+    """With no `end`, the film ends with the third round after `start`."""
     suffix_of(out, ("gif",))
     times = _frame_times(trace, start, end, frames)
-    points = positions_of(trace)
-    capacity = trace.sensors["capacity_j"].to_numpy()
-    shares = 100 * _levels(trace, times) / capacity
-    marks = marks_at(trace, times)
+    first, *rest = _images(trace, times)
+    film = io.BytesIO()
+    first.save(film, "GIF", save_all=True, append_images=rest, duration=FRAME_MS, loop=0)
+    write_whole(out, film.getvalue())
+
+
+def _images(trace: Trace, times: Floats) -> Iterator[Image.Image]:
+    """The background is drawn once. Each frame draws only what changes."""
+    percents = 100 * _levels(trace, times) / trace.sensors["capacity_j"].to_numpy()
+    states = states_at(trace, times)
     tracks = tracks_of(trace)
     figure = new_figure(4.4, 4.4)
     figure.set_dpi(150)
@@ -51,54 +54,52 @@ def write_animation(trace: Trace, out: Path, start: float, end: float | None, fr
     ax = axes(figure.subplots())
     if base := base_station_of(trace):
         draw_base_station(ax, base)
-    snapshot = Snapshot(ax, points, len(tracks), level_label(trace), bool(marks.was_off.any()))
+    has_gaps = bool(states.was_off.any())
+    markers = FieldMarkers(ax, positions_of(trace), len(tracks), level_label(trace), has_gaps)
     trails = LineCollection([], linewidths=1.2)
     ax.add_collection(trails, autolim=False)
     ax.update_datalim(trace.legs[["x", "y"]].to_numpy())
-    title = finish_map(ax, trace.scenario.depot).set_title("0", loc="left", fontsize=TEXT_SIZE)
-    moving = trails, *snapshot.artists, title
+    finish_map(ax, depots_of(trace))
+    title = ax.set_title("0", loc="left", fontsize=TEXT_SIZE)
+    moving = trails, *markers.artists, title
     for artist in moving:
         artist.set_animated(True)
     canvas.draw()  # type: ignore[no-untyped-call]
     background = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
-    (size, unit) = readable_unit(min(times[-1], DAY), "s")
-    images = []
+    size, unit = readable_unit(min(times[-1], DAY), "s")
     with progress_bar(len(times), "frames") as bar:
         for frame, time in enumerate(times):
             places = [track.positions(times[[frame]])[0] for track in tracks]
-            snapshot.show(
-                shares[frame],
-                marks.off[frame],
-                marks.requesting[frame],
+            markers.show(
+                percents[frame],
+                states.off[frame],
+                states.requesting[frame],
                 places,
-                marks.was_off[frame],
+                states.was_off[frame],
             )
             _set_trails(trails, tracks, times[max(frame - TRAIL, 0) : frame + 1])
-            title.set_text(f"{time / size:,.3f} {unit}: {snapshot.counts}")
+            title.set_text(f"{time / size:,.3f} {unit}: {markers.caption}")
             canvas.restore_region(background)  # type: ignore[no-untyped-call]
             for artist in moving:
                 ax.draw_artist(artist)
             pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-            images.append(
-                Image.fromarray(pixels).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
-            )
+            yield Image.fromarray(pixels).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
             bar.update()
-    film = io.BytesIO()
-    images[0].save(film, "GIF", save_all=True, append_images=images[1:], duration=FRAME_MS, loop=0)
-    write_whole(out, film.getvalue())
 
 
 def _frame_times(trace: Trace, start: float, end: float | None, frames: int) -> Floats:
     """Time runs slower while a charger moves."""
     last = trace.summary["end_time_s"]
-    ends = trace.rounds["end_s"][trace.rounds["start_s"] >= start].to_numpy()
-    end = min(end if end is not None else ends[:USUAL_ROUNDS].max() if len(ends) else last, last)
+    if end is None:
+        round_ends = trace.rounds["end_s"][trace.rounds["start_s"] >= start].to_numpy()
+        end = round_ends[:USUAL_ROUNDS].max() if len(round_ends) else last
+    end = min(end, last)
     if not 0 <= start < end:
         raise InputError(
             f"There is nothing to show from {readable(start, 's')} to {readable(end, 's')}. Give "
             f"a --start before the --end, within the run's {readable(last, 's')}."
         )
-    return paced_times(start, end, frames, [(spans_of(trace.legs), MOVING_SHARE)])
+    return paced_times(start, end, frames, [SlowMotion(spans_of(trace.legs), MOVING_SHARE)])
 
 
 def _levels(trace: Trace, times: Floats) -> Floats:
@@ -111,7 +112,7 @@ def _levels(trace: Trace, times: Floats) -> Floats:
 
 
 def _set_trails(trails: LineCollection, tracks: list[Track], times: Floats) -> None:
-    """What each charger drove between these frames: the older, the paler."""
+    """Show what each charger drove between these times. An older part is paler."""
     paths = []
     colours = []
     for age, (start, end) in enumerate(reversed(list(pairwise(times)))):

@@ -12,4 +12,6 @@ _GOLDEN_TURN = 0.381966  # of the colour wheel, so that no hue comes twice
 def charger_colour(charger: int) -> str:
     if charger < len(_FIRST):
         return _FIRST[charger]
-    return to_hex(colorsys.hsv_to_rgb(charger * _GOLDEN_TURN % 1, 0.7, 0.9 - 0.15 * (charger % 3)))
+    hue = charger * _GOLDEN_TURN % 1
+    brightness = 0.9 - 0.15 * (charger % 3)
+    return to_hex(colorsys.hsv_to_rgb(hue, 0.7, brightness))

@@ -13,12 +13,12 @@ from matplotlib.ticker import MaxNLocator
 from wrsn_sim.plots.estimates import (
     axis_for,
     curves,
-    end_at_all,
     key_titles,
     legend_of_curves,
+    limit_share_axis,
+    means_on_axis,
     note_above,
     note_unanswered,
-    on_axis,
     paler,
     planner_styles,
     value_names,
@@ -26,7 +26,16 @@ from wrsn_sim.plots.estimates import (
 from wrsn_sim.plots.fonts import add_missing_fonts
 from wrsn_sim.plots.intervals import BARS, draw_curves, spread
 from wrsn_sim.plots.looks import is_users
-from wrsn_sim.plots.style import COLUMN, GREY, INK, Style, axes, label_axis, legend_below, text
+from wrsn_sim.plots.style import (
+    COLUMN_WIDTH,
+    GREY,
+    INK,
+    Style,
+    axes,
+    label_axis,
+    legend_below,
+    text,
+)
 from wrsn_sim.storage.labels import Label
 from wrsn_sim.study.columns import label_of, parameter_columns, service_measure, varying_columns
 from wrsn_sim.study.statistics import means
@@ -39,6 +48,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_NAMED_POINTS = 12
+NAME_ROOM = 0.12, 0.06  # the width and height of a point's name, as shares of the axes
 LONGEST_NAME = 22  # characters in a line beside the axis
 PALE_CHARGING = 0.6
 NARROWEST_AVAILABILITY = 1  # in percentage points, or a hundredth of one would look large
@@ -47,8 +57,8 @@ _NO_LINE: Style = {"linestyle": "none"}
 
 def plot_means(runs: "DataFrame", measure: str = "energy_j", ax: Axes | None = None) -> Axes:
     """One measure: a row for each planner, with its mean and its 95% interval."""
-    ax = _with_rows(ax, runs)
-    found = on_axis(ax, "x", runs, measure)
+    ax = _axes_for_rows(ax, runs)
+    found = means_on_axis(ax, "x", runs, measure)
     for place, look in enumerate(_name_rows(ax, runs, found)):
         row = found.iloc[[place]]
         ax.errorbar(row["mean"], [place], xerr=spread(row), color=look["color"], **BARS)
@@ -63,7 +73,7 @@ def plot_means(runs: "DataFrame", measure: str = "energy_j", ax: Axes | None = N
                 color=GREY,
                 size="small",
             )
-    end_at_all(ax, "x", runs, measure)
+    limit_share_axis(ax, "x", runs, measure)
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.locator_params(axis="x", nbins=5)
     ax.grid(axis="y", color="#eeeeee")
@@ -79,9 +89,10 @@ def plot_energy_split(runs: "DataFrame | Trace", ax: Axes | None = None) -> Axes
 
     if isinstance(runs, Trace):
         runs = pd.DataFrame([runs.summary | {"planner": runs.scenario.planner.name, "seed": 0}])
-    ax = _with_rows(ax, runs)
-    total = on_axis(ax, "x", runs, "energy_j")
-    size = label_of(runs, "energy_j").scale(means(runs, "energy_j")["mean"].max())[0]
+    ax = _axes_for_rows(ax, runs)
+    total = means_on_axis(ax, "x", runs, "energy_j")
+    largest = means(runs, "energy_j")["mean"].max()
+    size, _ = label_of(runs, "energy_j").scale(largest)
     moving = means(runs, "move_energy_j")["mean"] / size
     places = np.arange(len(total))
     colours = [look["color"] for look in _name_rows(ax, runs, total)]
@@ -95,10 +106,11 @@ def plot_energy_split(runs: "DataFrame | Trace", ax: Axes | None = None) -> Axes
     return ax
 
 
-def _with_rows(ax: Axes | None, runs: "DataFrame") -> Axes:
+def _axes_for_rows(ax: Axes | None, runs: "DataFrame") -> Axes:
     rows = runs[["planner", *varying_columns(runs)]].drop_duplicates()
-    lines = max((_wrapped(str(name)).count("\n") for name in rows["planner"]), default=0)
-    return axes(ax, (COLUMN[0], 1.0 + (0.22 + 0.1 * lines) * len(rows)))
+    line_breaks = max((_wrapped(str(name)).count("\n") for name in rows["planner"]), default=0)
+    row_height = 0.22 + 0.1 * line_breaks  # inches
+    return axes(ax, (COLUMN_WIDTH, 1.0 + row_height * len(rows)))
 
 
 def _wrapped(name: str) -> str:
@@ -106,13 +118,15 @@ def _wrapped(name: str) -> str:
 
 
 def _name_rows(ax: Axes, runs: "DataFrame", rows: "DataFrame") -> list[Style]:
+    """Write the rows' names on the y axis, and return their styles."""
     keys = varying_columns(runs)
     looks = planner_styles(runs, rows)
-    names = rows["planner"].astype(str) + (", " + value_names(rows, keys) if keys else "")
+    names = rows["planner"].astype(str)
+    if keys:
+        names = names + ", " + value_names(rows, keys)
+        ax.set_ylabel(text(", ".join(["planner", *key_titles(rows, keys)])))
     ax.set_yticks(range(len(rows)), [text(_wrapped(name)) for name in names])
     ax.set_ylim(len(rows) - 0.4, -0.6)
-    if keys:
-        ax.set_ylabel(text(", ".join(["planner", *key_titles(rows, keys)])))
     for tick, planner in zip(ax.get_yticklabels(), rows["planner"], strict=True):
         tick.set_fontweight("bold" if is_users(looks[planner]) else "normal")
     return [looks[planner] for planner in rows["planner"]]
@@ -126,26 +140,28 @@ def plot_tradeoff(runs: "DataFrame", ax: Axes | None = None) -> Axes:
     service = service_measure(runs)
     ax = axes(ax)
     varying = varying_columns(runs)
-    energy = on_axis(ax, "y", runs, "energy_j")
-    available = on_axis(ax, "x", runs, service)
+    energy = means_on_axis(ax, "y", runs, "energy_j")
+    available = means_on_axis(ax, "x", runs, service)
     for planner, look in planner_styles(runs, energy).items():
-        across, up = (table[table["planner"] == planner] for table in (available, energy))
+        across = available[available["planner"] == planner]
+        up = energy[energy["planner"] == planner]
         x = across["mean"]
         y = up["mean"]
         ax.errorbar(x, y, spread(up), spread(across), color=look["color"], **BARS)
         look["markersize"] *= 1.25
         if is_users(look):  # it lies on top, and must not hide a planner at the same place
             look["markerfacecolor"] = to_rgba(look["color"], 0.45)
-        ax.plot(x, y, **look | ({} if len(varying) == 1 else _NO_LINE))
+        if len(varying) != 1:  # only one varied key puts the points in an order
+            look |= _NO_LINE
+        ax.plot(x, y, **look)
     low, high = ax.get_xlim()
     if high - low < NARROWEST_AVAILABILITY:
         ax.set_xlim(low - 0.9 * NARROWEST_AVAILABILITY, high + 0.1 * NARROWEST_AVAILABILITY)
-    end_at_all(ax, "x", runs, service)
+    limit_share_axis(ax, "x", runs, service)
     ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
     if varying:
-        named = (energy["planner"] == energy["planner"].iloc[0]) | (
-            len(energy) <= MOST_NAMED_POINTS
-        )
+        is_first_planner = energy["planner"] == energy["planner"].iloc[0]
+        named = is_first_planner | (len(energy) <= MOST_NAMED_POINTS)
         points = np.column_stack([available["mean"], energy["mean"]])[named]
         _name_points(ax, points, value_names(energy, varying)[named])
         note_above(ax, f"points: {', '.join(key_titles(energy, varying))}")
@@ -159,7 +175,7 @@ def _name_points(ax: Axes, points: Floats, names: Iterable[str]) -> None:
     """A name that would fall on another is left out."""
     taken: list[Floats] = []
     for point, place, name in zip(points, ax.transLimits.transform(points), names, strict=True):
-        if all((np.abs(place - other) > (0.12, 0.06)).any() for other in taken):
+        if all((np.abs(place - other) > NAME_ROOM).any() for other in taken):
             taken.append(place)
             ax.annotate(text(name), point, (4, 3), textcoords="offset points", fontsize="x-small")
 
@@ -180,10 +196,10 @@ def plot_sweep(
         )
     ax = axes(ax)
     rest = [other for other in keys if other != key]
-    found = on_axis(ax, "y", runs, measure)
+    found = means_on_axis(ax, "y", runs, measure)
     found["place"] = found[key].map(_place_values(ax, runs, key))
     draw_curves(ax, list(curves(runs, found, rest)))
-    end_at_all(ax, "y", runs, measure)
+    limit_share_axis(ax, "y", runs, measure)
     ax.ticklabel_format(axis="y", useOffset=False)
     note_unanswered(ax, runs, measure)
     legend_of_curves(ax, found, rest)
@@ -191,7 +207,7 @@ def plot_sweep(
 
 
 def _place_values(ax: Axes, runs: "DataFrame", key: str) -> dict[Any, float]:
-    """Numbers of one kind stand to scale; anything else is spaced evenly."""
+    """Set up the x axis, and return each value's place. Only numbers are drawn to scale."""
     values, axis = axis_for(runs, key)
     ax.set_xlabel(text(axis.title))
     if not (numbers := axis.numbers):

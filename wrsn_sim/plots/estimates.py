@@ -19,25 +19,34 @@ from wrsn_sim.support.errors import InputError
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
-_GLUE = "\N{NO-BREAK SPACE}"
+_NO_BREAK = "\N{NO-BREAK SPACE}"
+LETTERS_PER_INCH = 19  # in a note
 
 
-def on_axis(ax: Axes, which: str, runs: "DataFrame", measure: str) -> "DataFrame":
-    """Name the axis, and return the means in its unit. No interval passes what is possible."""
+def means_on_axis(ax: Axes, which: str, runs: "DataFrame", measure: str) -> "DataFrame":
+    """Name the axis, and return the means in its unit. Intervals are cut to possible values."""
     found = means(runs, measure)
     label = label_of(runs, measure)
     is_restricted = measure in LIFETIMES and found["censored"].any()
     words = f"{label.words}, restricted mean" if is_restricted else text(label.words)
     shown = label._replace(words=words, unit=text(label.unit))
     size = label_axis(ax, which, shown, found["mean"].abs().max())
-    is_positive = measure in LABELS and not (column(runs, measure) < 0).any()
-    least, most = (0, 1) if is_share(runs, measure) else (0 if is_positive else None, None)
+    least, most = _possible_range(runs, measure)
     for end in ("mean", "low", "high"):
         found[end] = found[end].astype(float).clip(least, most) / size
     return found
 
 
-def end_at_all(ax: Axes, which: str, runs: "DataFrame", measure: str) -> None:
+def _possible_range(runs: "DataFrame", measure: str) -> tuple[int | None, int | None]:
+    """Return the least and the most that a measure can be. None stands for no limit."""
+    if is_share(runs, measure):
+        return 0, 1
+    if measure in LABELS and not (column(runs, measure) < 0).any():
+        return 0, None
+    return None, None
+
+
+def limit_share_axis(ax: Axes, which: str, runs: "DataFrame", measure: str) -> None:
     """The axis of a share has room for a marker beyond 100%, and no more."""
     if is_share(runs, measure):
         low, high = getattr(ax, f"get_{which}lim")()
@@ -49,6 +58,7 @@ def planner_styles(runs: "DataFrame", shown: "DataFrame") -> dict[str, Style]:
 
 
 def axis_for(runs: "DataFrame", key: str) -> tuple[list[Any], Axis]:
+    """Return the distinct values of a varied key, and how an axis shows them."""
     if runs[key].isna().any():
         raise InputError(f"Some runs have no value of {key}. Fill that column, or leave them out.")
     values = list(dict.fromkeys(runs[key]))
@@ -56,7 +66,7 @@ def axis_for(runs: "DataFrame", key: str) -> tuple[list[Any], Axis]:
 
 
 def value_names(table: "DataFrame", keys: list[str]) -> "Series[str]":
-    """For each row, its values of those keys, in the units that `key_titles` names."""
+    """Return each row's values of those keys as one text, in the units of `key_titles`."""
     import pandas as pd
 
     columns = []
@@ -74,19 +84,21 @@ def key_titles(table: "DataFrame", keys: list[str]) -> list[str]:
 def curves(
     runs: "DataFrame", table: "DataFrame", keys: list[str]
 ) -> Iterator[tuple["DataFrame", Style]]:
-    """Each planner keeps its colour, and line and marker tell the values of `keys` apart."""
+    """Yield the rows and the style of each curve.
+
+    Each planner keeps its colour. The line and the marker tell the values of `keys` apart.
+    """
     planners = planner_styles(runs, table)
     names = value_names(table, keys)
-    colours = [look["color"] for look in planners.values()]
     order = list(dict.fromkeys(names))
     groups: Any = table.groupby([table["planner"], names], sort=False)
     for (planner, name), rows in groups:
         look = planners[planner]
         place = order.index(name)
         if keys:
-            twin = colours[: list(planners).index(planner)].count(look["color"])
-            first = list(planners.values())[colours.index(look["color"])]
-            look = other_shape(first, twin * len(order) + place)
+            # Labels of one planner share a colour, so their curves share one series of shapes.
+            alike = [label for label in planners if planners[label]["color"] == look["color"]]
+            look = other_shape(planners[alike[0]], alike.index(planner) * len(order) + place)
             look["label"] = text(f"{planner}, {name}")
         if keys and len(planners) == 1:
             look["color"] = paler(look["color"], 0.7 * place / len(order))
@@ -99,22 +111,24 @@ def legend_of_curves(ax: Axes, table: "DataFrame", keys: list[str]) -> None:
 
 
 def note_unanswered(ax: Axes, runs: "DataFrame", measure: str) -> None:
-    """Latency alone would flatter a planner that lets requests be dropped."""
+    """Note the unanswered requests, since latency alone flatters a planner that drops some."""
     if not (measure.startswith("latency") and measure in LABELS and "unanswered" in runs):
         return
-    spans = (
-        (planner, dict.fromkeys(figure(one, 3) for one in (own.min(), own.max())))
-        for planner, own in means(runs, "unanswered").groupby("planner", sort=False)["mean"]
-    )
-    items = (f"{planner} {' to '.join(span)}" for planner, span in spans)
-    counts = "; ".join(item.replace(" ", _GLUE) for item in items)
+    items = []
+    for planner, own in means(runs, "unanswered").groupby("planner", sort=False)["mean"]:
+        least = figure(own.min(), 3)
+        most = figure(own.max(), 3)
+        span = least if least == most else f"{least} to {most}"
+        items.append(f"{planner} {span}".replace(" ", _NO_BREAK))
+    counts = "; ".join(items)
     note_above(ax, f"{LABELS['unanswered'].words}, in a mean run: {counts}")
 
 
 def note_above(ax: Axes, note: str) -> None:
     inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
-    lines = textwrap.wrap(note, int(19 * inches), break_on_hyphens=False)
-    ax.set_title(text("\n".join(lines).replace(_GLUE, " ")), fontsize=TEXT_SIZE - 1, loc="right")
+    lines = textwrap.wrap(note, int(LETTERS_PER_INCH * inches), break_on_hyphens=False)
+    wrapped = "\n".join(lines).replace(_NO_BREAK, " ")
+    ax.set_title(text(wrapped), fontsize=TEXT_SIZE - 1, loc="right")
 
 
 def paler(colour: str, paleness: float) -> str:

@@ -31,13 +31,14 @@ def _save_with_truetype(figure: Figure, fname: Any, *rest: Any, **options: Any) 
 
 
 def add_missing_fonts(artist: Artist) -> None:
-    """matplotlib's own font has no Chinese, Japanese or Korean."""
+    """Add fonts to any text in Chinese, Japanese or Korean, which matplotlib's font lacks."""
     for words in artist.findobj(Text):
         if max(words.get_text(), default="") >= _FIRST_EAST_ASIAN:
-            words.set_fontfamily(list(dict.fromkeys([*words.get_fontfamily(), *_installed()])))
+            families = [*words.get_fontfamily(), *_installed_east_asian_fonts()]
+            words.set_fontfamily(list(dict.fromkeys(families)))
 
 
 @cache
-def _installed() -> list[str]:
+def _installed_east_asian_fonts() -> list[str]:
     known = set(fontManager.get_font_names())
     return [name for name in _EAST_ASIAN_FONTS if name in known]

@@ -6,7 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from wrsn_sim.plots.moments import off_steps, settled, silent_steps, step_ranges, step_values
+from wrsn_sim.plots.places import charger_count
+from wrsn_sim.plots.sensor_states import network_steps, off_steps, unconnected_steps
+from wrsn_sim.plots.steps import Steps
 from wrsn_sim.plots.style import (
     BLUE,
     GREEN,
@@ -26,8 +28,9 @@ from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.trace import Trace
 
 MOST_LINES = 8
-MOST_STEPS = 4000  # more are drawn as their range in each of as many slices of time
+MOST_STEPS = 4000  # more are drawn as their range in each slice of time
 SLICES = 600
+BAR_HEIGHT = 0.8  # of a charger's row in the timeline
 
 
 def plot_levels(trace: Trace, sensors: Sequence[int] | None = None, ax: Axes | None = None) -> Axes:
@@ -57,12 +60,11 @@ def plot_alive(trace: Trace, ax: Axes | None = None) -> Axes:
     """The share of sensors that are on, and with a network the share that have a route."""
     ax = axes(ax)
     count = trace.summary["sensors"]
-    (switches, off) = off_steps(trace)
-    if len(network := trace.network):
-        times = network["time_s"].to_numpy()
-        connected = network["connected"].to_numpy() / count
-        _draw_steps(ax, trace, times, 100 * connected, ORANGE, "with a route")
-    _draw_steps(ax, trace, switches, 100 * ((count - off) / count), BLUE, "on")
+    if len(trace.network):
+        times, connected = network_steps(trace, "connected")
+        _draw_steps(ax, trace, Steps(times, 100 * (connected / count)), ORANGE, "with a route")
+    switches, off = off_steps(trace)
+    _draw_steps(ax, trace, Steps(switches, 100 * ((count - off) / count)), BLUE, "on")
     ax.set(ylabel="sensors (%)", ylim=(0, 103))
     legend_below(ax)
     return ax
@@ -75,16 +77,18 @@ def plot_off(trace: Trace, ax: Axes | None = None) -> Axes:
     """
     ax = axes(ax)
     count = trace.summary["sensors"]
-    (times, off) = settled(*off_steps(trace))
-    changes, silent = settled(*silent_steps(trace))
-    both = np.union1d(times, changes)
-    if is_cut_off := (step_values(changes, silent, both) > step_values(times, off, both)).any():
-        _draw_steps(ax, trace, changes, silent, BLUE, "off, or with no route")
-    _draw_steps(ax, trace, times, off, RED, "off")
-    worst = max(off.max(), silent.max())
+    off = off_steps(trace).lasting()
+    unconnected = unconnected_steps(trace).lasting()
+    changes = np.union1d(off.times, unconnected.times)
+    is_cut_off = (unconnected.at(changes) > off.at(changes)).any()
+    if is_cut_off:
+        _draw_steps(ax, trace, unconnected, BLUE, "off, or with no route")
+    _draw_steps(ax, trace, off, RED, "off")
+    worst = max(off.values.max(), unconnected.values.max())
     top = max(worst, 1)
     ax.set_ylim(-0.02 * top, 1.05 * top)
-    ax.set_ylabel(f"sensors{'' if is_cut_off else ' off'} (of {count:,})")
+    counted = "sensors" if is_cut_off else "sensors off"
+    ax.set_ylabel(f"{counted} (of {count:,})")
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if not worst:
         ax.text(0.5, 0.5, "no sensor was off", ha="center", size=TEXT_SIZE, transform=ax.transAxes)
@@ -98,8 +102,9 @@ def plot_coverage(trace: Trace, ax: Axes | None = None) -> Axes:
     if not len(trace.targets):
         raise InputError("The trace has no targets. Add network.targets to its scenario.")
     ax = axes(ax)
-    covered = trace.network["covered"].to_numpy() / len(trace.targets)
-    _draw_steps(ax, trace, trace.network["time_s"].to_numpy(), 100 * covered, GREEN, "covered")
+    times, covered = network_steps(trace, "covered")
+    percents = 100 * (covered / len(trace.targets))
+    _draw_steps(ax, trace, Steps(times, percents), GREEN, "covered")
     ax.set(ylabel="targets covered (%)", ylim=(0, 103))
     return ax
 
@@ -112,19 +117,19 @@ def plot_timeline(
     Time is cut into slices. A bar's height is the share of its slice that went to that work.
     """
     ax = axes(ax)
-    chargers = trace.scenario.charger.count
+    chargers = charger_count(trace)
     end = trace.summary["end_time_s"] if end is None else end
     size = _time_axis(ax, trace, start, end)
     edges = np.linspace(start, end or 1.0, SLICES + 1)
     tables = activity_tables(trace)
     colours = (BLUE, ORANGE, GREY)
     for charger in range(chargers):
-        floor = np.full(SLICES, charger - 0.4)
-        ax.axhspan(charger - 0.4, charger + 0.4, color="#f3f3f3", linewidth=0)
+        floor = np.full(SLICES, charger - BAR_HEIGHT / 2)
+        ax.axhspan(charger - BAR_HEIGHT / 2, charger + BAR_HEIGHT / 2, color="#f3f3f3", linewidth=0)
         for (name, table), colour in zip(tables.items(), colours, strict=True):
             spans = spans_of(table[table["charger"] == charger])
-            top = floor + 0.8 * _busy_shares(spans, edges)
-            label = name if not charger and len(table) else None
+            top = floor + BAR_HEIGHT * _busy_shares(spans, edges)
+            label = name if charger == 0 and len(table) else None
             ax.stairs(top, edges / size, baseline=floor, fill=True, color=colour, label=label)
             floor = top
     ax.set_ylim(-0.5, max(chargers, 1) - 0.5)
@@ -135,28 +140,28 @@ def plot_timeline(
 
 
 def _busy_shares(spans: Floats, edges: Floats) -> Floats:
+    """Return the share of the time from each edge to the next that lies within the spans."""
     if not len(spans):
         return np.zeros(len(edges) - 1)
     lengths = spans[:, 1] - spans[:, 0]
     totals = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths)])
-    return np.asarray(np.diff(np.interp(edges, spans.ravel(), totals.ravel())) / np.diff(edges))
+    busy_so_far = np.interp(edges, spans.ravel(), totals.ravel())
+    return np.asarray(np.diff(busy_so_far) / np.diff(edges))
 
 
-def _draw_steps(
-    ax: Axes, trace: Trace, times: Floats, values: Floats, colour: str, label: str
-) -> None:
+def _draw_steps(ax: Axes, trace: Trace, steps: Steps, colour: str, label: str) -> None:
     size = _time_axis(ax, trace)
     end = trace.summary["end_time_s"]
-    if len(times) <= MOST_STEPS:
-        corners = np.append(times, end) / size, np.append(values, values[-1])
-        ax.step(*corners, where="post", color=colour, linewidth=1, label=label)
+    if len(steps.times) <= MOST_STEPS:
+        times = np.append(steps.times, end) / size
+        values = np.append(steps.values, steps.values[-1])
+        ax.step(times, values, where="post", color=colour, linewidth=1, label=label)
     else:
         edges = np.linspace(0, end, SLICES + 1)
-        low, high = step_ranges(times, values, edges)
         ax.stairs(
-            high,
+            steps.most(edges),
             edges / size,
-            baseline=low,
+            baseline=steps.least(edges),
             fill=True,
             color=colour,
             alpha=0.7,
@@ -167,7 +172,10 @@ def _draw_steps(
 
 
 def _time_axis(ax: Axes, trace: Trace, start: float = 0.0, end: float | None = None) -> float:
-    end = (trace.summary["end_time_s"] if end is None else end) or 1.0
+    """Name and limit the x axis, and return the seconds in its unit."""
+    if end is None:
+        end = trace.summary["end_time_s"]
+    end = end or 1.0  # a run can end at time 0
     size = label_axis(ax, "x", Label("time", "s"), end)
     ax.set_xlim(start / size, end / size)
     return size

@@ -16,46 +16,50 @@ if TYPE_CHECKING:
 BARS: Any = {"fmt": "none", "linewidth": 0.8, "capsize": 1.5, "capthick": 0.8}
 
 
-def draw_curves(ax: Axes, drawn: list[tuple["DataFrame", Style]]) -> None:
+def draw_curves(ax: Axes, curves: list[tuple["DataFrame", Style]]) -> None:
     """Each table has the columns `place`, `mean`, `low` and `high`, in the units of the axes."""
-    drawn = [(rows.sort_values("place"), look) for rows, look in drawn]
-    tables = [rows for rows, _ in drawn]
+    curves = [(rows.sort_values("place"), look) for rows, look in curves]
+    tables = [rows for rows, _ in curves]
     if all(len(rows) == 1 for rows in tables) or _bands_overlap(tables):
-        _draw_with_bars(ax, drawn)
+        _draw_with_bars(ax, curves)
         return
-    for rows, look in drawn:
+    for rows, look in curves:
         x, mean, low, high = rows[["place", "mean", "low", "high"]].to_numpy(float).T
         ax.fill_between(x, low, high, color=look["color"], alpha=0.18, linewidth=0)
         ax.plot(x, mean, **look)
 
 
 def spread(estimates: "DataFrame") -> Floats:
-    """Below and above each mean, as `errorbar` takes them."""
+    """Return how far the intervals reach below and above the means, as `errorbar` takes it."""
     mean, low, high = estimates[["mean", "low", "high"]].to_numpy(float).T
     return np.maximum([mean - low, high - mean], 0)
 
 
 def _bands_overlap(bands: list["DataFrame"]) -> bool:
-    """Two are apart only if one is above the other everywhere: otherwise they cross."""
-    for one, other in combinations([rows[rows["low"].notna()] for rows in bands], 2):
+    """Two bands are apart only if one is above the other everywhere: otherwise they cross."""
+    known = [rows[rows["low"].notna()] for rows in bands]
+    for one, other in combinations(known, 2):
         both = one.merge(other, on="place")
-        if not ((both["low_x"] > both["high_y"]).all() or (both["low_y"] > both["high_x"]).all()):
+        is_above = (both["low_x"] > both["high_y"]).all()
+        is_below = (both["low_y"] > both["high_x"]).all()
+        if not (is_above or is_below):
             return True
     return False
 
 
-def _draw_with_bars(ax: Axes, drawn: list[tuple["DataFrame", Style]]) -> None:
+def _draw_with_bars(ax: Axes, curves: list[tuple["DataFrame", Style]]) -> None:
+    """The curves are shifted apart on the page. Their data stay as they are."""
     assert ax.figure.figure
-    inches = min(0.03, 0.15 / len(drawn))
-    moved = []
-    for number, (rows, look) in enumerate(drawn):
+    gap = min(0.03, 0.15 / len(curves))  # inches
+    shifts = []
+    for number, (rows, look) in enumerate(curves):
         x, mean = rows[["place", "mean"]].to_numpy(float).T
         bars = ax.errorbar(
             x, mean, spread(rows), color=look["color"], zorder=look["zorder"], **BARS
         )
-        shift = inches * (number - (len(drawn) - 1) / 2)
-        moved += [(part, shift) for part in (*bars.get_children(), *ax.plot(x, mean, **look))]
-    for part, shift in moved:  # on the page only: the data stay as they are
-        part.set_transform(
-            ax.transData + ScaledTranslation(shift, 0, ax.figure.figure.dpi_scale_trans)
-        )
+        lines = ax.plot(x, mean, **look)
+        inches = gap * (number - (len(curves) - 1) / 2)
+        shift = ScaledTranslation(inches, 0, ax.figure.figure.dpi_scale_trans)
+        shifts += [(part, shift) for part in (*bars.get_children(), *lines)]
+    for part, shift in shifts:
+        part.set_transform(ax.transData + shift)

@@ -19,50 +19,72 @@ _BUILT_IN: dict[str, tuple[str, str, Any]] = {
     "inma": ("#332288", "h", (0, (5, 2, 1, 2))),
     "mts": ("#8c510a", "d", (0, (2, 2))),
 }
-_USERS = [("#d7191c", "*"), ("#000000", "X"), ("#e7298a", "H"), ("#ff7f00", "P"), ("#00a5b5", "8")]
+_USERS_COLOURS_AND_MARKERS = [
+    ("#d7191c", "*"),
+    ("#000000", "X"),
+    ("#e7298a", "H"),
+    ("#ff7f00", "P"),
+    ("#00a5b5", "8"),
+]
+_BUILT_IN_LAYER = 2
+_USERS_LAYER = 3  # on top
 _MARKERS = "osD^vP<>Xhpd*"
 _LINES: list[Any] = ["-", "--", ":", "-.", (0, (6, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3))]
 
 
 def styles(labels: Iterable[str], codes: Mapping[str, str] | None = None) -> dict[str, Style]:
-    """`codes` says which planner is under each label of the whole study, shown here or not."""
+    """Return each label's style, as keywords for matplotlib's `plot`.
+
+    `codes` says which planner is under each label of the whole study, shown here or not.
+    """
+    codes = codes or {}
     shown = list(dict.fromkeys(labels))
-    code_of = {label: _code(label, codes or {}) for label in [*(codes or {}), *shown]}
+    code_of = {label: _code(label, codes) for label in [*codes, *shown]}
     users = [code for code in dict.fromkeys(code_of.values()) if code not in _BUILT_IN]
     found = {}
     for label in shown:
         code = code_of[label]
         look = _built_in(code) if code in _BUILT_IN else _users(users.index(code))
-        twins = [other for other in code_of if code_of[other] == code]
-        found[label] = other_shape(look, twins.index(label)) | {"label": text(label)}
+        same_planner = [other for other in code_of if code_of[other] == code]
+        found[label] = other_shape(look, same_planner.index(label)) | {"label": text(label)}
     return found
 
 
 def other_shape(look: Style, number: int) -> Style:
-    """The same colour, with that number's marker and line. Number 0 is the look itself."""
+    """Return the style with the same colour, and that number's marker and line. 0 keeps both."""
     markers = list(dict.fromkeys([look["marker"], *_MARKERS]))
     lines = list(dict.fromkeys([look["linestyle"], *_LINES]))
     marker = markers[number % len(markers)]
-    size = look["markersize"] / (1.5 if look["marker"] == "*" != marker else 1)
+    size = look["markersize"]
+    if look["marker"] == "*" and marker != "*":  # only a star needs to be so large
+        size /= 1.5
     return look | {"marker": marker, "linestyle": lines[number % len(lines)], "markersize": size}
 
 
 def is_users(look: Style) -> bool:
-    return bool(look["zorder"] > 2)
+    """Return whether it is the style of a user's own planner."""
+    return bool(look["zorder"] == _USERS_LAYER)
 
 
 def _code(label: str, codes: Mapping[str, str]) -> str:
-    code = codes.get(label, str(label).lower() if str(label).lower() in _BUILT_IN else label)
-    return label if code == "python:<lambda>" else code  # those all have one name
+    """Return the name of the planner that is under this label."""
+    if label in codes:
+        is_lambda = codes[label] == "python:<lambda>"  # those all have one name
+        return label if is_lambda else codes[label]
+    lower = str(label).lower()
+    return lower if lower in _BUILT_IN else label
 
 
 def _built_in(code: str) -> Style:
-    look = dict(zip(("color", "marker", "linestyle"), _BUILT_IN[code], strict=True))
-    return look | {"linewidth": 1.1, "markersize": 4.5, "zorder": 2}
+    colour, marker, line = _BUILT_IN[code]
+    look = {"color": colour, "marker": marker, "linestyle": line}
+    return look | {"linewidth": 1.1, "markersize": 4.5, "zorder": _BUILT_IN_LAYER}
 
 
 def _users(number: int) -> Style:
-    lap, place = divmod(number, len(_USERS))
-    colour, marker = _USERS[place]
-    look = {"color": colour, "marker": marker, "linestyle": "-", "linewidth": 2.0, "zorder": 3}
-    return other_shape(look | {"markersize": 9.5 if marker == "*" else 6.5}, lap)
+    """When the colours run out, they come again with other markers and lines."""
+    repeat, place = divmod(number, len(_USERS_COLOURS_AND_MARKERS))
+    colour, marker = _USERS_COLOURS_AND_MARKERS[place]
+    look: Style = {"color": colour, "marker": marker, "linestyle": "-", "linewidth": 2.0}
+    look |= {"markersize": 9.5 if marker == "*" else 6.5, "zorder": _USERS_LAYER}
+    return other_shape(look, repeat)

@@ -10,13 +10,16 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
+from numpy.typing import ArrayLike
 
 from wrsn_sim.algorithms.disk import smallest_disk
+from wrsn_sim.control.checks import BadPlan, checked
 from wrsn_sim.control.problem import Plan, Problem, Stop
 from wrsn_sim.plots.charger_colours import charger_colour
+from wrsn_sim.plots.places import base_station_of, charger_count, depots_of, positions_of
 from wrsn_sim.plots.style import (
     BLUE,
-    COLUMN,
+    COLUMN_WIDTH,
     GREEN,
     GREY,
     INK,
@@ -30,12 +33,12 @@ from wrsn_sim.plots.style import (
 )
 from wrsn_sim.scenario.world import World
 from wrsn_sim.simulation.one_round import PlannedRound
-from wrsn_sim.support.arrays import Floats, Indices, Point
+from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable, readable_unit
 from wrsn_sim.trace.trace import Trace
 
-MAP_SIZE = COLUMN[0], 3.8
+MAP_SIZE = COLUMN_WIDTH, 3.8
 LEAST_KEY_SIZE = 4  # points
 LEVEL_COLOURS = "viridis"
 MOST_ARROWS = 16  # on a map; more would hide the stops
@@ -45,14 +48,10 @@ MOST_NAMED_CHARGERS = 8  # in a legend
 def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
     """The sensors by their first drain, with the routes and targets at the start."""
     ax = axes(ax, MAP_SIZE)
-    world = World(trace.scenario)
     points = positions_of(trace)
     drain = trace.sensors["initial_drain_w"].to_numpy()
     if base := base_station_of(trace):
-        with contextlib.suppress(InputError):  # a user's routing is not stored in the trace
-            if routes := world.routes():
-                routes.reroute(world.sensors.initial > world.sensors.cutoff_level)
-                draw_routes(ax, points, np.array(base), routes.next_hop)
+        _draw_first_routes(ax, trace, np.array(base))
         draw_base_station(ax, base)
     if len(trace.targets):
         x = trace.targets["x"]
@@ -71,11 +70,15 @@ def plot_field(trace: Trace, ax: Axes | None = None) -> Axes:
         zorder=3,
     )
     draw_colour_bar(ax, dots, f"drain at the start ({unit})")
-    return finish_map(ax, world.charger_types[0].depot)
+    return finish_map(ax, depots_of(trace))
 
 
 def plot_plan(problem: Problem, plan: Plan, ax: Axes | None = None) -> Axes:
     """A plan's sensors, bundles, anchors and tour. Arrows show the direction."""
+    try:
+        plan = checked(plan, len(problem))
+    except BadPlan as fault:
+        raise InputError(f"plot_plan cannot draw this plan. Its planner {fault}.") from None
     ax = axes(ax, MAP_SIZE)
     path = np.array([problem.depot, *(stop.position for stop in plan.stops), problem.depot])
     _draw_tour(ax, path, 0, "tour", MOST_ARROWS)
@@ -83,7 +86,7 @@ def plot_plan(problem: Problem, plan: Plan, ax: Axes | None = None) -> Axes:
     energy = readable(problem.energy(plan), "J")
     length = readable(plan.length(problem.depot), "m")
     ax.set_title(f"{len(plan.stops):,} stops, {length}, {energy}", fontsize=TEXT_SIZE)
-    return finish_map(ax, problem.depot)
+    return finish_map(ax, [problem.depot])
 
 
 def write_plan(planned: PlannedRound, path: Path) -> None:
@@ -102,27 +105,40 @@ def plot_round(trace: Trace, round: int = 0, ax: Axes | None = None) -> Axes:
         raise InputError(f"There is no round {round}: the trace has {len(trace.rounds)}, from 0.")
     ax = axes(ax, MAP_SIZE)
     round = round % len(trace.rounds)
-    legs, stops = (table[table["round"] == round] for table in (trace.legs, trace.stops))
+    legs = trace.legs[trace.legs["round"] == round]
+    stops = trace.stops[trace.stops["round"] == round]
     chargers = sorted(set(legs["charger"]))
     for place, charger in enumerate(chargers):
         ends = legs[legs["charger"] == charger][["from_x", "from_y", "x", "y"]].to_numpy()
-        name = "tour" if trace.scenario.charger.count == 1 else f"charger {charger}"
+        name = "tour" if charger_count(trace) == 1 else f"charger {charger}"
         label = name if place < MOST_NAMED_CHARGERS else None
-        _draw_tour(ax, ends.reshape(-1, 2), charger, label, max(MOST_ARROWS // len(chargers), 4))
+        arrows = max(MOST_ARROWS // len(chargers), 4)
+        _draw_tour(ax, ends.reshape(-1, 2), charger, label, arrows)
     columns = (stops[name] for name in ("x", "y", "dwell_s", "members"))
     driven = [Stop((x, y), dwell, members) for x, y, dwell, members in zip(*columns, strict=True)]
     row = trace.rounds.iloc[round]
     _draw_stops(ax, positions_of(trace), driven, not np.isnan(row["radius_m"]))
     facts = f"{readable(row['length_m'], 'm')}, {readable(row['energy_j'], 'J')}"
+    depots = depots_of(trace)
     last_places = legs.groupby("charger")[["x", "y"]].last().to_numpy()
-    if row["end_s"] >= trace.summary["end_time_s"] and (last_places != trace.scenario.depot).any():
+    is_any_away = (last_places != depots[chargers]).any()
+    if row["end_s"] >= trace.summary["end_time_s"] and is_any_away:
         facts += ", unfinished"
     ax.set_title(f"round {round}, at {readable(row['start_s'], 's')}: {facts}", fontsize=TEXT_SIZE)
-    return finish_map(ax, trace.scenario.depot)
+    return finish_map(ax, depots)
+
+
+def _draw_first_routes(ax: Axes, trace: Trace, base: Floats) -> None:
+    world = World(trace.scenario)
+    with contextlib.suppress(InputError):  # a user's routing is not stored in the trace
+        if routes := world.routes():
+            routes.reroute(world.sensors.initial > world.sensors.cutoff_level)
+            draw_routes(ax, positions_of(trace), base, routes.next_hop)
 
 
 def draw_routes(ax: Axes, points: Floats, base: Floats, next_hop: Indices) -> None:
-    links = np.stack([points, np.vstack([points, base])[next_hop]], axis=1)[next_hop >= 0]
+    receivers = np.vstack([points, base])[next_hop]
+    links = np.stack([points, receivers], axis=1)[next_hop >= 0]
     ax.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.4, label="route"))
 
 
@@ -137,36 +153,33 @@ def draw_colour_bar(ax: Axes, dots: PathCollection, label: str) -> None:
 
 
 def level_label(trace: Trace) -> str:
-    """A trace does not store how a capacity fades."""
-    return f"level (% of {'the first ' if trace.scenario.sensors.fade else ''}capacity)"
-
-
-def base_station_of(trace: Trace) -> list[float] | None:
-    network = trace.scenario.network
-    return (network.base_station or [0.0, 0.0]) if network else None
-
-
-def positions_of(trace: Trace) -> Floats:
-    return np.ascontiguousarray(trace.sensors[["x", "y"]].to_numpy())
+    if trace.scenario.sensors.fade:  # a trace does not store how a capacity fades
+        return "level (% of the first capacity)"
+    return "level (% of capacity)"
 
 
 def marker_area(count: int) -> float:
+    """Return the area, in square points, that suits each of so many markers."""
     return float(np.clip(1800 / count, 1, 20))
 
 
-def finish_map(ax: Axes, depot: Point | None) -> Axes:
-    ax.plot(*(depot or (0, 0)), "s", color=INK, mfc="none", ms=8, mew=1, zorder=6, label="depot")
+def finish_map(ax: Axes, depots: ArrayLike) -> Axes:
+    """Add the depots, which are rows of x and y, the axes' names and the legend."""
+    x, y = np.unique(depots, axis=0).T
+    ax.plot(x, y, "s", color=INK, mfc="none", ms=8, mew=1, zorder=6, label="depot")
     ax.set(xlabel="x (m)", ylabel="y (m)")
     ax.set_aspect("equal", adjustable="datalim")
-    legend_below(ax, 3 if len(ax.get_legend_handles_labels()[1]) > 4 else 4)
+    _, labels = ax.get_legend_handles_labels()
+    legend_below(ax, columns=3 if len(labels) > 4 else 4)
     _enlarge_keys(ax)
     return ax
 
 
 def _enlarge_keys(ax: Axes) -> None:
     """The marks of a large field are too small to tell apart in a legend."""
-    legend = ax.get_legend()
-    for key in legend.legend_handles if legend else []:
+    if not (legend := ax.get_legend()):
+        return
+    for key in legend.legend_handles:
         if isinstance(key, PathCollection):
             key.set_sizes(np.maximum(key.get_sizes(), LEAST_KEY_SIZE**2))
         elif isinstance(key, Line2D):
@@ -187,7 +200,8 @@ def draw_arrows(ax: Axes, path: Floats, colour: str, arrows: int) -> None:
     lengths = np.hypot(*legs.T)
     if not lengths.any():
         return
-    parts = (arrows * (lengths.cumsum() - lengths / 2) / lengths.sum()).astype(int)
+    middles = lengths.cumsum() - lengths / 2
+    parts = (arrows * middles / lengths.sum()).astype(int)
     marked = [np.argmax(lengths * (parts == part)) for part in np.unique(parts[lengths > 0])]
     places = path[marked] + 0.6 * legs[marked]  # off the middle, so that a way back has its own
     head: Any = {"width": 0.01, "headwidth": 7, "headlength": 9, "headaxislength": 7.5}
@@ -198,24 +212,25 @@ def draw_arrows(ax: Axes, path: Floats, colour: str, arrows: int) -> None:
 
 def _draw_stops(ax: Axes, points: Floats, stops: Sequence[Stop], has_bundles: bool) -> None:
     area = marker_area(len(points))
-    listed = np.zeros(len(points), bool)
-    (x, y) = points.T
+    served = np.zeros(len(points), bool)
+    x, y = points.T
     ties = []
     disks = []
     for stop in stops:
         members = points[list(stop.members)]
-        listed[list(stop.members)] = True
+        served[list(stop.members)] = True
         ties += [np.array([stop.position, member]) for member in members]
-        disks += [Circle(*smallest_disk(members))] if has_bundles and len(members) > 1 else []
+        if has_bundles and len(members) > 1:
+            disks.append(Circle(*smallest_disk(members)))
     ax.add_collection(LineCollection(ties, colors=BLUE, linewidths=0.4, alpha=0.5))
     if disks:
         ax.add_collection(
             PatchCollection(disks, color=BLUE, alpha=0.12, linewidth=0), autolim=False
         )
         ax.plot([], [], "o", color=BLUE, alpha=0.2, ms=8, mew=0, label="bundle")
-    if not listed.all():
-        ax.scatter(x[~listed], y[~listed], s=area / 2, c=PALE, linewidths=0, label="other sensor")
-    ax.scatter(x[listed], y[listed], s=area, c=BLUE, linewidths=0, zorder=3, label="sensor served")
+    if not served.all():
+        ax.scatter(x[~served], y[~served], s=area / 2, c=PALE, linewidths=0, label="other sensor")
+    ax.scatter(x[served], y[served], s=area, c=BLUE, linewidths=0, zorder=3, label="sensor served")
     anchors = np.array([stop.position for stop in stops]).reshape(-1, 2)
     size = (1.3 * marker_area(3 * len(anchors) + 1)) ** 0.5
     ax.plot(*anchors.T, "^", color=INK, mfc="none", ms=size, mew=0.6, zorder=4, label="anchor")

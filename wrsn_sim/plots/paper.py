@@ -29,6 +29,9 @@ _AXES = {
     "sensors": Label("sensors"),
 }
 ARROWS = 5
+TOURS_FIGURE = 10  # it shows tours, and the others show curves
+TESTBED_FIGURE = 16  # it has one field, and so no seeds
+# Each way to make bundles borrows the style of a planner.
 _GENERATOR_LOOKS = {"grid": "sc", "greedy": "bc-opt", "optimal": "css"}
 
 
@@ -38,15 +41,14 @@ def reproduce(out: Path, runs: int, jobs: int | None) -> list[dict[str, Any]]:
 
     with locked(out / ".study.lock", f"Another study is running in {out}. Choose another --out."):
         measured = experiments.measure(runs, jobs)
-        for number in sorted([10, *figures.FIGURES]):
-            rows = (
-                figures.example_tours()
-                if number == 10
-                else figures.figure_numbers(measured, number)
-            )
+        for number in sorted([TOURS_FIGURE, *figures.FIGURES]):
+            if number == TOURS_FIGURE:
+                rows = figures.example_tours()
+            else:
+                rows = figures.figure_numbers(measured, number)
             write_csv(out / f"fig{number}.csv", [_without_nan(row) for row in rows])
             table = pd.DataFrame(rows)
-            figure = _tours(table) if number == 10 else _curves(table, number, runs)
+            figure = _tours(table) if number == TOURS_FIGURE else _curves(table, number, runs)
             save(figure, out / f"fig{number}.png")
             figure.set_layout_engine(None)  # the layout is slow, and is already done
             save(figure, out / f"fig{number}.pdf")
@@ -60,7 +62,7 @@ def _without_nan(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _distinct_readings(numbers: "DataFrame") -> list[str]:
-    """The readings to draw. One that gives the same numbers as the first is left out."""
+    """Return the readings to draw: the first, and those whose numbers differ from it."""
     first, *others = experiments.READINGS
     own = {
         reading: rows.drop(columns="reading").reset_index(drop=True)
@@ -78,7 +80,7 @@ def _curves(numbers: "DataFrame", number: int, runs: int) -> Figure:
         for letter, panel, ax in zip("abc", panels, row, strict=False):
             _panel(axes(ax), figures.select(numbers, reading=reading, panel=letter), panel)
             ax.set_title(f"({letter}) {reading}", loc="left", fontsize="medium")
-    basis = "" if number == 16 else f". Means of {runs} seeds, 95% intervals"
+    basis = "" if number == TESTBED_FIGURE else f". Means of {runs} seeds, 95% intervals"
     return _finished(figure, grid[0, 0], f"Figure {number}. {title}{basis}")
 
 
@@ -89,7 +91,8 @@ def _panel(ax: Axes, numbers: "DataFrame", panel: figures.Panel) -> None:
     drawn = []
     for method, style in styles(panel.methods, codes).items():
         own = numbers[numbers["method"] == method]
-        rows = (own[["mean", "low", "high"]].astype(float) / size).assign(place=own[panel.against])
+        rows = own[["mean", "low", "high"]].astype(float) / size
+        rows["place"] = own[panel.against]
         name = method if method in experiments.GENERATORS else method.upper()
         drawn.append((rows, style | {"label": name, "markerfacecolor": "none"}))
     draw_curves(ax, drawn)
@@ -98,7 +101,7 @@ def _panel(ax: Axes, numbers: "DataFrame", panel: figures.Panel) -> None:
 def _tours(points: "DataFrame") -> Figure:
     readings = _distinct_readings(points)
     figure = new_figure(10.2, 3.45 * len(readings) + 0.7)
-    grid = figure.subplots(len(readings), len(experiments.EXAMPLE_RADII))
+    grid = figure.subplots(len(readings), len(experiments.EXAMPLE_RADII), squeeze=False)
     for reading, row in zip(readings, grid, strict=True):
         for letter, radius, ax in zip("abc", experiments.EXAMPLE_RADII, row, strict=True):
             shown = figures.select(points, reading=reading, radius_m=radius)
@@ -112,7 +115,7 @@ def _tours(points: "DataFrame") -> Figure:
             ax.plot(0, 0, "s", color=INK, label="depot")
             ax.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
             ax.set_title(f"({letter}) r = {radius} m, {reading}", loc="left", fontsize="medium")
-    title = f"Figure 10. Tours over {experiments.EXAMPLE_COUNT} sensors"
+    title = f"Figure {TOURS_FIGURE}. Tours over {experiments.EXAMPLE_COUNT} sensors"
     return _finished(figure, grid[0, 0], title)
 
 

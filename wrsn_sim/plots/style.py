@@ -18,26 +18,35 @@ from wrsn_sim.support.errors import InputError
 
 Style = dict[str, Any]
 
-INK, GREY, PALE = "#222222", "#777777", "#c9c9c9"
-BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"  # Okabe and Ito's
+INK = "#222222"
+GREY = "#777777"
+PALE = "#c9c9c9"
+# From Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
-COLUMN = 3.48, 2.7  # inches: IEEE's column is 3.487
+COLUMN_WIDTH = 3.48  # inches: IEEE's column is 3.487
+USUAL_SIZE = COLUMN_WIDTH, 2.7
 TEXT_SIZE = 8
 ALONE = "wrsn-alone"  # marks the only axes of a figure of ours, which may therefore grow
-LEGEND_ROOM = 0.4  # inches of height that a figure has for it
+LEGEND_ROOM = 0.4  # inches of height that a figure has for its legend before it grows
 
 
 def text(words: object) -> str:
-    """Users' words as they are: matplotlib reads $ as maths, and hides labels that start with _."""
+    """Escape a user's words: matplotlib reads $ as maths, and hides labels that start with _."""
     escaped = str(words).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
-def axes(ax: Axes | None, size: tuple[float, float] = COLUMN) -> Axes:
+def axes(ax: Axes | None, size: tuple[float, float] = USUAL_SIZE) -> Axes:
+    """Return `ax` in our style, or if it is None, new axes in a figure of `size` inches."""
     if ax is None:
         import matplotlib.pyplot as plt
 
-        ax = plt.subplots(figsize=size, layout="constrained", subplot_kw={"gid": ALONE})[1]
+        _, ax = plt.subplots(figsize=size, layout="constrained", subplot_kw={"gid": ALONE})
         ax.tick_params(labelsize=TEXT_SIZE)
         for words in (ax.xaxis.label, ax.yaxis.label, ax.xaxis.offsetText, ax.yaxis.offsetText):
             words.set_fontsize(TEXT_SIZE)
@@ -57,31 +66,41 @@ def label_axis(ax: Axes, which: str, label: Label, largest: float) -> float:
 def legend_below(
     ax: Axes, columns: int = 4, title: str | None = None, handles: Sequence[Artist] | None = None
 ) -> None:
-    """Outside the axes, where no number of sensors can hide it. At most `columns` wide."""
-    assert ax.figure.figure
-    drop = 0.06 + 0.04 * float(ax.xaxis.label.get_fontsize())
-    under = ax.transAxes + ScaledTranslation(0, -drop, ax.figure.figure.dpi_scale_trans)
-    place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
-    place |= {"title": title, "title_fontsize": TEXT_SIZE, "fontsize": TEXT_SIZE, "frameon": False}
-    place |= {"handles": handles or ax.get_legend_handles_labels()[0], "columnspacing": 1.0}
+    """Put the legend under the axes, where it hides nothing, in at most so many columns."""
+    figure = ax.figure.figure
+    assert figure
+    drop = 0.06 + 0.04 * float(ax.xaxis.label.get_fontsize())  # inches, to clear the x label
+    handles = handles or ax.get_legend_handles_labels()[0]
+    options: Any = {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "bbox_transform": ax.transAxes + ScaledTranslation(0, -drop, figure.dpi_scale_trans),
+        "title": title,
+        "title_fontsize": TEXT_SIZE,
+        "fontsize": TEXT_SIZE,
+        "frameon": False,
+        "columnspacing": 1.0,
+    }
     room = 1.05 * ax.get_position(original=True).width * ax.figure.bbox.width
-    entries = max(len(place["handles"]), 1)
     if title:  # fewer columns cannot make the legend narrower than its title
-        room = max(room, ax.legend(**place | {"handles": []}).get_window_extent().width)
+        room = max(room, ax.legend(handles=[], **options).get_window_extent().width)
+    entries = max(len(handles), 1)
     for most in range(columns, 0, -1):
-        count = math.ceil(entries / math.ceil(entries / most))  # rows of 3 and 2, not of 4 and 1
-        legend = ax.legend(ncols=count, handletextpad=0.5, borderpad=0.1, **place)
+        rows = math.ceil(entries / most)
+        count = math.ceil(entries / rows)  # rows of 3 and 2, not of 4 and 1
+        legend = ax.legend(
+            handles=handles, ncols=count, handletextpad=0.5, borderpad=0.1, **options
+        )
         add_missing_fonts(ax)
         if legend.get_window_extent().width <= room:
             break
     if ax.get_gid() == ALONE:
-        figure = ax.figure.figure
         more = legend.get_window_extent().height / figure.dpi - LEGEND_ROOM
         figure.set_figheight(figure.get_figheight() + max(more, 0))
 
 
 def new_figure(width: float, height: float) -> Figure:
-    """One that pyplot knows nothing of, so that no window or global state is involved."""
+    """Return a figure that pyplot does not know, so that it has no window or global state."""
     return embed_fonts(Figure(figsize=(width, height), layout="constrained"))
 
 
@@ -96,7 +115,8 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def suffix_of(path: Path, allowed: tuple[str, ...]) -> str:
-    """Also keeps a picture or a page from replacing a trace or a scenario by a slip."""
-    if (suffix := path.suffix.lower().lstrip(".")) not in allowed:
+    """Return the ending if it is allowed. The check keeps a slip from replacing a trace."""
+    suffix = path.suffix.lower().lstrip(".")
+    if suffix not in allowed:
         raise InputError(f"{path} has the wrong ending. End it with .{' or .'.join(allowed)}.")
     return suffix

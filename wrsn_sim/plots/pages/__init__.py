@@ -32,7 +32,8 @@ def report(
     page = None if out is None else Path(out).expanduser()
     if isinstance(source, Trace):
         return _run_page(source, source.path, page)
-    if not (path := Path(source).expanduser()).is_dir():
+    path = Path(source).expanduser()
+    if not path.is_dir():
         return _run_page(load_trace(path), path, page)
     study = store.read_study(path)
     written = _write(page or path / store.REPORT, "study.html", path, study_content(study))

@@ -2,14 +2,17 @@
 
 const FRAMES_PER_SECOND = 30;
 const EVEN_RUN_SECONDS = 120; // for the whole run at 1×, if time does not slow down
+const LONGEST_TICK_SECONDS = 0.25;
 const MOST_LISTED_CHARGERS = 100;
 
 const element = (id) => document.getElementById(id);
 const run = await loadRun(element("player-data").textContent);
 const field = new Field(element("field"), run);
+// `pointedAt` is the sensor under the mouse, and `kept` the one that was clicked or typed.
 const view = { frame: 0, flags: null, pointedAt: null, kept: null };
-let playing = null;
+let playing = null; // the id of the browser's next animation frame, or null in a pause
 
+// `since` is the frame that was shown before, if play has skipped those in between.
 function show(frame, since = frame) {
   view.frame = Math.min(Math.max(frame, 0), run.frames - 1);
   view.flags = flagsAt(run, view.frame, Math.min(since, view.frame));
@@ -35,9 +38,9 @@ function draw() {
   element("sensor-totals").textContent = totalWords(run, sensor);
   const title = "level; below it, request (black) and off (red)";
   drawHistory(element("history"), run, sensor, frame, [0, run.end], title);
-  const close = closeWindow(run, frame);
-  element("close-history").hidden = !close;
-  if (close) drawHistory(element("close-history"), run, sensor, frame, close, "near this time");
+  const closeUp = closeUpSpan(run, frame);
+  element("close-history").hidden = !closeUp;
+  if (closeUp) drawHistory(element("close-history"), run, sensor, frame, closeUp, "near this time");
 }
 
 function pause() {
@@ -48,11 +51,14 @@ function pause() {
 
 function play() {
   if (view.frame === run.frames - 1) show(0);
-  let [place, time, before] = [view.frame, run.times[view.frame], null];
+  let place = view.frame; // in frames, with a fraction
+  let time = run.times[view.frame];
+  let lastTick = null;
   const tick = (now) => {
     // After a while in a hidden tab, it goes on from where it was.
-    const seconds = Math.min((now - (before ?? now)) / 1000, 0.25) * element("speed").value;
-    before = now;
+    const elapsed = Math.min((now - (lastTick ?? now)) / 1000, LONGEST_TICK_SECONDS);
+    const seconds = elapsed * element("speed").value;
+    lastTick = now;
     if (element("slowed").checked) {
       place = Math.min(place + seconds * FRAMES_PER_SECOND, run.frames - 1);
       time = run.times[Math.floor(place)];
@@ -81,7 +87,8 @@ function nextRound() {
 }
 
 function previousRound() {
-  goTo(firstAtLeast(run.roundsBegun, run.roundsBegun[Math.max(view.frame - 1, 0)]));
+  const begun = run.roundsBegun[Math.max(view.frame - 1, 0)];
+  goTo(firstAtLeast(run.roundsBegun, begun));
 }
 
 function onKey(event) {
@@ -95,14 +102,17 @@ function onKey(event) {
     Home: () => goTo(0),
     End: () => goTo(run.frames - 1),
   }[event.key];
-  const hasOwnUse = event.target.matches(event.key === " " ? "button, #slowed, #find, #speed" : "#find, #speed");
+  const controlsThatUseIt = event.key === " " ? "button, #slowed, #find, #speed" : "#find, #speed";
+  const hasOwnUse = event.target.matches(controlsThatUseIt);
   if (!action || hasOwnUse || event.ctrlKey || event.altKey || event.metaKey) return;
   event.preventDefault();
   action();
 }
 
-function addKey(list, words, drawSymbol) {
-  const [item, icon, label] = ["li", "canvas", "span"].map((tag) => document.createElement(tag));
+function addLegendEntry(list, words, drawSymbol) {
+  const item = document.createElement("li");
+  const icon = document.createElement("canvas");
+  const label = document.createElement("span");
   drawSymbol(penOf(icon, 24, 24), [12, 12], 5);
   label.textContent = words;
   item.append(icon, label);
@@ -117,11 +127,15 @@ function writeLegend() {
     target: run.targets.length,
   };
   for (const [words, drawSymbol] of Object.entries(SYMBOLS)) {
-    if (!(words in isUsed) || isUsed[words]) addKey("legend", words, drawSymbol);
+    if (!(words in isUsed) || isUsed[words]) addLegendEntry("legend", words, drawSymbol);
   }
   const colours = run.chargerColours.slice(0, MOST_LISTED_CHARGERS);
-  for (const colour of colours) addKey("chargers", "", (pen, point) => drawCharger(pen, point, colour));
-  if (colours.length) addKey("legend", "charging", (pen, point) => drawCharger(pen, point, "#777", true));
+  for (const colour of colours) {
+    addLegendEntry("chargers", "", (pen, point) => drawCharger(pen, point, colour));
+  }
+  if (colours.length) {
+    addLegendEntry("legend", "charging", (pen, point) => drawCharger(pen, point, "#777", true));
+  }
   element("level-label").textContent = run.levelLabel;
   element("level-colours").style.background = `linear-gradient(to right, ${run.levelColours})`;
   const peak = Math.max(...run.mostOff);
@@ -159,7 +173,8 @@ function listen() {
 element("player-wait").remove();
 element("player").hidden = false;
 element("slider").max = run.end;
-element("previous-round").disabled = element("next-round").disabled = !run.roundsBegun.at(-1);
+element("previous-round").disabled = !run.rounds;
+element("next-round").disabled = !run.rounds;
 writeLegend();
 show(0);
 listen();

@@ -10,10 +10,11 @@ from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike, NDArray
 
 from wrsn_sim.plots.charger_colours import charger_colour
-from wrsn_sim.plots.maps import LEVEL_COLOURS, base_station_of, level_label, positions_of
-from wrsn_sim.plots.moments import marks_at, off_steps, settled, step_ranges, step_values
+from wrsn_sim.plots.maps import LEVEL_COLOURS, level_label
 from wrsn_sim.plots.pages.frames import Frames, frames_of
 from wrsn_sim.plots.pages.player_notes import notes_on
+from wrsn_sim.plots.places import base_station_of, depots_of, positions_of
+from wrsn_sim.plots.sensor_states import network_steps, off_steps, states_at
 from wrsn_sim.plots.tracks import ACTIVITIES, Track, tracks_of
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.trace.trace import Trace
@@ -23,6 +24,8 @@ MOST_LEGS = 300_000  # with more, no trails are drawn
 MOST_FRAME_BYTES = 2_500_000
 GRID = 65_535  # steps along the longer side of the field, to which places are rounded
 SLICES = 1000  # of the strip that shows how many sensors are off
+
+# The bits of a sensor's flags in a frame.
 OFF = 1
 WAS_OFF = 2
 REQUESTING = 4
@@ -32,39 +35,44 @@ Packed = dict[str, dict[str, str]]
 
 
 class Player(NamedTuple):
+    """The JSON that the scripts read, and the sentences that stand under the player."""
+
     data: dict[str, Any]
     notes: list[str]
 
 
 class _Grid(NamedTuple):
-    origin: Floats
-    step: float
+    """A grid over the field, on which a coordinate fits in two bytes."""
 
-    def of(self, points: ArrayLike) -> NDArray[np.uint16]:
+    origin: Floats
+    step: float  # metres
+
+    def steps_to(self, points: ArrayLike) -> NDArray[np.uint16]:
         return np.asarray(np.rint((np.asarray(points) - self.origin) / self.step), np.uint16)
 
 
 def player_of(trace: Trace) -> Player | None:
-    """None if the sensors alone would make the page too large."""
+    """Return None if the sensors alone would make the page too large."""
     if len(trace.sensors) > MOST_SENSORS:
         return None
     tracks = tracks_of(trace)
-    depot = trace.scenario.depot or (0, 0)
+    (depot,) = np.unique(depots_of(trace), axis=0)  # the scripts draw one depot
     base = base_station_of(trace)
     targets = trace.targets[["x", "y"]].to_numpy()
     driven = trace.legs[["x", "y"]].to_numpy()
     places = np.vstack([positions_of(trace), targets, driven, depot, base or depot])
-    grid = _Grid(places.min(axis=0), float(np.ptp(places, axis=0).max()) / GRID or 1e-4)
-    frames, arrays = _fitted(trace, tracks, grid)
+    side = float(np.ptp(places, axis=0).max())  # 0 if everything is at one point
+    grid = _Grid(places.min(axis=0), side / GRID or 1e-4)
+    frames, arrays = _frames_that_fit(trace, tracks, grid)
     has_trails = len(trace.legs) <= MOST_LEGS
-    corners = [track.corners[::2, 1:] for track in tracks] if has_trails else []
+    corners = [track.turns for track in tracks] if has_trails else []
     edges = np.linspace(0, trace.summary["end_time_s"], SLICES + 1)
     arrays |= _packed(
         **_sensor_facts(trace),
-        places=grid.of(positions_of(trace)),
-        targets=grid.of(targets),
-        corners=grid.of(np.vstack([np.empty((0, 2)), *corners])),
-        mostOff=step_ranges(*settled(*off_steps(trace)), edges)[1].astype(np.uint32),
+        places=grid.steps_to(positions_of(trace)),
+        targets=grid.steps_to(targets),
+        corners=grid.steps_to(np.vstack([np.empty((0, 2)), *corners])),
+        mostOff=off_steps(trace).lasting().most(edges).astype(np.uint32),
     )
     data = {
         "arrays": arrays,
@@ -72,9 +80,9 @@ def player_of(trace: Trace) -> Player | None:
         "bits": {"off": OFF, "wasOff": WAS_OFF, "requesting": REQUESTING, "failed": FAILED},
         "activities": ACTIVITIES,
         "metresPerStep": grid.step,
-        "extent": grid.of(places.max(axis=0)).tolist(),
-        "depot": grid.of(depot).tolist(),
-        "baseStation": base and grid.of(base).tolist(),
+        "extent": grid.steps_to(places.max(axis=0)).tolist(),
+        "depot": grid.steps_to(depot).tolist(),
+        "baseStation": grid.steps_to(base).tolist() if base else None,
         "hasFailures": bool(trace.scenario.failures),
         "firstCorners": np.cumsum([0, *map(len, corners)]).tolist() if has_trails else None,
         "chargerColours": [charger_colour(charger) for charger in range(len(tracks))],
@@ -84,10 +92,11 @@ def player_of(trace: Trace) -> Player | None:
     return Player(data, list(notes_on(trace, frames, has_trails)))
 
 
-def _fitted(trace: Trace, tracks: list[Track], grid: _Grid) -> tuple[Frames, Packed]:
-    """As many frames as the page has room for."""
-    frames = every = frames_of(trace)
-    count = len(every.times)
+def _frames_that_fit(trace: Trace, tracks: list[Track], grid: _Grid) -> tuple[Frames, Packed]:
+    """Return as many frames as the page has room for, and their packed arrays."""
+    all_frames = frames_of(trace)
+    frames = all_frames
+    count = len(frames.times)
     while True:
         arrays = _packed(
             times=frames.times,
@@ -99,29 +108,29 @@ def _fitted(trace: Trace, tracks: list[Track], grid: _Grid) -> tuple[Frames, Pac
         if size <= MOST_FRAME_BYTES or count <= 2:
             return frames, arrays
         count = int(0.8 * count * MOST_FRAME_BYTES / size)
-        frames = every.thinned(count, trace.rounds["start_s"].to_numpy())
+        frames = all_frames.thinned(count, trace.rounds["start_s"].to_numpy())
 
 
 def _sensor_rows(trace: Trace, frames: Frames) -> dict[str, NDArray[Any]]:
-    """A row for each sensor, since one sensor changes little from frame to frame."""
-    marks = marks_at(trace, frames.times)
+    """Return a row for each sensor. That packs well, since it changes little between frames."""
+    states = states_at(trace, frames.times)
     flags = np.zeros(frames.percents.shape, np.uint8)
-    for bit, marked in (OFF, marks.off), (WAS_OFF, marks.was_off), (REQUESTING, marks.requesting):
-        flags[marked] |= bit
+    flags[states.off] |= OFF
+    flags[states.was_off] |= WAS_OFF
+    flags[states.requesting] |= REQUESTING
     for failure in trace.scenario.failures:
         later = np.s_[np.searchsorted(frames.times, failure.time) :, failure.sensors]
-        flags[later] |= marks.off[later] * np.uint8(FAILED)
+        flags[later] |= states.off[later] * np.uint8(FAILED)
     return {"levels": frames.percents.T, "flags": flags.T}
 
 
 def _charger_rows(tracks: list[Track], times: Floats, grid: _Grid) -> dict[str, NDArray[Any]]:
-    places = grid.of(np.reshape([track.positions(times) for track in tracks], (-1, 2)))
-    legs_ended = [np.searchsorted(track.corners[2::2, 0], times, "right") for track in tracks]
+    places = grid.steps_to(np.reshape([track.positions(times) for track in tracks], (-1, 2)))
     return {
         "chargerX": places[:, 0],
         "chargerY": places[:, 1],
         "doing": np.array([track.activities(times) for track in tracks], np.uint8),
-        "legsEnded": np.array(legs_ended, np.uint32),
+        "legsEnded": np.array([track.legs_ended(times) for track in tracks], np.uint32),
     }
 
 
@@ -129,27 +138,25 @@ def _counts(trace: Trace, times: Floats) -> dict[str, NDArray[Any]]:
     counts: dict[str, NDArray[Any]] = {
         "roundsBegun": np.searchsorted(trace.rounds["start_s"], times, "right")
     }
-    if len(network := trace.network):
+    if len(trace.network):
         for name in ("connected", "covered"):
-            counts[name] = step_values(
-                network["time_s"].to_numpy(), network[name].to_numpy(), times
-            )
+            counts[name] = network_steps(trace, name).at(times)
     return {name: values.astype(np.uint32) for name, values in counts.items()}
 
 
 def _sensor_facts(trace: Trace) -> dict[str, NDArray[Any]]:
     sensors = trace.sensors
-    events = trace.events
-    deaths, requests = (
-        np.bincount(events["sensor"][events["kind"] == kind], minlength=len(sensors))
-        for kind in ("off", "request")
-    )
     return {
         "capacities": sensors["capacity_j"].to_numpy(np.float32),
         "secondsOff": sensors["off_s"].to_numpy(np.float32),
-        "deaths": deaths.astype(np.uint32),
-        "requests": requests.astype(np.uint32),
+        "deaths": _event_counts(trace, "off"),
+        "requests": _event_counts(trace, "request"),
     }
+
+
+def _event_counts(trace: Trace, kind: str) -> NDArray[np.uint32]:
+    sensors = trace.events["sensor"][trace.events["kind"] == kind]
+    return np.bincount(sensors, minlength=len(trace.sensors)).astype(np.uint32)
 
 
 def _packed(**arrays: NDArray[Any]) -> Packed:
@@ -159,6 +166,7 @@ def _packed(**arrays: NDArray[Any]) -> Packed:
         values = array.ravel()
         if values.dtype.kind == "u":
             values = np.diff(values, prepend=values.dtype.type(0))
-        deflated = zlib.compress(values.astype(values.dtype.newbyteorder("<")).tobytes())
+        little_endian = values.astype(values.dtype.newbyteorder("<"))
+        deflated = zlib.compress(little_endian.tobytes())
         packed[name] = {"type": values.dtype.name, "deflated": base64.b64encode(deflated).decode()}
     return packed

@@ -9,7 +9,7 @@ async function unpack({ type, deflated }) {
   const bytes = Uint8Array.from(atob(deflated), (letter) => letter.charCodeAt(0));
   const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
   const values = new ARRAY_TYPES[type](await new Response(stream).arrayBuffer());
-  if (type.startsWith("uint")) {
+  if (type.startsWith("uint")) { // stored as differences
     for (let place = 1; place < values.length; place++) values[place] += values[place - 1];
   }
   return values;
@@ -17,16 +17,20 @@ async function unpack({ type, deflated }) {
 
 async function loadRun(json) {
   const { arrays, ...run } = JSON.parse(json);
-  const load = async ([name, packed]) => (run[name] = await unpack(packed));
+  const load = async ([name, packed]) => {
+    run[name] = await unpack(packed);
+  };
   await Promise.all(Object.entries(arrays).map(load));
   run.frames = run.times.length;
   run.end = run.times.at(-1);
+  run.rounds = run.roundsBegun.at(-1);
   return run;
 }
 
 // The first place in a rising array whose value is at least `value`, or the array's length.
 function firstAtLeast(rising, value) {
-  let [low, high] = [0, rising.length];
+  let low = 0;
+  let high = rising.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (rising[middle] < value) low = middle + 1;
@@ -37,7 +41,9 @@ function firstAtLeast(rising, value) {
 
 function nearestFrame(run, time) {
   const after = Math.min(firstAtLeast(run.times, time), run.frames - 1);
-  return after && time - run.times[after - 1] < run.times[after] - time ? after - 1 : after;
+  if (after === 0) return 0;
+  const before = after - 1;
+  return time - run.times[before] < run.times[after] - time ? before : after;
 }
 
 // Fast play skips frames. An outage in those after `since` is marked, so that it is not lost.
@@ -62,9 +68,10 @@ function chargerAt(run, charger, frame) {
   };
 }
 
-// The points that a charger passed from the frame before to this one: at most the last `most` turns.
+// The points that a charger passed since the frame before, with at most the last `most` turns.
 function pathInto(run, charger, frame, most) {
-  const [before, now] = [chargerAt(run, charger, frame - 1), chargerAt(run, charger, frame)];
+  const before = chargerAt(run, charger, frame - 1);
+  const now = chargerAt(run, charger, frame);
   const first = Math.max(before.legsEnded, now.legsEnded - most);
   const path = first === before.legsEnded ? [before.point] : [];
   for (let leg = first + 1; leg <= now.legsEnded; leg++) {
@@ -73,6 +80,7 @@ function pathInto(run, charger, frame, most) {
   return [...path, now.point];
 }
 
+// `points` holds x and y by turns.
 function pointOf(points, place) {
   return [points[2 * place], points[2 * place + 1]];
 }

@@ -1,11 +1,17 @@
 // Draws the field from above.
 
-const [INK, RED, PALE_RED, GREEN, BLUE] = ["#222222", "#d55e00", "#eeb58a", "#009e73", "#0072b2"];
+const INK = "#222222";
+const RED = "#d55e00";
+const PALE_RED = "#eeb58a";
+const GREEN = "#009e73";
+const BLUE = "#0072b2";
 const MARGIN = 26; // pixels
+const POINTER_REACH = 14; // pixels within which the mouse picks a sensor
+const GRID = 65535; // steps along the longer side of the field, as in player.py
 const TRAIL_FRAMES = 60;
 const TRAIL_POINTS = 30; // frames that lie far apart would otherwise fill the field with lines
 
-// A cleared canvas, sharp on any screen, whose units are the page's pixels.
+// Clears the canvas, and returns a context that draws in the page's pixels, sharp on any screen.
 function penOf(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
   canvas.width = Math.round(width * devicePixelRatio);
   canvas.height = Math.round(height * devicePixelRatio);
@@ -18,20 +24,33 @@ function penOf(canvas, width = canvas.clientWidth, height = canvas.clientHeight)
 function stroke(pen, points, colour, width) {
   pen.beginPath();
   for (const point of points) pen.lineTo(...point);
-  Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke();
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.stroke();
 }
 
 function polygon(pen, [x, y], size, corners, colour, fill) {
   const points = corners.map(([across, down]) => [x + size * across, y + size * down]);
   stroke(pen, [...points, ...points.slice(0, 2)], colour, fill ? 2.5 : 1.5);
-  if (fill) Object.assign(pen, { fillStyle: fill }).fill();
+  if (fill) {
+    pen.fillStyle = fill;
+    pen.fill();
+  }
 }
 
-function circle(pen, point, radius, colour, width) {
+function ring(pen, point, radius, colour, width) {
   pen.beginPath();
   pen.arc(...point, radius, 0, 2 * Math.PI);
-  if (width) Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke();
-  else Object.assign(pen, { fillStyle: colour }).fill();
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.stroke();
+}
+
+function disk(pen, point, radius, colour) {
+  pen.beginPath();
+  pen.arc(...point, radius, 0, 2 * Math.PI);
+  pen.fillStyle = colour;
+  pen.fill();
 }
 
 function cross(pen, [x, y], size, colour) {
@@ -40,27 +59,37 @@ function cross(pen, [x, y], size, colour) {
   }
 }
 
+const SQUARE = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
+const DIAMOND = [[0, -1], [1, 0], [0, 1], [-1, 0]];
+const TRIANGLE_UP = [[0, -1], [1, 0.8], [-1, 0.8]];
+const TRIANGLE_DOWN = [[0, 1], [1, -0.8], [-1, -0.8]];
+
+// How to draw each symbol, under its words in the legend.
 const SYMBOLS = {
-  request: (pen, point, radius) => circle(pen, point, 1.75 * radius, INK, Math.min(radius / 4, 1)),
+  request: (pen, point, radius) => ring(pen, point, 1.75 * radius, INK, Math.min(radius / 4, 1)),
   off: (pen, point, radius) => cross(pen, point, radius, RED),
   "was off since the last frame": (pen, point, radius) => cross(pen, point, 1.3 * radius, PALE_RED),
   failed: (pen, point, radius) => cross(pen, point, radius, INK),
-  depot: (pen, point) => polygon(pen, point, 10, [[-1, -1], [1, -1], [1, 1], [-1, 1]], INK),
-  "base station": (pen, point) => polygon(pen, point, 7, [[0, -1], [1, 0.8], [-1, 0.8]], "#fff", INK),
-  target: (pen, point) => polygon(pen, point, 4, [[0, 1], [1, -0.8], [-1, -0.8]], GREEN),
+  depot: (pen, point) => polygon(pen, point, 10, SQUARE, INK),
+  "base station": (pen, point) => polygon(pen, point, 7, TRIANGLE_UP, "#fff", INK),
+  target: (pen, point) => polygon(pen, point, 4, TRIANGLE_DOWN, GREEN),
 };
 
 function drawCharger(pen, [x, y], colour, isCharging) {
-  for (let ray = 0; isCharging && ray < 8; ray++) {
-    const [across, down] = [Math.cos(ray * Math.PI / 4), Math.sin(ray * Math.PI / 4)];
-    stroke(pen, [[x, y], [x + 14 * across, y + 14 * down]], colour, 2);
+  if (isCharging) {
+    for (let ray = 0; ray < 8; ray++) {
+      const angle = ray * Math.PI / 4;
+      stroke(pen, [[x, y], [x + 14 * Math.cos(angle), y + 14 * Math.sin(angle)]], colour, 2);
+    }
   }
-  polygon(pen, [x, y], 8, [[0, -1], [1, 0], [0, 1], [-1, 0]], "#fff", colour);
+  polygon(pen, [x, y], 8, DIAMOND, "#fff", colour);
 }
 
+// The map on its canvas. Places come in steps of the grid, and are drawn in pixels.
 class Field {
   constructor(canvas, run) {
-    Object.assign(this, { canvas, run });
+    this.canvas = canvas;
+    this.run = run;
     const [across, up] = run.extent;
     canvas.style.aspectRatio = Math.min(Math.max((across || 1) / (up || 1), 1), 3);
   }
@@ -75,23 +104,31 @@ class Field {
 
   // The sensor nearest to a pixel, or null if none is near.
   sensorAt(x, y) {
-    let [nearest, least] = [null, 14];
+    let nearest = null;
+    let least = POINTER_REACH;
     for (let sensor = 0; sensor < this.run.ids.length; sensor++) {
       const [ownX, ownY] = this.pixelOf(pointOf(this.run.places, sensor));
       const distance = Math.hypot(ownX - x, ownY - y);
-      if (distance < least) [nearest, least] = [sensor, distance];
+      if (distance < least) {
+        nearest = sensor;
+        least = distance;
+      }
     }
     return nearest;
   }
 
   draw(frame, flags, chosen) {
     const { run, canvas } = this;
-    [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
-    const room = [this.width, this.height].map((side) => Math.max(side - 2 * MARGIN, 1));
-    const extent = run.extent.some(Boolean) ? run.extent : [65535, 65535]; // or all is at one point
-    this.scale = Math.min(room[0] / extent[0], room[1] / extent[1]);
+    this.width = canvas.clientWidth;
+    this.height = canvas.clientHeight;
+    const roomAcross = Math.max(this.width - 2 * MARGIN, 1);
+    const roomUp = Math.max(this.height - 2 * MARGIN, 1);
+    const isOnePoint = !run.extent.some(Boolean);
+    const [across, up] = isOnePoint ? [GRID, GRID] : run.extent;
+    this.scale = Math.min(roomAcross / across, roomUp / up);
     const pen = penOf(canvas);
-    const radius = Math.min(Math.max(0.14 * Math.sqrt(room[0] * room[1] / run.ids.length), 1), 6);
+    const spacing = Math.sqrt(roomAcross * roomUp / run.ids.length);
+    const radius = Math.min(Math.max(0.14 * spacing, 1), 6);
     this.drawScaleBar(pen);
     for (let target = 0; target < run.targets.length / 2; target++) {
       SYMBOLS.target(pen, this.pixelOf(pointOf(run.targets, target)));
@@ -101,7 +138,7 @@ class Field {
     SYMBOLS.depot(pen, this.pixelOf(run.depot));
     if (run.baseStation) SYMBOLS["base station"](pen, this.pixelOf(run.baseStation));
     this.drawChargers(pen, frame);
-    if (chosen !== null) circle(pen, this.pixelOf(pointOf(run.places, chosen)), radius + 8, BLUE, 2.5);
+    if (chosen !== null) ring(pen, this.pixelOf(pointOf(run.places, chosen)), radius + 8, BLUE, 2.5);
   }
 
   drawSensors(pen, frame, flags, radius) {
@@ -111,7 +148,7 @@ class Field {
     pixels.forEach((pixel, sensor) => {
       if (flags[sensor] & wasOff) SYMBOLS["was off since the last frame"](pen, pixel, radius);
       if (flags[sensor] & off) return;
-      circle(pen, pixel, radius, run.levelColours[run.levels[sensor * run.frames + frame]]);
+      disk(pen, pixel, radius, run.levelColours[run.levels[sensor * run.frames + frame]]);
     });
     // Afterwards, so that no neighbour hides them.
     pixels.forEach((pixel, sensor) => {
@@ -120,14 +157,15 @@ class Field {
     });
   }
 
-  // Along the legs that it drove, never straight from one frame's place to the next.
+  // A trail follows the legs that were driven, not straight lines between frames.
   drawTrail(pen, charger, frame) {
     let points = 0;
     for (let age = 0; age < Math.min(TRAIL_FRAMES, frame) && points < TRAIL_POINTS; age++) {
       const path = pathInto(this.run, charger, frame - age, TRAIL_POINTS - points);
       const pixels = path.map((point) => this.pixelOf(point)).reverse();
       for (let turn = 0; turn < pixels.length - 1; turn++) {
-        pen.globalAlpha = Math.max(1 - Math.max(age / TRAIL_FRAMES, (points + turn) / TRAIL_POINTS), 0);
+        const faded = Math.max(age / TRAIL_FRAMES, (points + turn) / TRAIL_POINTS);
+        pen.globalAlpha = Math.max(1 - faded, 0);
         stroke(pen, pixels.slice(turn, turn + 2), this.run.chargerColours[charger], 2);
       }
       points += path.length - 2;
@@ -146,10 +184,12 @@ class Field {
   drawScaleBar(pen) {
     const metresPerPixel = this.run.metresPerStep / this.scale;
     const metres = roundStep(this.width / 6 * metresPerPixel);
-    const [right, y] = [this.width - 8, this.height - 8];
+    const right = this.width - 8;
+    const y = this.height - 8;
     const left = right - metres / metresPerPixel;
     stroke(pen, [[left, y - 4], [left, y], [right, y], [right, y - 4]], INK, 1);
-    Object.assign(pen, { textAlign: "right", fillStyle: INK });
+    pen.textAlign = "right";
+    pen.fillStyle = INK;
     pen.fillText(readable(metres, LENGTH_UNITS), left - 5, y + 2);
   }
 }

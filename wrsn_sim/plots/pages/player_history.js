@@ -4,7 +4,8 @@ const CHART = { left: 38, right: 14, top: 20, bottom: 32 }; // pixels around the
 
 function drawHistory(canvas, run, sensor, frame, [start, end], title) {
   const pen = penOf(canvas);
-  const [right, floor] = [canvas.clientWidth - CHART.right, canvas.clientHeight - CHART.bottom];
+  const right = canvas.clientWidth - CHART.right;
+  const floor = canvas.clientHeight - CHART.bottom;
   const xOf = (time) => CHART.left + (right - CHART.left) * (time - start) / (end - start || 1);
   const yOf = (percent) => floor - (floor - CHART.top) * percent / 100;
   pen.fillText(title, CHART.left, 12);
@@ -37,7 +38,8 @@ function drawSpans(pen, xs, flags, bits, y, colour) {
     if (!(flags[first] & bits)) continue;
     let last = first;
     while (flags[last + 1] & bits) last++;
-    const width = ((xs[last + 1] ?? xs[last]) + xs[last]) / 2 - xs[first];
+    const next = xs[last + 1] ?? xs[last];
+    const width = (next + xs[last]) / 2 - xs[first];
     pen.fillRect(xs[first], y, Math.max(width, 1), 4);
     first = last;
   }
@@ -45,25 +47,30 @@ function drawSpans(pen, xs, flags, bits, y, colour) {
 
 // A short part of a long run is in days too, as the clock is.
 function drawTimeTicks(pen, start, end, runEnd, xOf, y) {
-  const [size, unit] = unitFor(Math.max((end - start) / 2, Math.min(runEnd / 2, DAY)), TIME_UNITS);
+  const largestUnit = Math.max((end - start) / 2, Math.min(runEnd / 2, DAY));
+  const [size, unit] = unitFor(largestUnit, TIME_UNITS);
   const step = roundStep((end - start || 1) / size / 2.5) * size;
-  Object.assign(pen, { textAlign: "center", fillStyle: INK });
+  pen.textAlign = "center";
+  pen.fillStyle = INK;
   for (let tick = Math.ceil(start / step); tick * step <= end; tick++) {
     pen.fillText(`${Number((tick * step / size).toPrecision(9))} ${unit}`, xOf(tick * step), y);
   }
 }
 
-// A few rounds around a frame, or null if that is most of the run anyway.
-function closeWindow(run, frame) {
-  const length = run.end * Math.max(6 / run.roundsBegun.at(-1), 60 / run.frames);
+// The start and end of a few rounds around a frame, or null if that is most of the run anyway.
+function closeUpSpan(run, frame) {
+  const length = run.end * Math.max(6 / run.rounds, 60 / run.frames);
   if (!(length < run.end / 2)) return null;
   const start = Math.min(Math.max(run.times[frame] - length / 2, 0), run.end - length);
   return [start, start + length];
 }
 
 function drawStrip(canvas, mostOff) {
-  const pen = Object.assign(penOf(canvas), { fillStyle: RED });
-  const [width, height, peak] = [canvas.clientWidth, canvas.clientHeight, Math.max(...mostOff)];
+  const pen = penOf(canvas);
+  const width = canvas.clientWidth;
+  const height = canvas.clientHeight;
+  const peak = Math.max(...mostOff);
+  pen.fillStyle = RED;
   mostOff.forEach((count, slice) => {
     const bar = count ? Math.max(height * count / peak, 2) : 0;
     const x = Math.floor(width * slice / mostOff.length);

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wrsn_sim.plots.pages.frames import Frames
+from wrsn_sim.plots.sensor_states import is_switch
 from wrsn_sim.plots.tracks import activity_tables, spans_of
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.units import readable
@@ -21,8 +22,9 @@ def notes_on(trace: Trace, frames: Frames, has_trails: bool) -> Iterator[str]:
             "apart. Each shows the true state at its time, with levels rounded to 1%. "
             "A sensor's history joins its levels in these frames with straight lines."
         )
-    if frames.replayed_until < times[-1]:
-        since = f" after {readable(until, 's')}" if (until := frames.replayed_until) > 0 else ""
+    until = frames.replayed_until
+    if until < times[-1]:
+        since = f" after {readable(until, 's')}" if until > 0 else ""
         yield (
             f"The frames{since} are only the samples that the trace stores. "
             "The levels between the samples were not worked out."
@@ -39,6 +41,7 @@ def notes_on(trace: Trace, frames: Frames, has_trails: bool) -> Iterator[str]:
 
 
 def _unseen(trace: Trace, times: Floats) -> Iterator[str]:
+    """Yield a phrase such as "3 of 48 stops" for each kind that can fall between frames."""
     spans = {
         "rounds": spans_of(trace.rounds),
         "stops": spans_of(activity_tables(trace)["charging"]),
@@ -53,6 +56,6 @@ def _unseen(trace: Trace, times: Floats) -> Iterator[str]:
 
 
 def _request_spans(trace: Trace) -> Floats:
-    events = trace.events[~trace.events["kind"].isin(["off", "on"])]
+    events = trace.events[~is_switch(trace.events)]
     ends = events.groupby("sensor")["time_s"].shift(-1, fill_value=np.inf)
     return np.column_stack([events["time_s"], ends])[events["kind"] == "request"]

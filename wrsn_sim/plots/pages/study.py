@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from wrsn_sim import plots
 from wrsn_sim.plots.estimates import axis_for
-from wrsn_sim.plots.pages.parts import Picture, picture, scenario_text
+from wrsn_sim.plots.pages.parts import Picture, picture
 from wrsn_sim.plots.style import new_figure
+from wrsn_sim.scenario.readable import scenario_yaml
 from wrsn_sim.study.columns import label_of, own_measures, service_measure, varying_columns
 from wrsn_sim.study.doubts import doubts
 from wrsn_sim.study.results import result_tables
@@ -24,7 +25,7 @@ from wrsn_sim.support.errors import InputError, WrsnWarning
 from wrsn_sim.trace.trace import load_trace
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
 MOST_CURVES = 12
 MOST_FAILURES = 50
@@ -36,39 +37,50 @@ PLOTTED = (
 
 def study_content(study: Study) -> dict[str, Any]:
     runs = study.as_table()
-    failed = runs[runs["error"].notna()]
     done = runs[runs["error"].isna()]
-    problems = [f"{len(failed)} of {len(runs)} runs have no result, and are left out."]
-    for planner, seed, error in failed[["planner", "seed", "error"]][:MOST_FAILURES].to_numpy():
-        problems.append(f"{planner}, seed {seed}: {error}")
-    content = {
-        "kind": "Study",
-        "problems": [*problems * bool(len(failed)), *study.measure_faults()],
-    }
+    problems = [*_failures(runs), *study.measure_faults()]
+    content: dict[str, Any] = {"kind": "Study", "problems": problems}
     if done.empty:
         return content | {"pictures": []}
-    try:
-        scenario = scenario_text(load_trace(done["trace"].iloc[0]))
-    except InputError:  # the tables need no trace
-        scenario = ""
-    rest = {"pictures": list(_pictures(done)), "tables": list(result_tables(runs))}
-    return content | _answer(runs) | rest | {"scenario": scenario}
+    content["scenario"] = _first_scenario(done)
+    content["pictures"] = list(_pictures(done))
+    content["tables"] = list(result_tables(runs))
+    return content | _answer(runs)
 
 
 def headline_figure(runs: "DataFrame") -> Figure:
     figure = new_figure(9.5, 3.9)
     left, right = figure.subplots(1, 2)
-    (plots.plot_sweep if varying_columns(runs) else plots.plot_energy_split)(runs, ax=left)
+    if varying_columns(runs):
+        plots.plot_sweep(runs, ax=left)
+    else:
+        plots.plot_energy_split(runs, ax=left)
     plots.plot_tradeoff(runs, ax=right)
     return figure
 
 
+def _failures(runs: "DataFrame") -> Iterator[str]:
+    failed = runs[runs["error"].notna()]
+    if len(failed):
+        yield f"{len(failed)} of {len(runs)} runs have no result, and are left out."
+    for planner, seed, error in failed[["planner", "seed", "error"]][:MOST_FAILURES].to_numpy():
+        yield f"{planner}, seed {seed}: {error}"
+
+
+def _first_scenario(runs: "DataFrame") -> str:
+    try:
+        return scenario_yaml(load_trace(runs["trace"].iloc[0]).scenario)
+    except InputError:  # the tables need no trace
+        return ""
+
+
 def _answer(runs: "DataFrame") -> dict[str, Any]:
-    """One table, or for a sweep a grid for each measure. The notes stand once, under all."""
+    """Return one table, or for a sweep a grid for each measure. The notes stand under all."""
     measures = usual_measures(runs)
     whole = laid_out(runs, measures)
     doubted = doubts(runs, measures)
-    notes = {"note": " ".join(one for one in whole.notes if one not in doubted), "doubts": doubted}
+    other_notes = [note for note in whole.notes if note not in doubted]
+    notes = {"note": " ".join(other_notes), "doubts": doubted}
     if not varying_columns(runs):
         answer = as_html(whole._replace(notes=[]))
         is_wide = len(measures) > MOST_LARGE_COLUMNS
@@ -79,20 +91,24 @@ def _answer(runs: "DataFrame") -> dict[str, Any]:
 
 def _pictures(runs: "DataFrame") -> Iterator[Picture]:
     keys = varying_columns(runs)
-    telling = [name for name in (*PLOTTED, *own_measures(runs)) if _tells_apart(runs, name)]
-    if {"energy_j", service := service_measure(runs)} <= set(telling):
+    worth_plotting = [
+        name for name in (*PLOTTED, *own_measures(runs)) if _shows_a_difference(runs, name)
+    ]
+    service = service_measure(runs)
+    if "energy_j" in worth_plotting and service in worth_plotting:
         yield picture(f"Energy against {service}", partial(plots.plot_tradeoff, runs))
-    if (count := len(runs.groupby(["planner", *keys]))) <= MOST_CURVES:
-        if any(_tells_apart(runs, name) for name in ("move_energy_j", "charge_energy_j")):
+    curves = len(runs.groupby(["planner", *keys]))
+    if curves <= MOST_CURVES:
+        if any(_shows_a_difference(runs, name) for name in ("move_energy_j", "charge_energy_j")):
             yield picture("The chargers' energy", partial(plots.plot_energy_split, runs))
-        is_readable = not keys or count <= MOST_CURVES / 2
+        is_readable = not keys or curves <= MOST_CURVES / 2
         if (
             is_readable
-            and "first_death_s" in telling
+            and "first_death_s" in worth_plotting
             and not why_no_estimate(runs, "first_death_s")
         ):
             yield picture("Time to the first death", partial(plots.plot_survival, runs))
-    for measure in telling:
+    for measure in worth_plotting:
         words = label_of(runs, measure).words
         words = words.capitalize() if measure in PLOTTED else words
         for key in keys:
@@ -102,8 +118,8 @@ def _pictures(runs: "DataFrame") -> Iterator[Picture]:
             yield picture(words, partial(plots.plot_means, runs, measure))
 
 
-def _tells_apart(runs: "DataFrame", measure: str) -> bool:
-    """Whether the planners differ in it. For a single planner, whether it has anything to show."""
+def _shows_a_difference(runs: "DataFrame", measure: str) -> bool:
+    """Return whether the planners differ in it, or if there is only one, whether its runs do."""
     with warnings.catch_warnings(action="ignore", category=WrsnWarning):
         found = means(runs, measure)
     if found["note"].notna().any() or found["mean"].isna().all():
@@ -112,7 +128,12 @@ def _tells_apart(runs: "DataFrame", measure: str) -> bool:
     is_alone = found["planner"].nunique() == 1
     if is_alone and not keys:
         return bool(runs[measure].nunique() > 1) or measure.endswith("energy_j")
-    groups = (
-        [found["mean"]] if is_alone or not keys else [one for _, one in found.groupby(keys)["mean"]]
-    )
-    return any(not np.allclose(one, one.iloc[0], ROUNDING, 0, equal_nan=True) for one in groups)
+    if is_alone or not keys:
+        groups = [found["mean"]]
+    else:
+        groups = [group for _, group in found.groupby(keys)["mean"]]
+    return any(not _are_equal(group) for group in groups)
+
+
+def _are_equal(values: "Series[float]") -> bool:
+    return bool(np.allclose(values, values.iloc[0], rtol=ROUNDING, atol=0, equal_nan=True))

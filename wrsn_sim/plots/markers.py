@@ -1,4 +1,4 @@
-"""The sensors and chargers at one moment, as the animation and the live view draw them."""
+"""The markers of sensors and chargers, which the animation and the live view share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,20 +7,17 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
 
 from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.maps import LEVEL_COLOURS, MOST_NAMED_CHARGERS, draw_colour_bar, marker_area
 from wrsn_sim.plots.style import INK, RED
-from wrsn_sim.support.arrays import Floats, Point
-
-Mask = NDArray[np.bool_]
+from wrsn_sim.support.arrays import Floats, Mask, Point
 
 PALE_RED = "#eeb58a"
 
 
-class Snapshot:
-    """It makes the artists and their legend entries once. `show` fills them in."""
+class FieldMarkers:
+    """The markers and their legend entries. They are made once, and `show` updates them."""
 
     def __init__(
         self, ax: Axes, points: Floats, chargers: int, level_label: str, has_gaps: bool = False
@@ -31,10 +28,10 @@ class Snapshot:
             return ax.plot([], [], shape, color=colour, ms=size, label=label, **more)[0]
 
         area = 1.5 * marker_area(len(points))
-        (x, y) = points.T
+        x, y = points.T
         size = area**0.5
         self._points = points
-        self.counts = ""
+        self.caption = ""
         self._dots = ax.scatter(
             x,
             y,
@@ -47,10 +44,11 @@ class Snapshot:
             zorder=2,
         )
         draw_colour_bar(ax, self._dots, level_label)
+        cross_width = min(size / 3, 1.2)
         self._requests = mark("o", INK, 1.8 * size, "request", mfc="none", mew=min(size / 6, 0.6))
-        self._off = mark("x", RED, size, "off", mew=min(size / 3, 1.2))
+        self._off = mark("x", RED, size, "off", mew=cross_width)
         label = "was off since the last frame" if has_gaps else None
-        self._was_off = mark("x", PALE_RED, 1.4 * size, label, mew=min(size / 3, 1.2))
+        self._was_off = mark("x", PALE_RED, 1.4 * size, label, mew=cross_width)
         self._chargers = []
         for charger in range(chargers):
             name = "charger" if chargers == 1 else f"charger {charger}"
@@ -60,7 +58,7 @@ class Snapshot:
 
     @property
     def artists(self) -> list[Artist]:
-        """From the lowest to the highest."""
+        """The markers in the order of drawing: a later one covers an earlier one."""
         return [self._was_off, self._dots, self._requests, self._off, *self._chargers]
 
     def show(
@@ -78,4 +76,4 @@ class Snapshot:
             self._was_off.set_data(*self._points[was_off].T)
         for mark, (x, y) in zip(self._chargers, chargers, strict=True):
             mark.set_data([x], [y])
-        self.counts = f"{off.sum():,} off, {requesting.sum():,} requesting"
+        self.caption = f"{off.sum():,} off, {requesting.sum():,} requesting"
