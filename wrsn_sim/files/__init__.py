@@ -1,4 +1,4 @@
-"""Users' files, read as people save them or refused with the mend.
+"""Users' files: each is read as people save it, or refused with advice on how to correct it.
 
 `layout`, `profile`, `weather` and `yaml_text` each read one kind of file. Bytes become `text`,
 a module of `formats` makes rows of it, `tables` gives the columns their roles, and `places` or

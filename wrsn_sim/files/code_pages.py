@@ -22,8 +22,11 @@ _PLAIN_SYLLABLE = re.compile("[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎᄏᄐᄑᄒ][ᅡ�
 def likely_code_page(data: bytes) -> str:
     words = b" ".join(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", data[:100_000]))
     # A file of numbers has too few words for a detector of languages.
-    if pages := [page for page in _EVERYDAY if _reads_well(words, page)]:
-        return "cp949" if "cp949" in pages and _is_korean(words.decode("cp949")) else pages[0]
+    pages = [page for page in _EVERYDAY if _reads_well(words, page)]
+    if "cp949" in pages and _is_korean(words.decode("cp949")):
+        return "cp949"
+    if pages:
+        return pages[0]
     # A lone é or µ gives nothing to go on, and is nearly always Western.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"
@@ -34,7 +37,7 @@ def likely_code_page(data: bytes) -> str:
 
 
 def _reads_well(words: bytes, page: str) -> bool:
-    """As everyday characters, with two of them in a row or with the sign of a unit."""
+    """Whether it gives everyday characters, with two of them in a row or the sign of a unit."""
     try:
         text = words.decode(page)
         wide = [one.encode(page) for one in text if not one.isascii()]

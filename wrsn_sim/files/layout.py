@@ -21,10 +21,10 @@ from wrsn_sim.files.places.side_by_side import likely_groups, take_apart
 from wrsn_sim.files.places.station import AS_STATION, take_station
 from wrsn_sim.files.places.values import read_ids, read_values
 from wrsn_sim.files.places.vocabulary import VOCABULARY
-from wrsn_sim.files.tables.advice import Reader, Unclear, Words
-from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking, respelt
+from wrsn_sim.files.tables.advice import RoleWords, TableReader, Unclear
+from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking, with_roles
 from wrsn_sim.files.tables.numbers import check_widths, read_numbers
-from wrsn_sim.files.tables.rows import Table
+from wrsn_sim.files.tables.rows import Row, Table
 from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Point
 
@@ -34,6 +34,8 @@ _FLAT_EARTH_M = 500e3  # this far from its origin, the projection stretches leng
 
 @dataclass(frozen=True)
 class Layout:
+    """What a file of positions says."""
+
     points: Floats  # n×2, in metres
     ids: list[str]
     station: Point | None
@@ -45,7 +47,7 @@ class Layout:
 
 def read_layout(
     path: Path,
-    columns: Words = None,
+    columns: RoleWords = None,
     station: bool | None = None,
     origin: Degrees | None = None,
     encoding: str | None = None,
@@ -58,42 +60,43 @@ def read_layout(
     """
     interpret = partial(_interpret, station=station, origin=origin)
     with opened_table(path, VOCABULARY, encoding) as table:
-        return Reader(VOCABULARY, interpret, likely_lists, _describe).read(table, columns)
+        return TableReader(VOCABULARY, interpret, likely_lists, _describe).read(table, columns)
 
 
 def _interpret(
     table: Table, words: Sequence[str] | None, station: bool | None, origin: Degrees | None
 ) -> Layout:
     take_apart(table, words or [])
-    roles = _columns(table, words)
-    places = {column.role: place for place, column in enumerate(roles)}
+    columns = _columns(table, words)
+    places = {column.role: place for place, column in enumerate(columns)}
     pair = next(pair for pair in VOCABULARY.pairs if set(pair) <= set(places))
     position = [places[role] for role in pair]
-    _check_units(table, roles, position)
-    station_row = take_station(table, roles, position, station)
-    limits.SENSORS.check(count := len(table.rows), str(table.path))
+    _check_units(table, columns, position)
+    station_row = take_station(table, columns, position, station)
+    count = len(table.rows)
+    limits.SENSORS.check(count, str(table.path))
 
-    located = replace(table, rows=[*table.rows, station_row] if station_row else table.rows)
-    check_widths(located, roles)
+    with_station = replace(table, rows=[*table.rows, station_row] if station_row else table.rows)
+    check_widths(with_station, columns)
     if pair == ("lat", "lon"):
-        degrees = read_degrees(located, roles, position)
+        degrees = read_degrees(with_station, columns, position)
         origin = origin or middle(*degrees[:count].T)
-        points = _projected(located, degrees, origin)
+        points = _projected(with_station, degrees, origin)
     else:
         origin = None
-        points = _metres(located, roles, position, count)
+        points = _metres(with_station, columns, position, count)
     if "z" in places:
         table.notices.append(f"{table.label(places['z'])} is ignored: the field is flat")
     if station is None and not station_row:
         _notice_odd_first_row(table, position)
     return Layout(
         points=points[:count],
-        ids=read_ids(table, roles),
+        ids=read_ids(table, columns),
         station=(float(points[-1, 0]), float(points[-1, 1])) if station_row else None,
-        values=read_values(table, roles),
+        values=read_values(table, columns),
         origin=origin,
         notices=[f"{table.path}: {notice}." for notice in table.notices],
-        columns=list(map(str, roles)),
+        columns=list(map(str, columns)),
     )
 
 
@@ -101,36 +104,44 @@ def _columns(table: Table, words: Sequence[str] | None) -> list[Column]:
     try:
         columns = find_roles(table, VOCABULARY, words)
         angles = {one.role: at for at, one in enumerate(columns) if one.role in ("lat", "lon")}
-        parts = {at for more in further_parts(table, angles).values() for at in more}
-        columns = [Column(stated=True) if at in parts else one for at, one in enumerate(columns)]
+        for places in further_parts(table, angles).values():
+            for place in places:
+                columns[place] = Column(stated=True)  # read as a part of its angle
         columns = checked(table, VOCABULARY, columns)
     except Unclear as unclear:
         # A header that repeats is no reason to skip half of the sensors.
         raise Unclear(unclear, list(likely_groups(table)) or unclear.lists) from None
-    pairs = [pair for pair in VOCABULARY.pairs if set(pair) <= {one.role for one in columns}]
+    roles = {column.role for column in columns}
+    pairs = [pair for pair in VOCABULARY.pairs if set(pair) <= roles]
     if not pairs:
         raise lacking(table, "x and y, or lat and lon")
     if len(pairs) > 1:
-        lists = [respelt(columns, dict.fromkeys(pair, "skip")) for pair in pairs]
+        lists = [with_roles(columns, dict.fromkeys(pair, "skip")) for pair in pairs]
         raise Unclear(table.fault("it has both x,y and lat,lon."), lists)
     return columns
 
 
 def _describe(layout: Layout) -> str | None:
+    """The layout in a few words, or None if nobody would mean such a layout."""
     count = len(layout.ids)
     sides = np.ptp(layout.points, axis=0)
     is_one_of_many_cells = count == 1 and len(layout.columns) > 3
     mostly_repeat = 2 * len(np.unique(layout.points, axis=0)) < count
     if is_one_of_many_cells or mostly_repeat or is_absurdly_small(layout.points):
         return None
-    text = f"{count:,} sensor{'s' * (count > 1)} over {_extent(sides)}"
+    noun = "sensors" if count > 1 else "sensor"
+    text = f"{count:,} {noun} over {_extent(sides)}"
     if layout.origin:
-        north, east = layout.origin
-        text += f", near {abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
+        latitude, longitude = layout.origin
+        north_or_south = "S" if latitude < 0 else "N"
+        east_or_west = "W" if longitude < 0 else "E"
+        text += f", near {abs(latitude):.2f}° {north_or_south}"
+        text += f", {abs(longitude):.2f}° {east_or_west}"
     return text
 
 
 def _extent(sides: Floats) -> str:
+    """A width and a height in metres, as text such as `1.2 × 3 km`."""
     size, unit = (1000, "km") if sides.max() >= 1000 else (1, "m")
     width, height = (
         f"{side:,.0f}" if side >= 10 else f"{side:.2g}" for side in sides.round(6) / size
@@ -140,8 +151,10 @@ def _extent(sides: Floats) -> str:
 
 def _projected(table: Table, degrees: Floats, origin: Degrees) -> Floats:
     points = project(degrees[:, 0], degrees[:, 1], origin)
-    if (reach := np.hypot(*points.T).max()) > _FLAT_EARTH_M:
-        stray = table.rows[np.hypot(*(points - np.median(points, axis=0)).T).argmax()]
+    reach = np.hypot(*points.T).max()
+    if reach > _FLAT_EARTH_M:
+        from_median = points - np.median(points, axis=0)
+        stray = table.rows[np.hypot(*from_median.T).argmax()]
         table.notices.append(
             f"points lie up to {reach / 1000:,.0f} km from the origin, where a flat map distorts "
             f"distances; check {table.line_word} {stray.line}, the farthest from the rest"
@@ -149,25 +162,27 @@ def _projected(table: Table, degrees: Floats, origin: Degrees) -> Floats:
     return points
 
 
-def _check_units(table: Table, roles: list[Column], position: list[int]) -> None:
-    x, y = (roles[place] for place in position)
+def _check_units(table: Table, columns: list[Column], position: list[int]) -> None:
+    x, y = (columns[place] for place in position)
     if x.scale != y.scale and not (x.unit and y.unit):
-        both = respelt(roles, {axis: f"{axis}_{x.unit or y.unit}" for axis in "xy"})
+        both = with_roles(columns, {axis: f"{axis}_{x.unit or y.unit}" for axis in "xy"})
         raise Unclear(table.fault("only one of x and y has a unit. Name one for each."), [both])
 
 
-def _metres(table: Table, roles: list[Column], position: list[int], count: int) -> Floats:
-    """The first `count` rows are sensors."""
+def _metres(table: Table, columns: list[Column], position: list[int], count: int) -> Floats:
+    """The x and y of each row, in metres. The first `count` rows are the sensors."""
     if any(table.kind(place) == "angle" for place in position):
         raise Unclear(table.fault("these are degrees, not metres.", table.rows[0]))
-    points = np.column_stack(read_numbers(table, roles, position))
-    is_stated = any(roles[place].stated or roles[place].unit for place in position)
+    points = np.column_stack(read_numbers(table, columns, position))
+    is_stated = any(columns[place].stated or columns[place].unit for place in position)
     if not is_stated and look_like_degrees(points[:count]):
         problem = f"{points[0, 0]}, {points[0, 1]} and the rest look like degrees. {_AS_METRES}"
-        orders = [{"x": "lat", "y": "lon"}, {"x": "lon", "y": "lat"}][:: -1 if table.header else 1]
-        lists = [respelt(roles, order) for order in (*orders, {})]
+        orders = [{"x": "lat", "y": "lon"}, {"x": "lon", "y": "lat"}]
+        if table.header:  # on a map, a column named x is the longitude
+            orders.reverse()
+        lists = [with_roles(columns, order) for order in (*orders, {})]
         raise Unclear(table.fault(problem, table.rows[0]), lists)
-    if is_absurdly_small(points[:count]) and roles[position[0]].scale >= 1:
+    if is_absurdly_small(points[:count]) and columns[position[0]].scale >= 1:
         table.notices.append(
             f"as metres, the field is only {_extent(np.ptp(points[:count], axis=0))}; if the "
             "numbers are degrees, give the roles lat and lon, or else name a unit, as in x_km"
@@ -177,8 +192,13 @@ def _metres(table: Table, roles: list[Column], position: list[int], count: int) 
 
 def _notice_odd_first_row(table: Table, position: list[int]) -> None:
     """Whole numbers above fractions may be a station, the field's size, or numbered columns."""
-    whole = (all(row.cells[place].isdecimal() for place in position) for row in table.rows)
-    if not table.header and len(table.rows) > 5 and next(whole) and not any(whole):
+
+    def is_whole(row: Row) -> bool:
+        return all(row.cells[place].isdecimal() for place in position)
+
+    if table.header or len(table.rows) <= 5:
+        return
+    if is_whole(table.rows[0]) and not any(map(is_whole, table.rows[1:])):
         table.notices.append(
             f"line {table.rows[0].line} is read as a sensor, though it alone holds whole numbers; "
             f"if it is the station, give {AS_STATION}, and if it is no position, put # before it"

@@ -42,10 +42,13 @@ def read_profile(
     Timestamps count from the first. What is left out of the file is reported as a warning.
     """
     series = read_series(path, _VOCABULARY, options or Options(), _describe)
-    times, watts = steps.without_repeats(series.moments.seconds, _watts(series, voltage))
+    times, watts = steps.without_repeats(series.timeline.seconds, _watts(series, voltage))
     if watts.min() < 0:
-        lasts = watts[-1] >= 0  # one noisy sample must not stand for a long pause
-        end = max(times[0] + period, times[-1]) if period and lasts else steps.end_of(times)
+        # One noisy sample in the last row must not stand for a long pause.
+        if period and watts[-1] >= 0:
+            end = max(times[0] + period, times[-1])
+        else:
+            end = steps.end_of(times)
         watts = _without_noise(series, times, watts, end)
     for notice in series.table.notices:
         warn(f"{path}: {notice}.")
@@ -56,10 +59,12 @@ def _watts(series: Series, voltage: float | None) -> Floats:
     values = series.values
     notices = series.table.notices
     if "power" in values:
-        notices += ["`voltage` is unused, since the power is given"] * (voltage is not None)
+        if voltage is not None:
+            notices.append("`voltage` is unused, since the power is given")
         return values["power"]
     if voltage is not None:
-        notices += ["`voltage` is used in place of the column"] * ("voltage" in values)
+        if "voltage" in values:
+            notices.append("`voltage` is used in place of the column")
         return values["current"] * voltage
     if "voltage" not in values:
         raise series.table.fault(
@@ -70,6 +75,7 @@ def _watts(series: Series, voltage: float | None) -> Floats:
 
 
 def _without_noise(series: Series, times: Floats, watts: Floats, end: float) -> Floats:
+    """The powers with no negative sample, and with the same total energy."""
     sums = steps.running_sums(times, watts, end)
     given_back = (np.maximum.accumulate(sums) - sums).max()
     is_small = -watts.min() <= NOISE * watts.max() or given_back <= NOISE * sums.max()
@@ -89,13 +95,15 @@ def _without_noise(series: Series, times: Floats, watts: Floats, end: float) -> 
 
 
 def _describe(series: Series) -> str | None:
-    times = series.moments.seconds
+    """The profile in a few words, or None if nobody would mean such a profile."""
+    times = series.timeline.seconds
     role = series.role
     if times[-1] == times[0]:
         return None
     mean = steps.running_sums(times, series.values[role], times[-1])[-1] / (times[-1] - times[0])
     if not 0 < mean < 1e6:
         return None
-    level = readable(mean, "W").replace("W", "W" if role == "power" else "A")
-    proviso = "" if series.unit else f", if it is in {'watts' if role == 'power' else 'amperes'}"
+    symbol, unit = ("W", "watts") if role == "power" else ("A", "amperes")
+    level = readable(mean, "W").replace("W", symbol)
+    proviso = "" if series.unit else f", if it is in {unit}"
     return f"{series.summary()}, with a mean of {level}{proviso}"

@@ -23,7 +23,8 @@ _LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 
 def read_text(path: Path) -> str:
     """The text of a file, with `\\n` for every line end."""
-    return decode(data := read_bytes(path), path, encoding_of(data))
+    data = read_bytes(path)
+    return decode(data, path, encoding_of(data))
 
 
 def read_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
@@ -43,6 +44,7 @@ def read_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
 
 
 def decode(data: bytes, path: Path, encoding: str) -> str:
+    """The text, with `\\n` for every line end. Binary data is refused."""
     mend = "Save it as plain text or CSV, in UTF-8."
     try:
         text = data.decode(encoding)
@@ -68,7 +70,7 @@ def encoding_of(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     if b"\0" in data:
-        return max(_WIDE_ENCODINGS, key=lambda wide: _printable_ascii(data[:4096], wide))
+        return max(_WIDE_ENCODINGS, key=lambda wide: _count_printable(data[:4096], wide))
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
@@ -76,5 +78,5 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
-def _printable_ascii(data: bytes, encoding: str) -> int:
+def _count_printable(data: bytes, encoding: str) -> int:
     return sum(" " <= character <= "~" for character in data.decode(encoding, "ignore"))

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_sim.files.formats.weather import Rows, read_weather_format
+from wrsn_sim.files.formats.weather import SunRows, read_weather_format
 from wrsn_sim.files.series import steps
 from wrsn_sim.files.series.days import day_number, row_lengths, whole_days
 from wrsn_sim.files.series.reading import Options, Series, read_series
 from wrsn_sim.files.series.roles import SPELLING, TIME_ROLES
 from wrsn_sim.files.tables.advice import Unclear
-from wrsn_sim.files.tables.columns import respelt
+from wrsn_sim.files.tables.columns import with_roles
 from wrsn_sim.files.tables.names import Role, Vocabulary
 from wrsn_sim.files.text import read_bytes
 from wrsn_sim.support import limits
@@ -43,7 +43,8 @@ _VOCABULARY = Vocabulary(
     examples="time_h, irradiance_kW/m2 or irradiation_J/cm2",
     plain_form="Save it as two columns, under the header time,irradiance, in W/m².",
 )
-POSSIBLE = (-50.0, 2000.0)  # W/m². An instrument reads a little below 0 at night.
+LEAST_IRRADIANCE = -50.0  # W/m². An instrument reads a little below 0 at night.
+MOST_IRRADIANCE = 2000.0
 _USUAL_YEAR = 2001  # which has no 29 February
 
 
@@ -62,7 +63,8 @@ def read_weather(path: Path, options: Options, start: str | None) -> Weather:
     if rows := read_weather_format(re.sub("\r+\n?", "\n", text), path):
         if options.columns:
             warn(f"{path}: `columns` is unused, since the format says which is the irradiance.")
-        for at in _impossible(rows.irradiance):
+        at = _first_impossible(rows.irradiance)
+        if at is not None:
             raise InputError(f"{path}, row {at + 1} of its data: {_complaint(rows.irradiance[at])}")
     else:
         rows = _read_table(path, options, needs_dates=bool(start))
@@ -70,7 +72,8 @@ def read_weather(path: Path, options: Options, start: str | None) -> Weather:
     if start:
         days = rows.days[: max(count, int(times[-1] // DAY) + 1)]
         times = times - day_number(start, days, path) * DAY
-    times = times % (period := count * DAY)
+    period = count * DAY
+    times = times % period
     order = np.argsort(times, kind="stable")
     times = times[order]
     irradiance = np.maximum(irradiance[order], 0.0)
@@ -81,14 +84,14 @@ def read_weather(path: Path, options: Options, start: str | None) -> Weather:
     return Weather(times[changes], irradiance[changes], period)
 
 
-def _read_table(path: Path, options: Options, needs_dates: bool) -> Rows:
+def _read_table(path: Path, options: Options, needs_dates: bool) -> SunRows:
     series = read_series(path, _VOCABULARY, options, _describe, _check)
-    moments = series.moments
+    timeline = series.timeline
     notices = series.table.notices
-    if needs_dates and moments.doubt:
-        raise series.table.fault(moments.doubt)
+    if needs_dates and timeline.doubt:
+        raise series.table.fault(timeline.doubt)
     times, irradiance = steps.without_repeats(
-        moments.seconds + moments.first_clock, _irradiance(series)
+        timeline.seconds + timeline.first_clock, _irradiance(series)
     )
     if 0 < irradiance.max() < 15 and not series.unit:
         notices.append("it is very dark as W/m²; if it has another unit, name that in the header")
@@ -96,34 +99,40 @@ def _read_table(path: Path, options: Options, needs_dates: bool) -> Rows:
         warn(f"{path}: {notice}.")
     empty_days = int(times[0] // DAY)
     times = times - empty_days * DAY
-    first = (moments.first_day or date(_USUAL_YEAR, 1, 1)) + timedelta(empty_days)
+    first = (timeline.first_day or date(_USUAL_YEAR, 1, 1)) + timedelta(empty_days)
     count = min(int(steps.end_of(times) // DAY) + 2, (date.max - first).days)
-    return Rows(times, irradiance, [first + timedelta(day) for day in range(count)])
+    return SunRows(times, irradiance, [first + timedelta(day) for day in range(count)])
 
 
 def _check(series: Series) -> None:
     _check_unit_of_time(series)
-    for at in _impossible(irradiance := _irradiance(series)):
+    irradiance = _irradiance(series)
+    at = _first_impossible(irradiance)
+    if at is not None:
         raise series.fault(at, series.role, _complaint(irradiance[at]))
 
 
 def _check_unit_of_time(series: Series) -> None:
     """Bare numbers are seconds elsewhere, but few record the sun every few seconds."""
     places = [at for at, one in enumerate(series.columns) if one.role == "time" and not one.unit]
-    is_bare = places and not series.moments.first_day and series.table.kind(places[0]) == "number"
-    if is_bare and len(series.lines) > 1 and np.median(np.diff(series.moments.seconds)) <= 24:
-        lists = [respelt(series.columns, {"time": f"time_{unit}"}) for unit in ("h", "min", "s")]
+    if not places or series.timeline.first_day or series.table.kind(places[0]) != "number":
+        return
+    if len(series.lines) > 1 and np.median(np.diff(series.timeline.seconds)) <= 24:
+        lists = [with_roles(series.columns, {"time": f"time_{unit}"}) for unit in ("h", "min", "s")]
         raise Unclear(series.fault(0, "time", "the times need a unit."), lists)
 
 
 def _irradiance(series: Series) -> Floats:
+    """The mean irradiance during each row, in W/m²."""
     if "irradiance" in series.values:
         return series.values["irradiance"]
-    return np.asarray(series.values["irradiation"] / row_lengths(series.moments.seconds))
+    return np.asarray(series.values["irradiation"] / row_lengths(series.timeline.seconds))
 
 
-def _impossible(irradiance: Floats) -> list[int]:
-    return list(np.flatnonzero(~((POSSIBLE[0] <= irradiance) & (irradiance <= POSSIBLE[1])))[:1])
+def _first_impossible(irradiance: Floats) -> int | None:
+    """The index of the first value that no sunshine on Earth has."""
+    is_possible = (irradiance >= LEAST_IRRADIANCE) & (irradiance <= MOST_IRRADIANCE)
+    return None if is_possible.all() else int(is_possible.argmin())
 
 
 def _complaint(irradiance: float) -> str:
@@ -134,7 +143,8 @@ def _complaint(irradiance: float) -> str:
 
 
 def _describe(series: Series) -> str | None:
-    times = series.moments.seconds
+    """The sunshine in a few words, or None if it has no length or no light."""
+    times = series.timeline.seconds
     irradiance = _irradiance(series)
     if times[-1] == times[0] or irradiance.max() <= 0:
         return None

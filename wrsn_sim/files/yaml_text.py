@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
@@ -26,11 +26,29 @@ _LAYOUT_SPACES = re.compile(
 )
 
 
+class Duplicate(NamedTuple):
+    """A key that one mapping has twice."""
+
+    key: Key
+    first_line: int
+    line: int
+
+
 @dataclass
 class Document:
+    """The data of a YAML text, and the line on which each key stands."""
+
     data: Any = None
     lines: dict[Key, int] = field(default_factory=dict)
-    duplicates: list[tuple[Key, int, int]] = field(default_factory=list)  # with both lines
+    duplicates: list[Duplicate] = field(default_factory=list)
+
+
+class _Anchor(NamedTuple):
+    """A value that aliases may repeat, and what each repeat counts towards the limits."""
+
+    value: Any
+    size: int
+    depth: int
 
 
 def read_yaml(text: str, name: str) -> Document:
@@ -41,8 +59,11 @@ def read_yaml(text: str, name: str) -> Document:
     except (YAMLError, AssertionError) as error:
         mark = getattr(error, "problem_mark", None)
         opened = getattr(error, "context_mark", None)
-        where = f", line {mark.line + 1}" if mark else ""
-        since = f" (from line {opened.line + 1})" if opened and opened.line != mark.line else ""  # type: ignore[union-attr]
+        where = since = ""
+        if mark:
+            where = f", line {mark.line + 1}"
+            if opened and opened.line != mark.line:
+                since = f" (from line {opened.line + 1})"
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
         raise InputError(
             f"{name}{where}: this is not YAML: {problem}{since}. Check the brackets, quotes and "
@@ -60,14 +81,15 @@ def _with_plain_spaces(text: str) -> str:
 
 
 class _Builder:
-    """Built from the parser's events, so that a limit stops a large text before it is held."""
+    """Builds a document event by event, so that a limit stops a large text before it is held."""
 
     def __init__(self, stream: Iterator[Any], name: str) -> None:
         self.stream = stream
         self.name = name
         self.result = Document()
-        self.anchors: dict[str, tuple[Any, int, int]] = {}  # with its size and its depth
-        self.size = self.deepest = 0
+        self.anchors: dict[str, _Anchor] = {}
+        self.size = 0  # the number of values so far, with aliases expanded
+        self.deepest = 0
         self.most_values = limits.YAML_VALUES.value
         self.most_depth = limits.YAML_DEPTH.value
 
@@ -75,9 +97,11 @@ class _Builder:
         for event in self.stream:
             if isinstance(event, events.DocumentStartEvent):
                 value = self.value(next(self.stream), ())
-                if value is not None and self.result.data is not None:
+                if value is None:
+                    continue
+                if self.result.data is not None:
                     raise self.fault(event, "a second document starts here. Keep one in a file")
-                self.result.data = self.result.data if value is None else value
+                self.result.data = value
         return self.result
 
     def value(self, event: Any, key: Key) -> Any:
@@ -86,25 +110,26 @@ class _Builder:
                 raise self.fault(
                     event, f"*{event.anchor} is not defined above. Define it, or quote it"
                 )
-            value, size, depth = self.anchors[event.anchor]
-            self.grow(size, len(key) + depth)
-            return value
+            anchor = self.anchors[event.anchor]
+            self.grow(anchor.size, len(key) + anchor.depth)
+            return anchor.value
         if event.tag and not _CORE_TAGS.fullmatch(str(event.tag)):
             raise self.fault(event, f"the tag {event.tag} is not plain data. Remove it")
-        size = self.size
-        deepest = self.deepest
+        size_before = self.size
+        deepest_before = self.deepest
         self.deepest = 0
         self.grow(1, len(key))
         if isinstance(event, events.ScalarEvent):
             is_text = event.style or str(event.tag).endswith(":str")
             value = event.value if is_text else _scalar(event.value)
+        elif isinstance(event, events.MappingStartEvent):
+            value = self.mapping(key)
         else:
-            value = (
-                self.mapping(key) if isinstance(event, events.MappingStartEvent) else self.list(key)
-            )
+            value = self.list(key)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.size - size, self.deepest - len(key)
-        self.deepest = max(self.deepest, deepest)
+            size = self.size - size_before
+            self.anchors[event.anchor] = _Anchor(value, size, self.deepest - len(key))
+        self.deepest = max(self.deepest, deepest_before)
         return value
 
     def list(self, key: Key) -> Any:
@@ -123,18 +148,22 @@ class _Builder:
             inner = (*key, event.value)
             line = event.start_mark.line + 1
             if event.value in own:
-                self.result.duplicates.append((inner, self.result.lines[inner], line))
+                self.result.duplicates.append(Duplicate(inner, self.result.lines[inner], line))
             self.result.lines[inner] = line
             own[event.value] = self.value(next(self.stream), inner)
         merged = own.pop("<<", [])
-        for other in merged if isinstance(merged, list) else [merged]:
+        if not isinstance(merged, list):
+            merged = [merged]
+        for other in merged:
             if not isinstance(other, dict):
                 raise self.fault(event, "<< merges mappings only. Give it one")
             own = other | own
         return own
 
     def grow(self, values: int, depth: int) -> None:
-        self.size, self.deepest = self.size + values, max(self.deepest, depth)
+        """Count more values, at that depth, and refuse a text that passes a limit."""
+        self.size += values
+        self.deepest = max(self.deepest, depth)
         if self.size > self.most_values or depth > self.most_depth:
             limits.YAML_VALUES.check(self.size, self.name)
             limits.YAML_DEPTH.check(depth, self.name)
@@ -147,7 +176,8 @@ def _scalar(text: str) -> Any:
     if _INTEGER.fullmatch(text):
         return int(text)
     if _FLOAT.fullmatch(text):
-        return float(text.replace(".", "") if text[-1].isalpha() else text)
+        is_word = text[-1].isalpha()  # .inf or .nan
+        return float(text.replace(".", "") if is_word else text)
     return _WORDS.get(text.lower(), text)
 
 

@@ -15,7 +15,7 @@ from wrsn_sim.files.formats.point_lists import read_point_list
 from wrsn_sim.files.formats.workbook import is_workbook, read_workbook
 from wrsn_sim.files.tables.names import Vocabulary
 from wrsn_sim.files.tables.rows import Table
-from wrsn_sim.files.tables.table import tidied
+from wrsn_sim.files.tables.tidying import tidied
 from wrsn_sim.files.text import decode, encoding_of, read_bytes
 from wrsn_sim.support import limits
 from wrsn_sim.support.errors import InputError
@@ -23,27 +23,34 @@ from wrsn_sim.support.errors import InputError
 
 @contextlib.contextmanager
 def opened_table(path: Path, vocabulary: Vocabulary, encoding: str | None) -> Iterator[Table]:
-    """Within this, the fault of a file in a foreign format names that format."""
+    """The file's table. An `InputError` in the block gains a note on its format or encoding."""
     is_log = "time" in vocabulary.roles
     data = read_bytes(path, limits.LOG_BYTES if is_log else limits.FILE_BYTES)
-    guess = ""
+    note = ""
     try:
-        if is_workbook(data := _unpacked_map(data, path) or data):
+        data = _unpacked_map(data, path) or data
+        if is_workbook(data):
             table = tidied(read_workbook(data, path), vocabulary)
         else:
-            text = decode(data, path, taken := encoding or encoding_of(data))
-            guess = "" if encoding or taken.startswith("utf") else _guess(taken, text, vocabulary)
-            special = None if is_log else _places(text, path, vocabulary)
+            taken = encoding or encoding_of(data)
+            text = decode(data, path, taken)
+            if not encoding and not taken.startswith("utf"):
+                note = _note_on_encoding(taken, text, vocabulary)
+            special = None if is_log else _read_layout_format(text, path, vocabulary)
             table = special or tidied(read_delimited(text, path, in_blocks=is_log), vocabulary)
-        table.notices += [guess] * bool(guess)
+        if note:
+            table.notices.append(note)
         yield table
     except InputError as error:
         if foreign := foreign_format(data):
             raise InputError(f"{path}: {foreign}") from None
-        raise InputError(f"{error} Note that {guess}.") if guess else error from None
+        if note:
+            raise InputError(f"{error} Note that {note}.") from None
+        raise error from None
 
 
-def _places(text: str, path: Path, vocabulary: Vocabulary) -> Table | None:
+def _read_layout_format(text: str, path: Path, vocabulary: Vocabulary) -> Table | None:
+    """The table, if the text is in a format that only layouts have."""
     return (
         read_map(text, path, vocabulary)
         or read_benchmark(text, path)
@@ -51,7 +58,7 @@ def _places(text: str, path: Path, vocabulary: Vocabulary) -> Table | None:
     )
 
 
-def _guess(encoding: str, text: str, vocabulary: Vocabulary) -> str:
+def _note_on_encoding(encoding: str, text: str, vocabulary: Vocabulary) -> str:
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:100_000])
     example = f", which gives {word[0]!r}" if word else ""
     return (
@@ -61,7 +68,7 @@ def _guess(encoding: str, text: str, vocabulary: Vocabulary) -> str:
 
 
 def _unpacked_map(data: bytes, path: Path) -> bytes | None:
-    """The KML in a KMZ."""
+    """The KML file inside the data, if that is a KMZ archive."""
     with contextlib.suppress(zipfile.BadZipFile), zipfile.ZipFile(BytesIO(data)) as archive:
         for member in archive.infolist():
             if member.filename.lower().endswith(".kml"):

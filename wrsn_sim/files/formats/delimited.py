@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count, pairwise
 from pathlib import Path
 
@@ -28,6 +28,7 @@ BLOCK = 200_000  # characters
 
 
 def read_delimited(text: str, path: Path, in_blocks: bool) -> Table:
+    """With `in_blocks`, only the first block is split now, and the others when they are read."""
     ends = _block_ends(text) if in_blocks else [len(text)]
     lines = [_without_decoration(line) for line in text[: ends[0]].split("\n")]
     if declared := _DECLARED_SEPARATOR.fullmatch(lines[0]):
@@ -37,25 +38,27 @@ def read_delimited(text: str, path: Path, in_blocks: bool) -> Table:
         content = [line for line in lines if line.strip() and not COMMENT.match(line)]
         sample = content[:: len(content) // 200 + 1]
         separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
-    second_line = len(lines) + 1
+    after_first_block = len(lines) + 1
 
     def later_rows() -> Iterator[list[Row]]:
-        first = second_line
+        first = after_first_block
         for start, end in pairwise(ends):
-            yield _block_rows(block := text[start + 1 : end], first, separator, path)
+            block = text[start + 1 : end]
+            yield _block_rows(block, first, separator, path)
             first += block.count("\n") + 1
 
     return Table(path, sorted(_rows(lines, 1, separator, path)), separator, later_rows=later_rows)
 
 
 def _block_ends(text: str) -> list[int]:
-    """Line ends, none of them inside quotes."""
+    """The offset at which each block ends: a line end that is not inside quotes."""
     ends = []
     start = 0
     end = text.find("\n", BLOCK)
     while end > 0:
         if text.count('"', start, end) % 2 == 0 or end - start > 10 * BLOCK:
-            ends.append(start := end)
+            ends.append(end)
+            start = end
         end = text.find("\n", end + BLOCK)
     return [*ends, len(text)]
 
@@ -64,9 +67,12 @@ def _block_rows(block: str, first: int, separator: str, path: Path) -> list[Row]
     lines = block.split("\n")
     if any(special in block for special in _SPECIAL):
         return sorted(_rows(list(map(_without_decoration, lines)), first, separator, path))
-    # The same rows, but sooner.
-    if separator == " ":
-        cells = [_split(line, " ") for line in lines] if ":" in block else map(str.split, lines)
+    # With no quotes and no comments, plain splitting gives the same rows faster.
+    cells: Iterable[list[str]]
+    if separator == " " and ":" in block:
+        cells = [_split(line, " ") for line in lines]
+    elif separator == " ":
+        cells = map(str.split, lines)
     elif " " in block or "\t" in block or not block.isascii():
         cells = [list(map(str.strip, line.split(separator))) for line in lines]
     else:
@@ -75,6 +81,7 @@ def _block_rows(block: str, first: int, separator: str, path: Path) -> list[Row]
 
 
 def _without_decoration(line: str) -> str:
+    """The line without a comment at its end. A rule such as `-----` becomes empty."""
     if _RULE.fullmatch(line):
         return ""
     return line if COMMENT.match(line) else _END_COMMENT.sub("", line)
@@ -88,19 +95,23 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many lines become clean rows of one width, and how many are split at all."""
+    """A score: the most clean rows of one width, or else the number of lines that it splits."""
     rows = [_split(line, separator) for line in lines]
     rows = [cells for cells in rows if sum(map(bool, cells)) > 1]
     widths = Counter(len(cells) for cells in rows if _is_clean(cells))
-    return max(widths.values(), default=0), 0 if widths else len(rows)
+    if widths:
+        return max(widths.values()), 0
+    return 0, len(rows)
 
 
 def _is_clean(cells: list[str]) -> bool:
+    """Whether the row holds a value, and no cell holds several numbers."""
     texts = [cell for cell in cells if cell_kind(cell) == "text"]
     return len(texts) < len(cells) and not any(map(_NUMBERS_RUN_TOGETHER.fullmatch, texts))
 
 
 def _rows(lines: list[str], first: int, separator: str, path: Path) -> Iterator[Row]:
+    """The rows, not in the order of their lines. `first` is the number of the first line."""
     # A comment is split by itself, so that a quote in it cannot reach into the rows below.
     alone = [separator == " " or bool(COMMENT.match(line)) for line in lines]
     for place, line in enumerate(lines):
@@ -124,6 +135,5 @@ def _rows(lines: list[str], first: int, separator: str, path: Path) -> Iterator[
 
 
 def _holds_rows(cell: str, separator: str) -> bool:
-    return (
-        count_numbers([part.strip() for part in re.split(f"[\n{re.escape(separator)}]", cell)]) > 1
-    )
+    parts = re.split(f"[\n{re.escape(separator)}]", cell)
+    return count_numbers([part.strip() for part in parts]) > 1

@@ -9,9 +9,11 @@ _TO_POINTS = "ogr2ogr -f GeoJSON -t_srs EPSG:4326 nodes.geojson FILE"
 
 
 class Format(NamedTuple):
+    """How to recognise a format, and what to tell a user who gives it."""
+
     name: str
     signature: bytes
-    way: str = "Save its table as CSV, with a header."
+    advice: str = "Save its table as CSV, with a header."
     coordinate: str = ""  # finds each x in the text, with `{0}` as x or X; and each y likewise
 
 
@@ -56,17 +58,18 @@ _FORMATS = (
 def foreign_format(data: bytes) -> str | None:
     """What the file is and what to do about it. Ask only after it has proved unreadable."""
     start = data[:100_000].removeprefix(b"\xef\xbb\xbf")
-    for name, signature, way, coordinate in _FORMATS:
-        if re.search(signature, start):
-            command = coordinate and _command(coordinate, data.decode("latin-1"))
-            return f"it is {name}, which wrsn-sim does not read. {command or way}"
+    for form in _FORMATS:
+        if re.search(form.signature, start):
+            command = form.coordinate and _command(form.coordinate, data.decode("latin-1"))
+            return f"it is {form.name}, which wrsn-sim does not read. {command or form.advice}"
     return None
 
 
 def _command(coordinate: str, text: str) -> str:
-    """It is offered only if it finds each x beside its y, in metres."""
+    """A command that extracts the positions; "" unless each x is beside its y, in metres."""
     patterns = [coordinate.format(axis) for axis in ("[xX]", "[yY]")]
-    xs, ys = ([match.start() for match in re.finditer(pattern, text)] for pattern in patterns)
+    xs = [match.start() for match in re.finditer(patterns[0], text)]
+    ys = [match.start() for match in re.finditer(patterns[1], text)]
     in_turn = all(max(one) < min(after) for one, after in pairwise(zip(xs, ys, strict=False)))
     if not (1 < len(xs) == len(ys) and in_turn) or re.search(r"[XY] *= *[\d.]+ *[kcm]m", text):
         return ""

@@ -17,20 +17,37 @@ _POSITION = ("x", "y", "z", "lat", "lon")
 
 
 class Feature(NamedTuple):
+    """One thing on a map."""
+
     points: list[list[Any]]  # east and north; none for a line or an area
     properties: dict[str, Any]
 
 
+class _Point(NamedTuple):
+    """One point of a feature, with its coordinates as the file gives them."""
+
+    north: Any
+    east: Any
+    properties: dict[str, Any]
+
+
 def read_map(text: str, path: Path, vocabulary: Vocabulary) -> Table | None:
-    table = Table(path, [], line_word="point")
-    name = (
-        "GeoJSON" if _GEOJSON.match(text) else (xml := _KML_OR_GPX.match(text)) and xml[1].upper()
-    )
-    if not name:
+    """A row for each point, or None if the text is no map."""
+    if _GEOJSON.match(text):
+        name = "GeoJSON"
+    elif xml := _KML_OR_GPX.match(text):
+        name = xml[1].upper()
+    else:
         return None
+    read_features = {"GeoJSON": _geojson, "KML": _kml, "GPX": _gpx}[name]
+    table = Table(path, [], line_word="point")
     try:
-        features = list({"GeoJSON": _geojson, "KML": _kml, "GPX": _gpx}[name](text, table))
-        points = [(north, east, one) for one in features for east, north, *_ in one.points]
+        features = list(read_features(text, table))
+        points = []
+        for feature in features:
+            points += [
+                _Point(north, east, feature.properties) for east, north, *_ in feature.points
+            ]
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, AttributeError, SyntaxError, RecursionError) as error:
@@ -39,27 +56,26 @@ def read_map(text: str, path: Path, vocabulary: Vocabulary) -> Table | None:
         raise table.fault(f"this {name} holds no points. Export a layer of points, one a sensor.")
     if others := sum(not one.points for one in features):
         table.notices.append(f"ignored: {others:,} lines, areas or other things that are no points")
-    keys = _usable_keys([one.properties for *_, one in points], vocabulary, table)
+    keys = _usable_keys([point.properties for point in points], vocabulary, table)
     table.header = Row(0, [*keys.values(), "lat", "lon"])
-    if all(type(north) in (int, float) and abs(north) > 360 for north, *_ in points):
+    if all(type(point.north) in (int, float) and abs(point.north) > 360 for point in points):
         table.header.cells[-2:] = "y_m", "x_m"
         table.notices.append("its coordinates are no degrees, and are taken as metres")
-    for number, (north, east, one) in enumerate(points, 1):
-        cells = [*map(one.properties.get, keys), north, east]
-        table.rows.append(
-            Row(number, ["" if cell is None else str(cell).strip() for cell in cells])
-        )
+    for number, point in enumerate(points, 1):
+        values = [*map(point.properties.get, keys), point.north, point.east]
+        cells = ["" if value is None else str(value).strip() for value in values]
+        table.rows.append(Row(number, cells))
     return table
 
 
 def _usable_keys(
     rows: list[dict[str, Any]], vocabulary: Vocabulary, table: Table
 ) -> dict[str, str]:
-    """Each with its column's name. The geometry gives the position, and names often repeat."""
+    """The properties to keep, each with its column's name. The geometry gives the position."""
     keys = {}
     for key in dict.fromkeys(key for row in rows for key in row):
         role, _ = vocabulary.recognise(key) or ("", "")
-        if role == "id" and len({str(row.get(key, "")) for row in rows} - {"", "None"}) < len(rows):
+        if role == "id" and _count_distinct(rows, key) < len(rows):
             table.notices.append(f"{key!r} gives no ids, since some are missing or repeat")
             keys[key] = "kind"  # which may still name the station
         elif role not in _POSITION:
@@ -67,9 +83,16 @@ def _usable_keys(
     return keys
 
 
+def _count_distinct(rows: list[dict[str, Any]], key: str) -> int:
+    return len({str(row.get(key, "")) for row in rows} - {"", "None"})
+
+
 def _geojson(text: str, table: Table) -> Iterator[Feature]:
     top = json.loads(text)
-    system = isinstance(top, dict) and ((top.get("crs") or {}).get("properties") or {}).get("name")
+    system = None
+    if isinstance(top, dict):
+        crs = top.get("crs") or {}
+        system = (crs.get("properties") or {}).get("name")
     features = list(_features(top, {}))
     if system:
         from pyproj import Transformer
@@ -94,8 +117,10 @@ def _features(part: Any, properties: dict[str, Any]) -> Iterator[Feature]:
     elif part is not None and (inner := part.get("features") or part.get("geometries")):
         yield from _features(inner, properties)
     else:
-        kind, places = (part.get("type"), part.get("coordinates")) if part else ("", [])
-        yield Feature({"Point": [places], "MultiPoint": places}.get(kind, []), properties)
+        geometry = part or {}
+        places: Any = geometry.get("coordinates")
+        points_by_type = {"Point": [places], "MultiPoint": places}
+        yield Feature(points_by_type.get(geometry.get("type", ""), []), properties)
 
 
 def _kml(text: str, table: Table) -> Iterator[Feature]:
@@ -120,7 +145,8 @@ def _gpx(text: str, table: Table) -> Iterator[Feature]:
 
 
 def _name(element: ElementTree.Element) -> dict[str, Any]:
-    return {"name": name} if (name := element.findtext("{*}name")) else {}
+    name = element.findtext("{*}name")
+    return {"name": name} if name else {}
 
 
 def _xml(text: str) -> ElementTree.Element:

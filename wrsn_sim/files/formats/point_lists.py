@@ -10,12 +10,14 @@ PAIR = re.compile(rf"[(\[]\s*{_NUMBER}(?:\s*,\s*|\s+){_NUMBER}\s*[)\]]")
 
 
 def read_point_list(text: str, path: Path) -> Table | None:
+    """A row for each point, or None if the text holds anything but such a list."""
     if not re.match(r'[\s"]*[(\[]', text) or PAIR.sub("", text).strip('()[],;" \t\n'):
         return None
     table = Table(path, [], line_word="point")
     table.rows = [Row(at, list(pair)) for at, pair in enumerate(PAIR.findall(text), 1)]
     lists = [line for line in text.split("\n") if len(PAIR.findall(line)) > 1]
-    is_one = len(re.findall(r"[(\[]\s*[(\[]", text)) <= 1
-    if not is_one or sum(not line.rstrip().endswith(",") for line in lists) > 1:
+    openings = len(re.findall(r"[(\[]\s*[(\[]", text))
+    endings = sum(not line.rstrip().endswith(",") for line in lists)
+    if openings > 1 or endings > 1:
         raise table.fault("it holds several lists of points. Keep one of them in the file.")
     return table if table.rows else None

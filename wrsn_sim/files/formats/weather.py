@@ -17,13 +17,17 @@ from wrsn_sim.support.units import DAY
 Frame = Any  # of pandas, which is slow to load
 
 
-class Rows(NamedTuple):
+class SunRows(NamedTuple):
+    """The rows of a weather file, with their irradiance in W/m²."""
+
     times: Floats  # at which each row begins, in seconds after the first midnight
     irradiance: Floats
     days: list[date]  # from that midnight on
 
 
 class _Format(NamedTuple):
+    """How to recognise a format, and how to read it with pvlib."""
+
     name: str
     signature: str
     read: Callable[[Any, str], Frame]  # from pvlib.iotools and the text
@@ -56,7 +60,8 @@ _FORMATS = (
 )
 
 
-def read_weather_format(text: str, path: Path) -> Rows | None:
+def read_weather_format(text: str, path: Path) -> SunRows | None:
+    """The rows, or None if the text is in none of these formats."""
     form = next((one for one in _FORMATS if re.match(one.signature, text)), None)
     if not form:
         return None
@@ -84,16 +89,20 @@ def read_weather_format(text: str, path: Path) -> Rows | None:
 
 
 def _irradiance(frame: Frame) -> Floats:
-    """On level ground, or on the panel that a PVGIS series was made for."""
+    """The irradiance in W/m²: on level ground, or on the panel of a PVGIS series."""
     parts = ["poa_direct", "poa_sky_diffuse", "poa_ground_diffuse"]
-    names = [name for name in ("ghi", "poa_global") if name in frame][:1]
-    names = names or (parts if parts[0] in frame else ["ghi"])
+    if "ghi" in frame:
+        names = ["ghi"]
+    elif "poa_global" in frame:
+        names = ["poa_global"]
+    else:
+        names = parts if parts[0] in frame else ["ghi"]  # the error then names the usual column
     return np.asarray(frame[names].to_numpy(float).sum(axis=1))
 
 
 def _rows(
     form: _Format, clocks: Floats, step: float, irradiance: Floats, stamps: Any, path: Path
-) -> Rows:
+) -> SunRows:
     """Rows are counted, and their years not trusted: a typical year mixes several."""
     since_first = np.arange(len(clocks)) * step
     grain = 3600.0 if form.name == "EPW" else 1.0
@@ -103,6 +112,7 @@ def _rows(
             f"{path}: its rows are not evenly spaced, so some are missing. Download "
             "it again, or save its times and its irradiance under the header time,irradiance."
         )
-    first = clocks[0] // step * step if form.stamp_at is None else clocks[0] - form.stamp_at * step
+    stamp = clocks[0]
+    first = stamp // step * step if form.stamp_at is None else stamp - form.stamp_at * step
     _, first_of_day = np.unique((first + since_first + step / 2) // DAY, return_index=True)
-    return Rows(first + since_first, irradiance, list(stamps[first_of_day].date))
+    return SunRows(first + since_first, irradiance, list(stamps[first_of_day].date))

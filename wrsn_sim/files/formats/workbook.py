@@ -67,15 +67,14 @@ def _sheets(data: bytes, path: Path) -> Iterator[tuple[str, list[Row]]]:
         limits.FILE_BYTES.check(size, f"{path}, unpacked")
         # Programs that cannot calculate store 0 for each formula, and leave this request.
         uncalculated = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-    results, formulas = (
-        load_workbook(BytesIO(data), read_only=True, data_only=only).worksheets
-        for only in (True, False)
-    )
+    results = load_workbook(BytesIO(data), read_only=True, data_only=True).worksheets
+    formulas = load_workbook(BytesIO(data), read_only=True, data_only=False).worksheets
     for sheet, twin in zip(results, formulas, strict=True):
         yield sheet.title, list(_rows(sheet, twin, uncalculated, path))
 
 
 def _rows(results: Any, formulas: Any, uncalculated: bool, path: Path) -> Iterator[Row]:
+    """The rows that are not blank, from one sheet opened for its results and for its formulas."""
     for sheet in (results, formulas):
         sheet.reset_dimensions()  # a wrong stated size would cut rows off
     cells_seen = 0
@@ -92,12 +91,13 @@ def _rows(results: Any, formulas: Any, uncalculated: bool, path: Path) -> Iterat
                     f"{results.title}!{source.coordinate} has no stored result. "
                     "Open the workbook in a spreadsheet program, recalculate, and save it."
                 )
-        if any(texts := [_text(cell) for cell in cells]):
+        texts = [_text(cell) for cell in cells]
+        if any(texts):
             yield Row(line, texts)
 
 
 def _text(cell: Any) -> str:
-    """As the sheet shows it, where the stored value alone would mislead."""
+    """The cell's text: as the sheet shows it, where the stored value alone would mislead."""
     value = cell.value
     if isinstance(value, datetime) and value.year == 1900:  # a clock that shows 24:00 or more
         value -= datetime(1899, 12, 31)

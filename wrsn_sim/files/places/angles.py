@@ -19,7 +19,7 @@ def read_degrees(table: Table, columns: list[Column], position: list[int]) -> Fl
     """A row of latitude and longitude for each row."""
     parts = further_parts(table, dict(zip(_SIDES, position, strict=True)))
     texts = [
-        [" ".join(cells[at] for at in (place, *more) if at < len(cells)) for _, cells in table.rows]
+        _joined_cells(table, [place, *more])
         for place, more in zip(position, parts.values(), strict=True)
     ]
     if all(cell_kind(cell) == "number" for column in texts for cell in column):
@@ -35,18 +35,23 @@ def read_degrees(table: Table, columns: list[Column], position: list[int]) -> Fl
     return np.column_stack(degrees)
 
 
+def _joined_cells(table: Table, places: list[int]) -> list[str]:
+    return [" ".join(cells[at] for at in places if at < len(cells)) for _, cells in table.rows]
+
+
 def to_degrees(cell: str, sides: str = "NSEW") -> float:
-    """NaN unless it is an angle on one of those sides."""
+    """The angle in decimal degrees, or NaN if the cell is no angle on one of those sides."""
     if not (match := ANGLE.fullmatch(" ".join(cell.split()))):
         return math.nan
     before, sign, *texts, after = match.groups()
     side = before + after
     parts = [float(text.replace(",", ".")) for text in texts if text]
     is_sound = all(map(float.is_integer, parts[:-1])) and max(parts[1:], default=0) <= 60
-    if not is_sound or side not in ("", *sides) or (sign in ("-", "−") and side in ("N", "E")):
+    has_minus = sign in ("-", "−")
+    if not is_sound or side not in ("", *sides) or (has_minus and side in ("N", "E")):
         return math.nan
     size = sum(part / 60.0**place for place, part in enumerate(parts))
-    return -size if sign in ("-", "−") or side in ("S", "W") else size
+    return -size if has_minus or side in ("S", "W") else size
 
 
 def further_parts(table: Table, places: dict[str, int]) -> dict[str, list[int]]:
@@ -54,19 +59,21 @@ def further_parts(table: Table, places: dict[str, int]) -> dict[str, list[int]]:
     parts = {role: _minutes_and_seconds(table, role, place) for role, place in places.items()}
     sides = {role: max([place, *parts[role]]) + 1 for role, place in places.items()}
     letters = {role: set(table.cells(place)) for role, place in sides.items()}
-    has_sides = all(letters[role] and letters[role] <= set(_SIDES[role]) for role in places)
-    return {role: parts[role] + [sides[role]] * has_sides for role in places}
+    if all(letters[role] and letters[role] <= set(_SIDES[role]) for role in places):
+        for role in places:
+            parts[role].append(sides[role])
+    return parts
 
 
 def _minutes_and_seconds(table: Table, role: str, place: int) -> list[int]:
+    """The columns that continue the whole degrees in the column `place`."""
+    if not table.header or re.search("[.,]", "".join(table.cells(place))):
+        return []
     found = [place]
-    names = [table.name(at).lower() for at in range(table.width if table.header else 0)]
-    for part in _FURTHER_PARTS if not re.search("[.,]", "".join(table.cells(place))) else ():
-        own = [
-            at
-            for at, name in enumerate(names)
-            if re.fullmatch(rf"{role}\w*\W*({part}|_{part[0]})\W?", name)
-        ]
+    names = [table.name(at).lower() for at in range(table.width)]
+    for part in _FURTHER_PARTS:
+        pattern = rf"{role}\w*\W*({part}|_{part[0]})\W?"
+        own = [at for at, name in enumerate(names) if re.fullmatch(pattern, name)]
         if re.fullmatch(part, table.name(found[-1] + 1).lower()):
             own.append(found[-1] + 1)
         if not own:

@@ -12,12 +12,13 @@ from wrsn_sim.files.places.angles import to_degrees
 from wrsn_sim.files.places.projection import could_be_degrees, look_like_degrees
 from wrsn_sim.files.places.side_by_side import likely_groups
 from wrsn_sim.files.places.vocabulary import VOCABULARY
+from wrsn_sim.files.tables.advice import MOST_COLUMNS_GUESSED
 from wrsn_sim.files.tables.columns import from_header
 from wrsn_sim.files.tables.numbers import LARGEST
 from wrsn_sim.files.tables.rows import SAMPLE, Table
 from wrsn_sim.support.arrays import Floats
 
-Pair = tuple[int, int]
+Pair = tuple[int, int]  # the places of two columns
 
 ASPECT = 20  # few fields are so many times longer than wide
 
@@ -46,16 +47,19 @@ def likely_lists(table: Table) -> Iterator[list[str]]:
     plane = _hinted(table, numbers, _PLANE_HINTS)
     in_degrees = [pair for pair in pairs if look_like_degrees(points(pair))]
     in_degrees += [pair for pair in pairs if {table.kind(place) for place in pair} == {"angle"}]
-    orders = [("lat", "lon"), ("lon", "lat")][:: -1 if plane else 1]
+    orders = [("lat", "lon"), ("lon", "lat")]
+    if plane:  # on a map, x is the longitude
+        orders.reverse()
     sides = {pair: np.ptp(points(pair), axis=0) for pair in pairs}
-    for pair in [plane] if plane else in_degrees[:1] or _unnamed_pairs(table, sides):
+    candidates = [plane] if plane else in_degrees[:1]
+    for pair in candidates or _unnamed_pairs(table, sides):
         if pair in in_degrees or could_be_degrees(points(pair)):
             yield from (_roles(table, numbers, pair, order) for order in orders)
         yield _roles(table, numbers, pair, ("x", "y"))
 
 
 def _unnamed_pairs(table: Table, sides: dict[Pair, Floats]) -> list[Pair]:
-    """`sides` is the width and the height that each pair of columns would give."""
+    """The pairs that may be x and y, judged by the width and height (`sides`) of their field."""
     # Any two of many columns would give some field, but hardly the right one.
     is_narrow = table.width <= 4 or (table.width <= 8 and 2 * len(table.rows) > table.width)
     if not (sides and is_narrow) or table.rows[0].cells[0].startswith(("[", "(")):
@@ -66,10 +70,11 @@ def _unnamed_pairs(table: Table, sides: dict[Pair, Floats]) -> list[Pair]:
     if not broad or sides[first].max() > ASPECT * sides[broad[0]].max():
         return [first, *broad[:1]]
     may_be_ids = first == (0, 1) and all(map(str.isdecimal, table.cells(0)))
-    return broad[: 1 + may_be_ids]
+    return broad[:2] if may_be_ids else broad[:1]
 
 
 def _refuse_other_shapes(table: Table) -> None:
+    """Refuse a table with whole points in its cells, and a matrix of distances."""
     for place in range(table.width):
         cells = table.cells(place)[:SAMPLE]
         counts = [len(PAIR.findall(cell)) or bool(_BARE_PAIR.fullmatch(cell)) for cell in cells]
@@ -83,50 +88,61 @@ def _refuse_other_shapes(table: Table) -> None:
         if all(counts):
             mend = f"Split them into two columns. {VOCABULARY.plain_form}"
             raise table.fault(f"each cell holds both coordinates. {mend}", column=place)
-    count = len(table.rows)
-    shift = table.width - len(table.rows)
-    if count > 2 and shift in (0, 1):
+    shift = table.width - len(table.rows)  # 1 if each row starts with its name
+    if len(table.rows) > 2 and shift in (0, 1):
         diagonal = (cells[at + shift : at + shift + 1] for at, (_, cells) in enumerate(table.rows))
         if all(cell and _loose_number(cell[0]) == 0 for cell in diagonal):
             raise table.fault(f"it is a matrix of distances or links. {VOCABULARY.plain_form}")
 
 
 def _numeric_columns(table: Table) -> dict[int, Floats]:
+    """The first values of each column that holds mostly numbers, by its place."""
     width = table.width
     rows = [cells for _, cells in table.rows[:SAMPLE] if len(cells) >= width]
-    places = range(min(width, 200))
+    places = range(min(width, MOST_COLUMNS_GUESSED))
     columns = {at: np.array([_loose_number(cells[at]) for cells in rows]) for at in places}
     return {at: column for at, column in columns.items() if np.isfinite(column).mean() > 0.6}
 
 
 def _loose_number(cell: str) -> float:
+    """The number or the angle in a cell, with either decimal mark, or else NaN."""
     try:
-        return number if abs(number := float(cell.replace(",", "."))) < LARGEST else math.nan
+        number = float(cell.replace(",", "."))
     except ValueError:
         return to_degrees(cell) if re.search(r"[-.,°º*:\s]", cell) else math.nan
+    return number if abs(number) < LARGEST else math.nan
 
 
 def _counts_rows(place: int, numbers: dict[int, Floats]) -> bool:
-    """Whether it rises by one, or is the first column and has whole numbers that rise."""
+    """Whether a column numbers the rows: it rises by one, or it is the first and always rises."""
+    if len(numbers) <= 2 or np.any(numbers[place] % 1):
+        return False
     steps = np.diff(numbers[place])
-    rises = (steps == 1).all() and (len(steps) > 1 or not place)
-    rises |= not place and len(steps) > 5 and (steps > 0).all()
-    return bool(len(numbers) > 2 and rises and not np.any(numbers[place] % 1))
+    rises_by_one = bool((steps == 1).all())
+    if place == 0:
+        return rises_by_one or (len(steps) > 5 and bool((steps > 0).all()))
+    return rises_by_one and len(steps) > 1
 
 
 def _hinted(table: Table, numbers: dict[int, Floats], hints: tuple[str, str]) -> Pair | None:
+    """The two columns whose names match the hints, if there are such."""
+    if not table.header:
+        return None
     # R writes no name above the numbers of the rows.
-    shift = table.width - len(table.header.cells) if table.header else -1
-    is_usable = shift == 0 or (shift == 1 and 0 in numbers and _counts_rows(0, numbers))
-    names = {at: table.name(at - shift).lower() for at in numbers if is_usable and at >= shift}
-    first, second = ([at for at in names if re.search(hint, names[at])] for hint in hints)
+    shift = table.width - len(table.header.cells)
+    has_row_numbers = shift == 1 and 0 in numbers and _counts_rows(0, numbers)
+    if shift != 0 and not has_row_numbers:
+        return None
+    names = {at: table.name(at - shift).lower() for at in numbers if at >= shift}
+    first = [at for at in names if re.search(hints[0], names[at])]
+    second = [at for at in names if re.search(hints[1], names[at])]
     return (first[0], second[0]) if first and second and first[0] != second[0] else None
 
 
 def _roles(
     table: Table, numbers: dict[int, Floats], pair: Pair, order: tuple[str, str]
 ) -> list[str]:
-    """What the header says of the other columns stays."""
+    """A list with `pair` as the position. What the header says of the other columns stays."""
     roles = [column.role for column in from_header(table, VOCABULARY)] or ["skip"] * table.width
     roles = ["skip" if role in ("x", "y", "lat", "lon") else role for role in roles]
     if "id" not in roles and roles[0] == "skip" and (0 not in numbers or min(pair) > 0):

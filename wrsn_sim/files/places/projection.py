@@ -13,8 +13,11 @@ def project(latitudes: ArrayLike, longitudes: ArrayLike, origin: Degrees) -> Flo
     """An n×2 array, by the azimuthal equidistant projection of WGS 84 about `origin`."""
     from pyproj import Proj
 
-    north, east = (np.array(angles, float, ndmin=1) for angles in (latitudes, longitudes))
-    for at in np.flatnonzero(~((np.abs(north) <= 90) & (np.abs(east) <= 360)))[:1]:
+    north = np.array(latitudes, float, ndmin=1)
+    east = np.array(longitudes, float, ndmin=1)
+    is_on_earth = (np.abs(north) <= 90) & (np.abs(east) <= 360)
+    if not is_on_earth.all():
+        at = is_on_earth.argmin()
         raise InputError(
             f"Latitude {north[at]:g}, longitude {east[at]:g} is not on the Earth. "
             "Give decimal degrees, and check that the two are not swapped."
@@ -46,7 +49,7 @@ def look_like_degrees(points: Floats) -> bool:
 
 
 def could_be_degrees(points: Floats) -> bool:
-    """A weaker test, which also a whole country passes."""
+    """A weaker test than `look_like_degrees`, which places all over a country also pass."""
     reach = np.abs(points).max(axis=0)
     nearest = np.abs(points).min(axis=0)
     is_apart = reach.min() <= 90 and reach.max() <= 180 and nearest.max() > _span(points) / 2
@@ -54,7 +57,7 @@ def could_be_degrees(points: Floats) -> bool:
 
 
 def _span(points: Floats) -> float:
-    # Each column is also read as longitudes that may wrap around.
+    """The longer side of the box around the points, which may wrap around as longitudes do."""
     return float(np.minimum(np.ptp(points, axis=0), np.ptp(points % 360, axis=0)).max())
 
 
@@ -64,5 +67,6 @@ def _has_decimals(points: Floats, decimals: int) -> bool:
 
 
 def is_absurdly_small(points: Floats) -> bool:
-    """As a field in metres."""
-    return bool(0 < np.ptp(points, axis=0).max() < (10 if look_like_degrees(points) else 0.5))
+    """Whether the points lie too close together to be a field in metres."""
+    least_side = 10 if look_like_degrees(points) else 0.5
+    return bool(0 < np.ptp(points, axis=0).max() < least_side)

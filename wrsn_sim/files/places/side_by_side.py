@@ -21,6 +21,7 @@ def take_apart(table: Table, words: Sequence[str]) -> None:
 
 
 def likely_groups(table: Table) -> Iterator[list[str]]:
+    """The roles of one sensor's cells, if the rows seem to hold several sensors each."""
     sizes = [size for size in range(2, min(table.width, 9)) if table.width % size == 0]
     for size in sizes:
         if _header_repeats(table, size) and VOCABULARY.count_known([*map(table.name, range(size))]):
@@ -36,15 +37,15 @@ def likely_groups(table: Table) -> Iterator[list[str]]:
 
 
 def _groups(table: Table, size: int) -> list[Row]:
-    groups = (
-        Row(line, cells[start : start + size])
-        for line, cells in table.rows
-        for start in range(0, len(cells), size)
-    )
+    """The rows cut into pieces of `size` cells, without the blank pieces."""
+    groups = []
+    for line, cells in table.rows:
+        groups += [Row(line, cells[start : start + size]) for start in range(0, len(cells), size)]
     return [row for row in groups if any(row.cells)]
 
 
 def _are_numbered(rows: list[Row]) -> bool:
+    """Whether the first cells count the rows from 0 or from 1, in any order."""
     ids = [cells[0] for _, cells in rows]
     numbers = sorted(int(one) for one in ids if one.isdecimal() and len(one) < 10)
     return any(numbers == list(range(first, first + len(ids))) for first in (0, 1))

@@ -32,8 +32,10 @@ def take_station(
     if not table.rows:
         raise table.fault(f"its only row is the station. Add sensors, or give {AS_SENSOR}.")
     filled = [cell for cell in station.cells if cell]
-    bare = len(filled) == 2 and not any(station.cells[2:])
-    cells = dict(zip(sorted(position), filled, strict=True) if bare else enumerate(station.cells))
+    if len(filled) == 2 and not any(station.cells[2:]):  # only a position
+        cells = dict(zip(sorted(position), filled, strict=True))
+    else:
+        cells = dict(enumerate(station.cells))
     width = max(len(columns), len(station.cells))
     return Row(station.line, [cells.get(place, "") for place in range(width)])
 
@@ -58,18 +60,17 @@ def _is_counted_out(table: Table) -> bool:
 
 
 def _named(table: Table, columns: list[Column]) -> Row | None:
-    places = [
-        place
-        for place, column in enumerate(columns)
-        if column.role == "id" or table.name(place).lower() in _DESCRIPTIONS
-    ]
-    for place in places:
-        named = [
-            row
-            for row in table.rows
-            if place < len(row.cells)
-            and (_NAME.fullmatch(row.cells[place]) or row.cells[place] == table.depot)
-        ]
+    """The row that the file calls the station, by its id or in a column such as `type`."""
+
+    def is_named(row: Row, place: int) -> bool:
+        if place >= len(row.cells):
+            return False
+        return bool(_NAME.fullmatch(row.cells[place])) or row.cells[place] == table.depot
+
+    for place, column in enumerate(columns):
+        if column.role != "id" and table.name(place).lower() not in _DESCRIPTIONS:
+            continue
+        named = [row for row in table.rows if is_named(row, place)]
         if len(named) == len(table.rows):  # weather stations, say
             continue
         if len(named) > 1:
@@ -85,6 +86,7 @@ def _named(table: Table, columns: list[Column]) -> Row | None:
 
 
 def _is_bare_position(table: Table, position: list[int]) -> bool:
+    """Whether the first row holds only a position, while all others hold more."""
     first, *others = table.rows
     if len(first.cells) != 2 or not others or any(len(row.cells) <= 2 for row in others):
         return False

@@ -23,9 +23,10 @@ def read_ids(table: Table, columns: list[Column]) -> list[str]:
     for row in table.rows:
         name = row.cells[place]
         if not name or name in lines:
-            problem = "the cell is empty. Fill it in"
             if name:
                 problem = f"{name!r} is also the id on line {lines[name]}. Rename or remove one"
+            else:
+                problem = "the cell is empty. Fill it in"
             fault = table.fault(f"{problem}, or ignore the ids.", row, place)
             raise Unclear(fault, [skipping(columns, place)])
         if name.lower().rstrip(":") in _SUMMARIES:
@@ -35,20 +36,19 @@ def read_ids(table: Table, columns: list[Column]) -> list[str]:
 
 
 def read_values(table: Table, columns: list[Column]) -> dict[str, list[float | str]]:
-    places = {
-        one.role: at for role in _VALUES for at, one in enumerate(columns) if one.role == role
-    }
-    level = places.get("initial", -1)
+    """Each sensor's values by role, in SI units. An initial level may be a percentage, as text."""
+    found = {column.role: place for place, column in enumerate(columns)}
+    places = {role: found[role] for role in _VALUES if role in found}
+    level = places.get("initial")
     bare = table
-    if level >= 0:
+    if level is not None:
         bare = replace(table, rows=[_without_percent_sign(row, level) for row in table.rows])
+    read = read_numbers(bare, columns, list(places.values()))
     values = {}
-    for (role, place), numbers in zip(
-        places.items(), read_numbers(bare, columns, list(places.values())), strict=True
-    ):
+    for (role, place), numbers in zip(places.items(), read, strict=True):
         require(table, place, numbers >= 0, f"is negative. Give a {role} of 0 or more.")
         values[role] = numbers.tolist()
-    if level >= 0:
+    if level is not None:
         column = columns[level]
         shares = np.char.endswith(table.cells(level), "%") | is_percent(column.unit)
         for at in np.flatnonzero(shares):

@@ -9,20 +9,15 @@ _ID_NAMES = [
 ]
 
 
+_AXIS_WORDS = ("", "pos", "position", "loc", "location", "coord", "coordinate", "axis", "utm")
+
+
 def _axis(letter: str, *others: str) -> list[str]:
-    words = (
-        "",
-        "pos",
-        "position",
-        "loc",
-        "location",
-        "coord",
-        "coordinate",
-        "axis",
-        "utm",
-        *_THINGS,
-    )
-    return [*(name for word in words for name in (letter + word, word + letter)), *others]
+    """The names of a coordinate, such as `xpos` and `nodex`."""
+    names = []
+    for word in (*_AXIS_WORDS, *_THINGS):
+        names += [letter + word, word + letter]
+    return [*names, *others]
 
 
 def _names(text: str) -> list[str]:

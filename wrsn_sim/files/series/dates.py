@@ -13,12 +13,14 @@ from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.units import readable
 
 Order = Literal["day-first", "month-first", "year-first"]
-Fault = Callable[[int, str], Exception]  # from the number of a cell and what is wrong with it
+RowFault = Callable[[int, str], Exception]  # makes the error, from a row's index and its problem
 
 _STAMP = re.compile(
-    rf"(?:({DAY}|\d{{8}})(?:[T ,_:-]+|$|(?=\d\d)))?"
-    r"(?:(\d+(?=:)|\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d))?((?:[.,]|:(?=\d{3}))\d+)?)?)?"
-    r" ?([AaPp][Mm])? ?(Z|[A-Z]{3,4}|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)?(?::00)?"
+    rf"(?:(?P<day>{DAY}|\d{{8}})(?:[T ,_:-]+|$|(?=\d\d)))?"
+    r"(?:(?P<hour>\d+(?=:)|\d\d?)(?:[:.]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d))?"
+    r"(?P<fraction>(?:[.,]|:(?=\d{3}))\d+)?)?)?"
+    r" ?(?P<am_pm>[AaPp][Mm])? ?"
+    r"(?P<zone>Z|[A-Z]{3,4}|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)?(?::00)?"
 )
 # After each separator has become a space.
 _CLEAR_FORMS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y")
@@ -31,85 +33,105 @@ _SECOND = 1_000_000  # whole microseconds keep differences exact
 _DAY = 86_400 * _SECOND
 
 
-class Moments(NamedTuple):
-    seconds: Floats  # from the first
+class Timeline(NamedTuple):
+    """The time of each row of a series, and the date and time of day at which it starts."""
+
+    seconds: Floats  # from the first row if the rows have dates or clocks
     first_day: date | None
     first_clock: float  # seconds after midnight
     doubt: str = ""  # why the day is not known, though the seconds are
 
 
-def read_moments(cells: list[str], order: Order | None, fault: Fault) -> Moments:
+def read_timeline(cells: list[str], order: Order | None, fault: RowFault) -> Timeline:
     days: dict[str, int] = {}
     zones: dict[str, int] = {}
     parts = np.empty((len(cells), 3), np.int64)
     for at, cell in enumerate(cells):
         match = _STAMP.fullmatch(cell) or _STAMP.fullmatch(re.sub(YEAR_LAST, r"\2 \1 \4 \3", cell))
-        if not cell or not match or (clock := _clock(*match.groups()[:-1])) is None:
+        clock = _clock(match) if cell and match else None
+        if not match or clock is None:
             raise fault(at, f"{cell!r:.60} is no date or time. Write it as 2024-03-31 14:05:00.")
-        day = match[1] or ""
-        zone = match[7] or ""
-        parts[at] = days.setdefault(day, len(days)), clock, zones.setdefault(zone, len(zones))
+        day_number = days.setdefault(match["day"] or "", len(days))
+        zone_number = zones.setdefault(match["zone"] or "", len(zones))
+        parts[at] = (day_number, clock, zone_number)
     day_numbers, clocks, zone_numbers = parts.T
     for known, numbers, what in ((days, day_numbers, "date"), (zones, zone_numbers, "zone")):
         if "" in known and len(known) > 1:
-            unlike = int(((numbers == known[""]) != (known[""] == 0)).argmax())
+            lacks_it = numbers == known[""]
+            unlike = int((lacks_it != lacks_it[0]).argmax())
             raise fault(unlike, f"this is unlike the first row. Give every time a {what}, or none.")
     first_clock = float(clocks[0] / _SECOND)
     clocks = clocks - _offsets(list(zones), fault)[zone_numbers]
     if "" in days:  # a clock that falls by over half a day has passed midnight
         clocks += np.cumsum(np.diff(clocks, prepend=clocks[0]) < -_DAY // 2) * _DAY
-        return Moments((clocks - clocks[0]) / _SECOND, None, first_clock)
+        return Timeline((clocks - clocks[0]) / _SECOND, None, first_clock)
 
-    def moments(dates: list[date]) -> Moments:
+    def timeline(dates: list[date]) -> Timeline:
         times = np.array([day.toordinal() for day in dates])[day_numbers] * _DAY + clocks
-        return Moments((times - times[0]) / _SECOND, dates[0], first_clock)
+        return Timeline((times - times[0]) / _SECOND, dates[0], first_clock)
 
-    readings = _readings(
-        list(days), order, lambda day, why: fault(int((day_numbers == day).argmax()), why)
-    )
-    return _only({order: moments(dates) for order, dates in readings.items()}, cells[0], fault)
+    def fault_of_day(day_number: int, problem: str) -> Exception:
+        return fault(int((day_numbers == day_number).argmax()), problem)
+
+    readings = _readings(list(days), order, fault_of_day)
+    return _only({one: timeline(dates) for one, dates in readings.items()}, cells[0], fault)
 
 
 def stated_order(name: str) -> Order | None:
-    """As in the name `Date (MM/DD/YYYY)`."""
+    """The order of dates that a column's name states, as in `Date (MM/DD/YYYY)`."""
+    # The three groups are in the order of _FORMS.
     match = re.search(r"(?<![a-z])(?:(d)d?\W?mm?|(m)m?\W?dd?|(y)y+\W?mm?)\W?[dy]", name.lower())
     return list(_FORMS)[match.lastindex - 1] if match and match.lastindex else None
 
 
-def _clock(*parts: str | None) -> int | None:
-    """Microseconds after midnight."""
-    day, hour, minute, second, fraction, half = parts
+def _clock(stamp: re.Match[str]) -> int | None:
+    """Microseconds after midnight, or None if no clock shows that time."""
+    day, hour, minute, second, fraction, am_pm, _zone = stamp.groups()
     if fraction and not second and not day:  # as a stopwatch shows it: 05:12.3
-        hour, minute, second = "0", hour, minute
+        second = minute
+        minute = hour
+        hour = "0"
     elif (fraction and not second) or int(minute or 0) > 59 or int(second or 0) > 60:
         return None
     hours = int(hour or 0)
-    if hours > (12 if half else 24 if day else 1_000_000):
+    if am_pm:
+        if hours > 12:
+            return None
+        hours %= 12
+        if am_pm.lower() == "pm":
+            hours += 12
+    elif hours > (24 if day else 1_000_000):
         return None
-    if half:
-        hours = hours % 12 + 12 * (half.lower() == "pm")
-    whole = (hours * 60 + int(minute or 0)) * 60 + int(second or 0)
-    return whole * _SECOND + (int(fraction[1:7].ljust(6, "0")) if fraction else 0)
+    seconds = (hours * 60 + int(minute or 0)) * 60 + int(second or 0)
+    microseconds = int(fraction[1:7].ljust(6, "0")) if fraction else 0
+    return seconds * _SECOND + microseconds
 
 
-def _offsets(zones: list[str], fault: Fault) -> Indices:
+def _offsets(zones: list[str], fault: RowFault) -> Indices:
+    """How far each zone is ahead of UTC, in microseconds. One that has only a name counts as 0."""
     offsets = []
     for zone in zones:
         match = re.search(r"([-+])(\d\d?):?(\d\d)?$", zone)
         if not match and len(zones) > 1 and zone not in ("Z", "UTC", "GMT"):
             raise fault(0, f"the zone {zone} is one of several. Write zones as offsets, as +01:00.")
-        minutes = int(match[1] + "1") * (60 * int(match[2]) + int(match[3] or 0)) if match else 0
-        offsets.append(minutes * 60 * _SECOND)
+        offset = 0
+        if match:
+            sign, hours, minutes = match.groups("0")
+            offset = int(sign + "1") * (60 * int(hours) + int(minutes))
+        offsets.append(offset * 60 * _SECOND)
     return np.array(offsets)
 
 
-def _readings(days: list[str], order: Order | None, fault: Fault) -> dict[Order, list[date]]:
+def _readings(days: list[str], order: Order | None, fault: RowFault) -> dict[Order, list[date]]:
     """The dates in each order that makes a date of every text."""
-    parsed = {one: [_date(day, one) for day in days] for one in ([order] if order else _FORMS)}
+    orders = [order] if order else list(_FORMS)
+    parsed = {one: [_date(day, one) for day in days] for one in orders}
     whole = {one: list(filter(None, dates)) for one, dates in parsed.items() if all(dates)}
     if not whole:
         wrong = max(dates.index(None) for dates in parsed.values())
-        problem = f"{days[wrong]!r} is no date" + f" in the order {order}" * bool(order)
+        problem = f"{days[wrong]!r} is no date"
+        if order:
+            problem += f" in the order {order}"
         raise fault(wrong, f"{problem}. Write all dates alike, best as 2024-03-31.")
     # 13/03/24 and 14/03/24 are not a year apart.
     near = {
@@ -127,14 +149,15 @@ def _date(text: str, order: Order) -> date | None:
 
 
 def _as_one_year(dates: list[date]) -> list[date]:
-    """A typical year takes each of its months from another year."""
+    """The dates in one year, if they are a typical year, whose months come from several."""
     days = [(day.month, day.day) for day in dates]
     if len(days) < 365 or days != sorted(set(days)) or len({day.year for day in dates}) < 2:
         return dates
-    return [day.replace(year=2004 if (2, 29) in days else 2001) for day in dates]
+    year = 2004 if (2, 29) in days else 2001
+    return [day.replace(year=year) for day in dates]
 
 
-def _only(readings: dict[Order, Moments], first: str, fault: Fault) -> Moments:
+def _only(readings: dict[Order, Timeline], first: str, fault: RowFault) -> Timeline:
     """The one reading whose times do not fall, or one of several that agree."""
     rising = {one: read for one, read in readings.items() if (np.diff(read.seconds) >= 0).all()}
     best, *others = (rising or readings).values()
@@ -146,4 +169,6 @@ def _only(readings: dict[Order, Moments], first: str, fault: Fault) -> Moments:
     doubt = f"day and month cannot be told apart in {first!r} and the rest. Say which: {choices}."
     if rising and not all(np.array_equal(best.seconds, other.seconds) for other in others):
         raise fault(0, doubt)
-    return best._replace(doubt=doubt * any(one.first_day != best.first_day for one in others))
+    if any(other.first_day != best.first_day for other in others):
+        return best._replace(doubt=doubt)
+    return best

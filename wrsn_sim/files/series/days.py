@@ -16,21 +16,29 @@ _NO_YEAR = 1904  # stands in where none is given; it has a 29 February
 
 
 def row_lengths(times: Floats) -> Floats:
-    """Of the rows. One before a long gap, such as a night that is left out, has the usual one."""
-    gaps = np.diff(times) if times[-1] > times[0] else np.array([DAY])
+    """The seconds that each row lasts. A row before a long gap, such as a night, lasts as usual."""
+    if times[-1] <= times[0]:
+        return np.array([DAY])
+    gaps = np.diff(times)
     usual = np.quantile(gaps[gaps > 0], 0.5, method="lower")
-    last = 31 * DAY if 28 * DAY <= usual <= 31 * DAY else min(gaps[-1], 2 * usual)
-    lengths = np.append(gaps, last)[-len(times) :] if times[-1] > times[0] else gaps
+    is_monthly = 28 * DAY <= usual <= 31 * DAY
+    last = 31 * DAY if is_monthly else min(gaps[-1], 2 * usual)
+    lengths = np.append(gaps, last)
     return np.where((lengths > max(4 * usual, 3 * 3600)) | (lengths == 0), usual, lengths)
 
 
 def whole_days(times: Floats, irradiance: Floats, path: Path) -> tuple[Floats, Floats, int]:
-    """So that the sun keeps its hours when the table repeats. Also the number of days."""
-    ends = times + (lengths := row_lengths(times))
+    """The times and irradiances, filled with darkness to whole days, and the number of days.
+
+    The sun then keeps its hours when the table repeats.
+    """
+    lengths = row_lengths(times)
+    ends = times + lengths
     last = ends[-1] if np.median(lengths) >= DAY else times[-1]
     count = max(math.ceil(round(last - times[0], 3) / DAY), 1)
     gaps = np.append(times[1:], times[0] + count * DAY) - ends
-    if len(rows := np.flatnonzero((gaps > 1) & (irradiance > 0))):
+    rows = np.flatnonzero((gaps > 1) & (irradiance > 0))
+    if len(rows):
         dark = readable(gaps[rows].sum(), "s")
         warn(f"{path}: for {dark} of its {count:,} d it has no rows. That is taken as darkness.")
     times = np.insert(times, rows + 1, ends[rows])
@@ -39,21 +47,27 @@ def whole_days(times: Floats, irradiance: Floats, path: Path) -> tuple[Floats, F
     return times[kept], irradiance[kept], count
 
 
-def day_number(start: str, days: list[date], path: Path) -> int:
-    """A year matters only if the file has that day in several."""
+def _start_date(start: str) -> date:
     words = " ".join(re.findall(r"\d+|(?<![A-Za-z])[A-Za-z]{3}", start.partition(" 00:")[0]))
-    wanted = None
-    for form in ("%Y %m %d", "%Y %d %b", "%Y %b %d", "%d %b %Y", "%b %d %Y"):
-        for text in (words, f"{_NO_YEAR} {words}"):
-            with contextlib.suppress(ValueError):
-                wanted = wanted or datetime.strptime(text, form).date()
-    if not wanted or re.fullmatch(r"\d\d?[./]\d\d?\.?", start):
-        raise InputError(f"start: {start!r:.40} is no clear date. Write 21 June, or 2020-06-21.")
+    is_ambiguous = re.fullmatch(r"\d\d?[./]\d\d?\.?", start)  # as 6/7
+    if not is_ambiguous:
+        for form in ("%Y %m %d", "%Y %d %b", "%Y %b %d", "%d %b %Y", "%b %d %Y"):
+            for text in (words, f"{_NO_YEAR} {words}"):
+                with contextlib.suppress(ValueError):
+                    return datetime.strptime(text, form).date()
+    raise InputError(f"start: {start!r:.40} is no clear date. Write 21 June, or 2020-06-21.")
+
+
+def day_number(start: str, days: list[date], path: Path) -> int:
+    """The index in `days` of the date `start`. Its year matters only if that day is there twice."""
+    wanted = _start_date(start)
     found = [
         at for at, day in enumerate(days) if (day.month, day.day) == (wanted.month, wanted.day)
     ]
     if len(found) > 1 and wanted.year != _NO_YEAR:
-        found = [at for at in found if days[at] == wanted] or found * (len(days) <= 367)
+        in_that_year = [at for at in found if days[at] == wanted]
+        if in_that_year or len(days) > 367:  # one year may end on the day on which it began
+            found = in_that_year
     if not found:
         span = f"{days[0]:%d %B} to {days[-1]:%d %B}"
         raise InputError(f"{path} has no {start}. Give a `start` that it has, from {span}.")

@@ -9,6 +9,7 @@ from wrsn_sim.files.tables.columns import Column, checked, find_roles, lacking
 from wrsn_sim.files.tables.names import Role, Vocabulary
 from wrsn_sim.files.tables.rows import Table
 
+# The seconds in one of each. `doy` is the day of the year.
 CLOCK_PARTS = {"day": 86_400.0, "doy": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
 TIME_ROLES = {
     "time": Role("time", ["time", "t", "timestamp", "datetime", "elapsed", "elapsedtime"]),
@@ -29,7 +30,7 @@ SPELLING = "`{key}: {yaml}` beside the path"
 
 
 def series_roles(table: Table, vocabulary: Vocabulary, words: Sequence[str] | None) -> list[Column]:
-    """Of several ways to give the time or the value, only the best is kept."""
+    """The role of each column. Of several ways to give the time or the value, the best is kept."""
     columns = find_roles(table, vocabulary, words)
     values = [value for _, value in vocabulary.pairs]
     if not any(column.role in values for column in columns):
@@ -39,19 +40,23 @@ def series_roles(table: Table, vocabulary: Vocabulary, words: Sequence[str] | No
     columns = [_as_its_cells_show(table, vocabulary, at, one) for at, one in enumerate(columns)]
     places = {column.role: place for place, column in enumerate(columns)}
     value = next((role for role in values if role in places), None)
-    if not (value and (time := _time_roles(table, columns, places))):
+    time = _time_roles(table, columns, places) if value else set()
+    if not time:
         raise lacking(table, f"time and {' or '.join(values)}")
-    used = {*time, value, "skip", *["voltage"] * (value == "current")}
+    used = {*time, value, "skip"}
+    if value == "current":
+        used.add("voltage")
     return checked(table, vocabulary, [one if one.role in used else Column() for one in columns])
 
 
 def is_something_else(name: str, role: str) -> bool:
-    """As `Shunt Voltage` is for the voltage of the supply."""
+    """Whether the name is of another quantity: `Shunt Voltage` is not that of the supply."""
     words = _OTHER_LIGHT if role.startswith("irradia") else _OTHER_POWER
     return bool(re.search(rf"(?i)(?<![a-z])({words}|min|max|peak)|terrestrial", name))
 
 
 def _as_its_cells_show(table: Table, vocabulary: Vocabulary, place: int, column: Column) -> Column:
+    """The column, with another role if its cells or its unit show that the name misleads."""
     if column.role == "hour" and holds_clocks(table, place):
         return replace(column, role="time")
     if column.role == "irradiance" and not column.unit:  # the two roles share their names
@@ -63,11 +68,12 @@ def _as_its_cells_show(table: Table, vocabulary: Vocabulary, place: int, column:
 def _with_long_names(
     table: Table, vocabulary: Vocabulary, columns: list[Column], roles: list[str]
 ) -> list[Column]:
-    """`Main Avg Power (mW)` has both the word and the unit of a role, if no other column has it."""
+    """Find missing roles in names that hold their word and unit, as `Main Avg Power (mW)` does."""
     missing = set(roles) - {column.role for column in columns}
 
     def named(place: int) -> Column:
-        role, unit = vocabulary.by_unit(name := table.name(place)) or ("", "")
+        name = table.name(place)
+        role, unit = vocabulary.by_unit(name) or ("", "")
         words = {word.lower() for word in re.findall("[A-Z]?[a-z]{2,}|[A-Z]{3,}", name)}
         is_named = role in missing and words & set(vocabulary.roles[role].names)
         if not is_named or is_something_else(name, role):
@@ -79,6 +85,7 @@ def _with_long_names(
 
 
 def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> set[str]:
+    """The roles that together give the time of a row. It is empty if none do."""
     if "time" in places and "date" in places:
         time = places["time"]
         date = places["date"]
@@ -91,7 +98,8 @@ def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> 
                 "start, name its unit, as in time_s."
             )
             raise table.fault(problem, column=time)
-    if (place := places.get("time", places.get("date"))) is not None:
+    place = places.get("time", places.get("date"))
+    if place is not None:
         _refuse_dates_without_their_clock(table, columns, place)
     if "time" in places:
         return {"time"}
@@ -100,11 +108,15 @@ def _time_roles(table: Table, columns: list[Column], places: dict[str, int]) -> 
         dates = table.cells(places["date"])
         # `hours` may as well be those of sunshine on that day.
         has_hour = "hour" in places and not table.name(places["hour"]).lower().endswith("s")
-        is_part = lacks_clocks(table, places["date"]) and (has_hour or len(set(dates)) < len(dates))
-        return {"date"} | (clock - {"day", "doy"} if is_part else set())
+        dates_repeat = len(set(dates)) < len(dates)
+        if lacks_clocks(table, places["date"]) and (has_hour or dates_repeat):
+            return {"date"} | (clock - {"day", "doy"})
+        return {"date"}
     if {"year", "month", "day"} <= set(places):
-        return {"year", "month"} | clock - {"doy"}
-    return clock - {"day"} if "doy" in places else set() if "month" in places else clock
+        return {"year", "month"} | (clock - {"doy"})
+    if "doy" in places:
+        return clock - {"day"}
+    return set() if "month" in places else clock
 
 
 def _refuse_dates_without_their_clock(table: Table, columns: list[Column], place: int) -> None:
@@ -116,9 +128,10 @@ def _refuse_dates_without_their_clock(table: Table, columns: list[Column], place
 
 
 def holds_clocks(table: Table, place: int) -> bool:
+    """Whether the column starts with a time of day, such as 14:05."""
     return bool(re.match(r"\d\d?:\d\d", "".join(table.cells(place)[:1])))
 
 
 def lacks_clocks(table: Table, place: int) -> bool:
-    """Every row counts, since a log of full timestamps may well start at midnight."""
+    """Whether no row has a time of day. The first cannot tell: a log may start at midnight."""
     return not any(":" in MIDNIGHT.sub("", cell) for cell in table.cells(place))

@@ -6,7 +6,7 @@ from wrsn_sim.support.arrays import Floats
 
 
 def end_of(times: Floats | list[float]) -> float:
-    """The last row lasts as long as the one before it."""
+    """The time at which the last row ends, if it lasts as long as the one before it."""
     return float(2 * times[-1] - times[-2] if len(times) > 1 else times[-1] + 1)
 
 
@@ -16,13 +16,13 @@ def running_sums(times: Floats, values: Floats, end: float) -> Floats:
 
 
 def without_repeats(times: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Rows of one time share it equally."""
+    """The times and the values, with the rows of one time replaced by their mean."""
     starts = np.flatnonzero(np.diff(times, prepend=-np.inf))
     return times[starts], np.add.reduceat(values, starts) / np.diff(starts, append=len(times))
 
 
 def without_negatives(times: Floats, values: Floats, end: float) -> Floats:
-    """What is negative is taken off the rows that follow, or at the end off those before."""
+    """The values, with what is negative taken off the next rows, or at the end off earlier ones."""
     sums = running_sums(times, values, end)
     mended = np.minimum(np.maximum.accumulate(sums), sums[-1])
     is_changed = mended != sums
@@ -36,7 +36,8 @@ def averaged(times: Floats, values: Floats, end: float, step: float) -> tuple[Fl
     # Only a step in which a row begins can differ from the one before it.
     numbers = np.unique(np.floor((times - times[0]) / step))
     edges = times[0] + np.union1d(numbers, numbers + 1) * step
-    edges = np.unique(edges[(edges < end - 1e-6 * min(step, end - times[0])) | (edges == times[0])])
+    is_before_end = edges < end - 1e-6 * min(step, end - times[0])
+    edges = np.unique(edges[is_before_end | (edges == times[0])])
     cuts = np.union1d(times[times < end], edges)
     pieces = values[np.searchsorted(times, cuts, "right") - 1] * np.diff(cuts, append=end)
     return edges, np.add.reduceat(pieces, np.searchsorted(cuts, edges)) / np.diff(edges, append=end)

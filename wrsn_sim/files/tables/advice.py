@@ -11,11 +11,13 @@ from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.support.errors import InputError
 
 Result = TypeVar("Result")
-Words = Sequence[str] | str | None
+RoleWords = Sequence[str] | str | None  # the user's `columns`: a list, or text with commas
 
-MOST_TRIED = 12
+MOST_COLUMNS_GUESSED = 200
+MOST_TRIED = 12  # lists of roles
 MOST_OFFERED = 3
 WIDE = 12  # columns; beyond this, a list names only those that it uses
+_UNIT_IN_HEADER = re.compile(r"(?<![a-zA-Z])([kcm]m|[kmuµμn][WJAs]|ft|min|h)\b|%")
 
 
 class Unclear(InputError):
@@ -27,13 +29,15 @@ class Unclear(InputError):
 
 
 @dataclass(frozen=True)
-class Reader(Generic[Result]):
+class TableReader(Generic[Result]):
+    """Reads a table. If its columns are unclear, the error offers lists of roles that work."""
+
     vocabulary: Vocabulary
     interpret: Callable[[Table, Sequence[str] | None], Result]
     guess: Callable[[Table], Iterable[list[str]]]  # lists of roles, the likeliest first
     describe: Callable[[Result], str | None]  # None for a result that is not sensible
 
-    def read(self, table: Table, wanted: Words) -> Result:
+    def read(self, table: Table, wanted: RoleWords) -> Result:
         words = wanted.split(",") if isinstance(wanted, str) else wanted
         try:
             return self.interpret(table.copy(), words and [word.strip() for word in words])
@@ -58,7 +62,7 @@ class Reader(Generic[Result]):
                 f"{self.vocabulary.examples}."
             )
         if unclear.lists is not None:
-            return "" if not faults else f"There is also this: {faults[0]}"
+            return f"There is also this: {faults[0]}" if faults else ""
         if faults:
             return f"The likeliest way to read it fails: {faults[0]}"
         return f"No choice of its columns gives a sensible result. {self.vocabulary.plain_form}"
@@ -66,11 +70,12 @@ class Reader(Generic[Result]):
     def _sensible(
         self, table: Table, lists: Iterable[list[str]], faults: list[str]
     ) -> Iterator[tuple[list[str], str]]:
-        """`faults` gains those of the lists that fail."""
+        """Each list that works, with what it gives. The errors of the others go into `faults`."""
         waiting = list(islice(lists, MOST_TRIED))
         tried = set[tuple[str, ...]]()
         while waiting and len(tried) < MOST_TRIED:
-            if tuple(words := waiting.pop(0)) in tried:
+            words = waiting.pop(0)
+            if tuple(words) in tried:
                 continue
             tried.add(tuple(words))
             try:
@@ -85,7 +90,7 @@ class Reader(Generic[Result]):
 
 
 def _doubt_of_header(table: Table, vocabulary: Vocabulary) -> str | None:
-    """Where a header does not fit, the cells alone may mislead."""
+    """Advice on a header that does not fit, where a guess from the cells alone may mislead."""
     if not table.header or table.header_fits:
         return None
     has_points = any("." in cell for _, cells in table.rows for cell in cells)
@@ -94,15 +99,13 @@ def _doubt_of_header(table: Table, vocabulary: Vocabulary) -> str | None:
             "If its numbers have decimal commas, save it with semicolons between the cells. "
             "Otherwise give the header a name for each cell."
         )
-    if re.search(
-        r"(?<![a-zA-Z])([kcm]m|[kmuµμn][WJAs]|ft|min|h)\b|%", " ".join(table.header.cells)
-    ):
+    if _UNIT_IN_HEADER.search(" ".join(table.header.cells)):
         return f"Give each column a name of one word, with its unit, as in {vocabulary.examples}."
     return None
 
 
 def _shortened(table: Table, words: list[str], vocabulary: Vocabulary) -> list[str]:
-    """As `lat=Latitud,lon=Longitud`, if that is the same and needs no quotes."""
+    """A long list in the form `lat=Latitud,lon=Longitud`, if that is the same without quotes."""
     header = [table.name(place).casefold() for place in range(len(words))]
     picks = {table.name(at): word for at, word in enumerate(words) if word != "skip"}
     skipped = [name for name, word in zip(header, words, strict=True) if word == "skip"]

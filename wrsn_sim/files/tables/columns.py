@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from wrsn_sim.files.tables import names
 from wrsn_sim.files.tables.advice import Unclear
 from wrsn_sim.files.tables.names import Vocabulary
-from wrsn_sim.files.tables.rows import Table, some
+from wrsn_sim.files.tables.rows import Table, first_few
 
 _SKIP_WORDS = ("skip", "-", "_", "")
 
 
 @dataclass(frozen=True)
 class Column:
+    """How to read one column. `scale` turns its numbers into SI units."""
+
     role: str = "skip"
     unit: str = ""
     stated: bool = False  # the user gave the role, so it is not to be doubted
@@ -41,32 +43,38 @@ def find_roles(table: Table, vocabulary: Vocabulary, words: Sequence[str] | None
 
 def checked(table: Table, vocabulary: Vocabulary, columns: list[Column]) -> list[Column]:
     """The same columns, with their units, if no role is there twice."""
-    for column in (one for one in columns if one.role != "skip"):
+    for column in columns:
+        if column.role == "skip":
+            continue
         rivals = [at for at, other in enumerate(columns) if other.role == column.role]
         if len(rivals) > 1:
             lists = [skipping(columns, *set(rivals) - {kept}) for kept in rivals]
             fault = table.fault(f"this is a second column for {column.role}.", column=rivals[1])
             raise Unclear(fault, lists)
-    if ignored := [table.label(at) for at, column in enumerate(columns) if column == Column()]:
-        table.notices.append(f"ignored: {some(ignored)}")
+    ignored = [table.label(at) for at, column in enumerate(columns) if column == Column()]
+    if ignored:
+        table.notices.append(f"ignored: {first_few(ignored)}")
     return [_scaled(table, vocabulary, columns, place) for place in range(len(columns))]
 
 
-def respelt(columns: list[Column], changes: dict[str, str]) -> list[str]:
+def with_roles(columns: list[Column], changes: dict[str, str]) -> list[str]:
     """The list that reads the columns as they are now, but for `changes` of role."""
     return [changes.get(column.role, str(column)) for column in columns]
 
 
 def skipping(columns: list[Column], *places: int) -> list[str]:
+    """The list that reads the columns as they are now, but skips those at `places`."""
     return ["skip" if place in places else str(column) for place, column in enumerate(columns)]
 
 
 def lacking(table: Table, needed: str) -> Unclear:
+    """The error for a table in which the roles `needed` were not found."""
     given = f"the header {','.join(table.header.cells)!r:.200}" if table.header else "the list"
     return Unclear(table.fault(f"{given} does not say which columns are {needed}."))
 
 
 def from_header(table: Table, vocabulary: Vocabulary) -> list[Column]:
+    """The columns as the header names them. It is empty if there is no header that fits."""
     header = table.header.cells if table.header and table.header_fits else []
     columns = [Column(*vocabulary.recognise(name) or ()) for name in header]
     # Several ids are no contradiction, as with `index,sensor_id`: the best name wins.
@@ -77,20 +85,20 @@ def from_header(table: Table, vocabulary: Vocabulary) -> list[Column]:
 
 
 def _stated(word: str, vocabulary: Vocabulary) -> Column | None:
+    """The column for one word of the user's list, or None if the word is no role."""
     known = ("skip", "") if word.lower() in _SKIP_WORDS else vocabulary.recognise(word)
     return Column(*known, stated=True) if known else None
 
 
 def _listed(table: Table, vocabulary: Vocabulary, words: Sequence[str]) -> list[Column]:
     """The columns, if `words` is a role for each in order."""
-    columns = [
-        column for word in words if "=" not in word and (column := _stated(word, vocabulary))
-    ]
+    stated = [_stated(word, vocabulary) for word in words if "=" not in word]
+    columns = [column for column in stated if column]
     header = from_header(table, vocabulary)
     if len(columns) != len(words) or len(words) not in (table.width, len(header)):
         return []
     for place, (column, named) in enumerate(zip(columns, header, strict=False)):
-        if "skip" != named.role != column.role != "skip":
+        if named.role != column.role and "skip" not in (named.role, column.role):
             table.notices.append(f"{table.label(place)} is read as {column.role}, as asked")
     if table.header and not table.header_fits:
         table.notices.append(f"the header on line {table.header.line} does not fit, and is ignored")
@@ -114,6 +122,7 @@ def _picked(table: Table, vocabulary: Vocabulary, words: Sequence[str]) -> list[
         if len(places) != 1 or places[0] in picks or (role and not column):
             raise Unclear(table.fault(_misfit(table, word, words, bool(column))))
         picks[places[0]] = column
+    # A name with no role takes the next free role of the pair that the user has begun.
     taken = {column.role for column in picks.values() if column}
     pair = max(vocabulary.pairs, key=lambda pair: len(taken & set(pair)))
     free = [role for role in pair if role not in taken]
@@ -121,19 +130,22 @@ def _picked(table: Table, vocabulary: Vocabulary, words: Sequence[str]) -> list[
     if unnamed and len(unnamed) != len(free):
         raise Unclear(table.fault(f"{','.join(words)!r} does not say which is which."))
     picks |= {place: Column(role) for place, role in zip(unnamed, free, strict=False)}
-    taken |= {role for other in vocabulary.pairs for role in other if role not in pair}
+    for other in vocabulary.pairs:
+        taken |= set(other) - set(pair)
     taken |= set(free[: len(unnamed)])
     kept = [Column() if column.role in taken else column for column in own]
     return [picks.get(place) or column for place, column in enumerate(kept)]
 
 
 def _misfit(table: Table, word: str, words: Sequence[str], is_role: bool) -> str:
+    """Why a word of the user's list cannot be used."""
     if is_role and "=" not in word:
         return f"it has {table.width} columns, but {','.join(words)!r} lists {len(words)}."
     return f"{word!r} does not match a role, or the name of one column in the header."
 
 
 def _scaled(table: Table, vocabulary: Vocabulary, columns: list[Column], place: int) -> Column:
+    """The column at `place`, with its unit and the scale of that unit."""
     column = columns[place]
     # The brackets after a date or an angle hold its form, as in `Date (MM/DD/YYYY)`.
     if column.role == "skip" or table.kind(place) in ("date", "angle"):

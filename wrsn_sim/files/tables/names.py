@@ -15,8 +15,18 @@ _OTHER_SPELLINGS = {"feet": "ft", "millis": "ms", "milliseconds": "ms", "micros"
 
 
 class Role(NamedTuple):
+    """What a column may hold: its kind of quantity, and the names that it goes by."""
+
     kind: str  # a kind of `units`, "angle", "level" (energy or a percentage), or "" for no unit
     names: list[str]  # in lower case, without spaces or punctuation; the best first
+
+
+class _Reading(NamedTuple):
+    """One way to cut a column's name into a stem and a unit."""
+
+    stem: str
+    unit: str
+    is_certain: bool  # the unit stands in brackets, or nothing was cut off
 
 
 @dataclass(frozen=True)
@@ -30,8 +40,10 @@ class Vocabulary:
     plain_form: str  # a way to save any such table so that it is read
 
     def option(self, key: str, value: str | list[str]) -> str:
+        """How the user would write that option, for a message."""
         flag = value if isinstance(value, str) else ",".join(value)
-        return self.spelling.format(key=key, flag=flag, yaml=f"[{flag}]" if flag != value else flag)
+        yaml = value if isinstance(value, str) else f"[{flag}]"
+        return self.spelling.format(key=key, flag=flag, yaml=yaml)
 
     def recognise(self, name: str) -> tuple[str, str] | None:
         """The role and the unit, perhaps empty, in a name such as `x_km` or `Drain (mW)`."""
@@ -46,7 +58,8 @@ class Vocabulary:
     def by_unit(self, name: str) -> tuple[str, str] | None:
         """The first role that the unit in a name fits, as a current for `Main (mA)`."""
         for role, (kind, _) in self.roles.items():
-            if _measures(unit := stated_unit(name, kind), kind):
+            unit = stated_unit(name, kind)
+            if _measures(unit, kind):
                 return role, unit
         return None
 
@@ -62,9 +75,10 @@ class Vocabulary:
 
 def stated_unit(name: str, kind: str) -> str:
     """The unit in a name of any role, such as `east_km`; empty if it has none."""
-    readings = _readings(name)
-    stated = (unit for _, unit, certain in readings if unit and (certain or _measures(unit, kind)))
-    return next(stated, name if _measures(name, kind) else "")
+    for reading in _readings(name):
+        if reading.unit and (reading.is_certain or _measures(reading.unit, kind)):
+            return reading.unit
+    return name if _measures(name, kind) else ""
 
 
 def is_unit(cell: str) -> bool:
@@ -76,7 +90,7 @@ def names_a_unit(name: str) -> bool:
     return any(
         is_unit(part) or part.lower() in _UNCONVERTED
         for reading in _readings(name)
-        for part in reading[:2]
+        for part in (reading.stem, reading.unit)
     )
 
 
@@ -108,6 +122,7 @@ def scale(unit: str, kind: str) -> float:
 
 
 def _measures(unit: str, kind: str) -> bool:
+    """Whether `unit` is a unit of that kind of quantity."""
     try:
         scale(unit, kind)
     except ValueError:
@@ -115,11 +130,12 @@ def _measures(unit: str, kind: str) -> bool:
     return bool(unit and kind)
 
 
-def _readings(name: str) -> list[tuple[str, str, bool]]:
-    """Each way to cut a name into a stem and a unit, and whether that unit is surely one."""
+def _readings(name: str) -> list[_Reading]:
     name = unicodedata.normalize("NFKC", name[:100]).strip()
     if match := _BRACKETED.fullmatch(name):
-        return [(match[1], (match[2] or match[3] or "").strip(), True)]
+        return [_Reading(match[1], (match[2] or match[3] or "").strip(), is_certain=True)]
     name = re.sub(r"(?<=\w)%$", " %", name)
-    cuts = [(name[: gap.start()], name[gap.end() :], False) for gap in _WORD_BREAK.finditer(name)]
-    return [(name, "", True), *cuts]
+    readings = [_Reading(name, "", is_certain=True)]
+    for gap in _WORD_BREAK.finditer(name):
+        readings.append(_Reading(name[: gap.start()], name[gap.end() :], is_certain=False))
+    return readings

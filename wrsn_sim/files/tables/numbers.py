@@ -12,6 +12,7 @@ from wrsn_sim.files.tables.rows import Table
 from wrsn_sim.support.arrays import Floats
 
 LARGEST = 1e30  # instruments write 9.9e37 for a value out of range
+_ENOUGH_VOTES = 100  # cells with one decimal mark, which settle the mark of a file
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _PLAIN_SIGNS = str.maketrans("−", "-", "'\u2019\xa0\u2009\u202f")
@@ -29,11 +30,11 @@ def check_widths(table: Table, columns: list[Column]) -> None:
     """Refuse ragged rows, where cells may have slipped into the wrong column."""
     # Remarks at the end may be left off: had a cell slipped, a number would be missing.
     needed = len(columns)
-    while columns[needed - 1].role == "skip" and not any(
-        cell_kind(cell) == "number" for row in table.rows for cell in row.cells[needed - 1 : needed]
-    ):
+    while columns[needed - 1].role == "skip" and not _holds_a_number(table, needed - 1):
         needed -= 1
-    for row in (row for row in table.rows if len(row.cells) != len(columns)):
+    for row in table.rows:
+        if len(row.cells) == len(columns):
+            continue
         if len(row.cells) < needed:
             raise table.fault(
                 f"the row ends after {len(row.cells)} of {len(columns)} cells. Complete it, or "
@@ -50,6 +51,10 @@ def check_widths(table: Table, columns: list[Column]) -> None:
             )
 
 
+def _holds_a_number(table: Table, place: int) -> bool:
+    return any(cell_kind(cells[place]) == "number" for _, cells in table.rows if place < len(cells))
+
+
 def read_numbers(table: Table, columns: list[Column], places: list[int]) -> list[Floats]:
     """The columns at `places`, in SI units."""
     mark = decimal_mark(table, places)
@@ -58,14 +63,15 @@ def read_numbers(table: Table, columns: list[Column], places: list[int]) -> list
 
 def require(table: Table, place: int, valid: object, message: str) -> None:
     """Refuse the first cell of a column for which the mask `valid` is false."""
-    for index in np.flatnonzero(~np.asarray(valid))[:1]:
-        row = table.rows[index]
+    invalid = np.flatnonzero(~np.asarray(valid))
+    if len(invalid):
+        row = table.rows[invalid[0]]
         raise table.fault(f"{row.cells[place]!r} {message}", row, place)
 
 
 def decimal_mark(table: Table, places: list[int]) -> str:
     """The decimal mark of the file, or "" if its numbers could all be read both ways."""
-    votes = {mark: 100 * (mark == table.decimal_mark) for mark in _OTHER_MARK}
+    votes = {mark: _ENOUGH_VOTES if mark == table.decimal_mark else 0 for mark in _OTHER_MARK}
     doubtful = set()
     whole = False
     for cell in (row.cells[place] for row in table.rows for place in places):
@@ -76,7 +82,7 @@ def decimal_mark(table: Table, places: list[int]) -> str:
         else:
             for mark in votes:
                 votes[mark] += bool(_SPELLINGS[mark].fullmatch(cell))
-            if max(votes.values()) > 100:
+            if max(votes.values()) > _ENOUGH_VOTES:
                 break
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
@@ -89,8 +95,9 @@ def decimal_mark(table: Table, places: list[int]) -> str:
 def _column(table: Table, place: int, mark: str, scale: float) -> Floats:
     with np.errstate(over="ignore"):
         values = _numbers(table.cells(place), mark) * scale
-    for index in np.flatnonzero(~np.isfinite(values))[:1]:
-        row = table.rows[index]
+    unreadable = np.flatnonzero(~np.isfinite(values))
+    if len(unreadable):
+        row = table.rows[unreadable[0]]
         raise table.fault(_complaint(row.cells[place], mark), row, place)
     require(table, place, np.abs(values) < LARGEST, "is too large. Correct it, or remove the row.")
     return values
@@ -98,22 +105,25 @@ def _column(table: Table, place: int, mark: str, scale: float) -> Floats:
 
 def _numbers(cells: list[str], mark: str) -> Floats:
     if mark and not re.search(rf"[^-+0-9eE{mark}]", "".join(cells)):
-        with contextlib.suppress(ValueError):  # the same numbers, but sooner
+        with contextlib.suppress(ValueError):  # plain cells need no pattern, which is faster
             plain = cells if mark == "." else "\n".join(cells).replace(",", ".").split("\n")
             return np.fromiter(map(float, plain), float, len(cells))
     return np.array([_number(cell, mark) for cell in cells])
 
 
 def _number(cell: str, mark: str) -> float:
-    """NaN where the cell is not certainly a number."""
+    """The number in a cell, or NaN if the cell is not certainly a number."""
     either = _EITHER_WAY.fullmatch(cell)
-    mark = mark if either else mark or "."
-    if (either and either[1] != mark) or not _SPELLINGS[mark].fullmatch(cell):
+    if either and either[1] != mark:
+        return math.nan
+    mark = mark or "."
+    if not _SPELLINGS[mark].fullmatch(cell):
         return math.nan
     return float(cell.translate(_PLAIN_SIGNS).replace(_OTHER_MARK[mark], "").replace(mark, "."))
 
 
 def _complaint(cell: str, mark: str) -> str:
+    """Why a cell cannot be read as a number, and what to do about it."""
     if not cell:
         return "the cell is empty. Fill it in, or remove the row."
     if either := _EITHER_WAY.fullmatch(cell):

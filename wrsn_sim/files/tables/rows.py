@@ -13,6 +13,8 @@ SAMPLE = 1000  # rows, which show what a table is like
 
 
 class Row(NamedTuple):
+    """The cells of one row, and the number of its line in the file."""
+
     line: int
     cells: list[str]
 
@@ -38,12 +40,13 @@ class Table:
         return replace(self, rows=list(self.rows), notices=list(self.notices))
 
     def blocks(self) -> Iterator["Table"]:
+        """This table, and then a table for each later block of a long file."""
         yield self
         yield from (replace(self, rows=rows) for rows in self.later_rows() if rows)
 
     @property
     def width(self) -> int:
-        """Of most rows. It is counted from the end, so that a short first row loses a tie."""
+        """The number of cells in most rows. A short first row loses a tie."""
         return Counter(len(row.cells) for row in self.rows[:SAMPLE][::-1]).most_common(1)[0][0]
 
     @property
@@ -57,7 +60,7 @@ class Table:
         return [cells[column] for _, cells in self.rows if column < len(cells)]
 
     def kind(self, column: int) -> str:
-        """Of most cells in the column."""
+        """The `cell_kind` of most cells in the column."""
         sample = replace(self, rows=self.rows[:SAMPLE])
         kinds = Counter(map(cell_kind, sample.cells(column)))
         return kinds.most_common(1)[0][0] if kinds else "text"
@@ -66,13 +69,18 @@ class Table:
         return self.header.cells[column] if self.header and column < len(self.header.cells) else ""
 
     def label(self, column: int) -> str:
+        """The column as a message names it, such as `column 2 (x)`."""
         place = self.places[column] if column < len(self.places) else column
-        return f"column {place + 1}" + (f" ({self.name(column)})" if self.name(column) else "")
+        name = self.name(column)
+        return f"column {place + 1} ({name})" if name else f"column {place + 1}"
 
     def fault(self, message: str, row: Row | None = None, column: int | None = None) -> InputError:
+        """An error whose message starts with the file, and with the row and column if given."""
         where = [str(self.path)]
-        where += [f"{self.line_word} {row.line}"] if row else []
-        where += [self.label(column)] if column is not None else []
+        if row:
+            where.append(f"{self.line_word} {row.line}")
+        if column is not None:
+            where.append(self.label(column))
         return InputError(f"{', '.join(where)}: {message}")
 
 
@@ -82,5 +90,6 @@ def quoted(row: Row) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def some(items: list[str]) -> str:
+def first_few(items: list[str]) -> str:
+    """The start of a list, to show in a message."""
     return ", ".join(items[:10]) + (", ..." if items[10:] else "")

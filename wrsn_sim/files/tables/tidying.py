@@ -7,10 +7,11 @@ from itertools import pairwise
 
 from wrsn_sim.files.tables.cells import COMMENT, cell_kind, count_numbers
 from wrsn_sim.files.tables.names import Vocabulary, is_unit
-from wrsn_sim.files.tables.rows import SAMPLE, Row, Table, quoted, some
+from wrsn_sim.files.tables.rows import SAMPLE, Row, Table, first_few, quoted
 
 
 def tidied(table: Table, vocabulary: Vocabulary) -> Table:
+    """The same table, changed so that its rows hold only data."""
     comments = _take_comments(table)
     _take_head(table, vocabulary)
     named = len(table.header.cells) if table.header else 0
@@ -20,8 +21,9 @@ def tidied(table: Table, vocabulary: Vocabulary) -> Table:
     table.header = table.header or _commented_header(table, comments, vocabulary)
     width = table.width
     as_split = table.later_rows
-    if hidden := [str(row.line) for row in comments if _is_data(row, width)]:
-        table.notices.append(f"rows that are commented out are skipped: line {some(hidden)}")
+    hidden = [str(row.line) for row in comments if _is_data(row, width)]
+    if hidden:
+        table.notices.append(f"rows that are commented out are skipped: line {first_few(hidden)}")
     fractions = _fraction_places(table)
     _join_fractions(table, fractions)
     if fractions:
@@ -29,7 +31,8 @@ def tidied(table: Table, vocabulary: Vocabulary) -> Table:
 
     def later_rows() -> Iterator[list[Row]]:
         for rows in as_split():
-            _take_comments(block := Table(table.path, rows, table.separator))
+            block = Table(table.path, rows, table.separator)
+            _take_comments(block)
             _drop_blank_columns(block.rows, places, named)
             _join_fractions(block, fractions)
             yield block.rows
@@ -44,9 +47,11 @@ def _take_comments(table: Table) -> list[Row]:
     rows = []
     comments = []
     for row in table.rows:
-        if row.cells and row.cells[0][:1].isdecimal():
+        if not row.cells:
+            continue
+        if row.cells[0][:1].isdecimal():  # a quick way out for most rows
             rows.append(row)
-        elif row.cells and (mark := COMMENT.match((table.separator or ",").join(row.cells))):
+        elif mark := COMMENT.match((table.separator or ",").join(row.cells)):
             first = row.cells[0][mark.end() :]
             kept = [first] if first or table.separator != " " else []
             comments.append(Row(row.line, kept + row.cells[1:]))
@@ -84,8 +89,8 @@ def _take_head(table: Table, vocabulary: Vocabulary) -> None:
 
 
 def _are_column_numbers(first: Row, second: Row) -> bool:
-    """As pandas writes the header of an array: `0,1`, here above numbers that have decimals."""
-    cells = first.cells[first.cells[0] == "" :]
+    """Whether `first` is `0,1`, as pandas heads an array, above numbers that have decimals."""
+    cells = first.cells[1:] if first.cells[0] == "" else first.cells  # the index has no name
     if len(cells) < 2 or cells != list(map(str, range(len(cells)))):
         return False
     below = second.cells[-len(cells) :]
@@ -111,11 +116,8 @@ def _find_header(
 ) -> Row | None:
     """The last row with known names; failing that, the last row of words as wide as the data."""
     known = [row for row in above if vocabulary.count_known(row.cells) > 1]
-    worded = [
-        row
-        for row in above
-        if len(row.cells) >= width and not any(row.cells[width:]) and _is_words(row)
-    ]
+    wide_enough = [row for row in above if len(row.cells) >= width]
+    worded = [row for row in wide_enough if not any(row.cells[width:]) and _is_words(row)]
     with_units = [row for row, below in pairwise(worded) if _is_units(below) and not _is_units(row)]
     headers = known or with_units or [row for row in worded if not _is_units(row)] or worded
     if not headers and is_split_by_marks:  # too short to fit, and so too doubtful to skip
@@ -143,15 +145,18 @@ def _is_units(row: Row) -> bool:
 
 
 def _with_units(header: Row, units: Row) -> Row:
+    """The header with each unit from the row below it, as in `x (km)`."""
     bare = [unit.strip("()[]- ") for unit in units.cells]
     bare += [""] * (len(header.cells) - len(bare))
-    names = zip(header.cells, bare, strict=False)
-    joined = (f"{name.removesuffix(f'_{unit}')} ({unit})" if unit else name for name, unit in names)
-    return Row(header.line, list(joined))
+    names = []
+    for name, unit in zip(header.cells, bare, strict=False):
+        stem = name.removesuffix(f"_{unit}")
+        names.append(f"{stem} ({unit})" if unit else name)
+    return Row(header.line, names)
 
 
 def _drop_blank_columns(rows: list[Row], places: list[int], named: int) -> None:
-    """A cell that is not blank after all, and lies beyond the header, goes to the end."""
+    """Keep the cells at `places`. Any other filled cell beyond the header goes to the end."""
     if places[-1] == len(places) - 1 and all(len(cells) <= len(places) for _, cells in rows):
         return
     kept = set(places)
@@ -179,9 +184,10 @@ def _fraction_places(table: Table) -> list[int]:
         if all(map(str.isdecimal, columns[place]))
         and all(re.fullmatch(r"[-+]?\d+", cell) for cell in columns[place - 1])
     ]
-    sure = {at for at in possible if any(cell[0] == "0" != cell for cell in columns[at])}
+    sure = {at for at in possible if any(cell[0] == "0" and cell != "0" for cell in columns[at])}
     all_odd = set(range(1, width, 2))
-    found = all_odd if width == 2 * names and sure and sure <= all_odd <= set(possible) else sure
+    are_all_split = width == 2 * names and sure and sure <= all_odd <= set(possible)
+    found = all_odd if are_all_split else sure
     is_whole = len(found) == width - names and not any(at + 1 in found for at in found)
     return sorted(found, reverse=True) if is_whole else []
 
@@ -196,7 +202,9 @@ def _commented_header(table: Table, comments: list[Row], vocabulary: Vocabulary)
     """A comment above the data that names every column, as NumPy and gnuplot write headers."""
     width = table.width
     for line, cells in reversed([row for row in comments if row.line < table.rows[0].line]):
-        for names in (cells, re.findall(r"[^\s,;]+", " ".join(cells).rpartition(":")[2])):
-            if len(names) == width and vocabulary.count_known(names) == sum(map(bool, names)) > 1:
+        after_colon = " ".join(cells).rpartition(":")[2]
+        for names in (cells, re.findall(r"[^\s,;]+", after_colon)):
+            filled = sum(map(bool, names))
+            if len(names) == width and filled > 1 and vocabulary.count_known(names) == filled:
                 return Row(line, names)
     return None
