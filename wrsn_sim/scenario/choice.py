@@ -32,13 +32,14 @@ from wrsn_sim.support.errors import InputError, did_you_mean, warn
 def choose_planner(
     scenario: Scenario, choice: str | AnyPlanner | None
 ) -> tuple[Scenario, ChosenPlanner]:
+    """The scenario as its trace will record it, and the planner with its options."""
     if choice is None:
         name = scenario.planner.name
         function = named_planner(scenario.planner.name)
     else:
         variant = read_variant(choice)
         name = stored_name(variant.choice)
-        function = find_planner(variant.choice)[1]
+        _, function = find_planner(variant.choice)
         scenario = for_variant(scenario, variant, function)
     recording, planner = with_planner(scenario, name, function)
     for message in unused_options(scenario.planner.options.items(), [planner]):
@@ -47,9 +48,10 @@ def choose_planner(
 
 
 def for_variant(scenario: Scenario, variant: Variant, function: AnyPlanner) -> Scenario:
+    """The scenario with the variant's options, if it has any."""
     if not variant.options:
         return scenario
-    planner = with_planner(scenario, stored_name(variant.choice), function)[1]
+    _, planner = with_planner(scenario, stored_name(variant.choice), function)
     return with_given_options(scenario, variant, planner)
 
 
@@ -60,20 +62,21 @@ def unused_options(
     users = [planner for planner in planners if not planner.is_built_in]
     known = sorted({name for planner in users for name in planner.parameters})
     # A trace records bound options, and must run again without a warning.
-    bound = [
-        (key, recorded(value))
-        for planner in users
-        for key, value in plugins.bound(planner.function).items()
-    ]
-    for key in dict.fromkeys(key for key, value in options if (key, recorded(value)) not in bound):
-        if key not in known:
-            near = did_you_mean(key, known)
-            if key in Planner.model_fields:
-                near = f" For a built-in planner, set planner.{key}."
-            yield (
-                f"planner.options.{key} has no effect: no planner here takes it.{near} Mend its "
-                "name, or remove it."
-            )
+    bound = []
+    for planner in users:
+        bound += [(key, recorded(value)) for key, value in plugins.bound(planner.function).items()]
+    unbound = [key for key, value in options if (key, recorded(value)) not in bound]
+    for key in dict.fromkeys(unbound):
+        if key in known:
+            continue
+        if key in Planner.model_fields:
+            hint = f" For a built-in planner, set planner.{key}."
+        else:
+            hint = did_you_mean(key, known)
+        yield (
+            f"planner.options.{key} has no effect: no planner here takes it.{hint} Mend its "
+            "name, or remove it."
+        )
 
 
 def read_options(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -89,7 +92,7 @@ def read_options(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def stored_name(choice: str | AnyPlanner) -> str:
-    """A function called `sc` must not pass for ours when its trace is run again."""
+    """The name for a trace. A function is marked, so that a user's `sc` cannot pass for ours."""
     return plugins.IN_PYTHON + plugins.label(choice) if callable(choice) else choice
 
 
@@ -102,7 +105,8 @@ def with_planner(
     name = name.lower() if is_ours else name
     options = offered(settings.for_planners())
     del options["dwell"]
-    options |= {} if is_ours else settings.options
+    if not is_ours:
+        options |= settings.options
     shown = name.removeprefix(plugins.IN_PYTHON)
     chosen = ChosenPlanner.of(shown, function, options, settings.dwell == "shared")
     chosen = replace(chosen, is_built_in=is_ours)
@@ -111,7 +115,7 @@ def with_planner(
 
 
 def code_name(choice: str | AnyPlanner) -> str:
-    """Which code this is, under any label and with any options."""
+    """The name of the planner's code, which is the same under any label and with any options."""
     if isinstance(choice, str):
         return planner_name(choice)
     code = plugins.unbound(choice)

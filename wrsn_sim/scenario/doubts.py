@@ -9,13 +9,14 @@ from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
 from wrsn_sim.support.units import readable
 
-NEAR, FAR = 10e3, 1000e3  # metres from the field: never doubted, and always
+NEAR = 10e3  # metres from the field, within which a place is never doubted
+FAR = 1000e3  # beyond which it always is
 FIELDS = 10  # between those, so many times the field's own size is doubted
 MANY_STEPS = 5e6  # about a minute of work
 
 
 def far_places(scenario: Scenario) -> Iterator[str]:
-    """A layout in UTM coordinates leaves the default depot thousands of kilometres away."""
+    """A warning for each place far from the sensors, as the default depot is from a UTM layout."""
     deployment = scenario.deployment
     network = scenario.network
     if isinstance(deployment, File):
@@ -31,7 +32,10 @@ def far_places(scenario: Scenario) -> Iterator[str]:
         "network.base_station": network and network.base_station,
     }
     for key, place in places.items():
-        if place and (metres := np.hypot(*(np.clip(place, low, high) - place))) > doubted:
+        if not place:
+            continue
+        metres = np.hypot(*(np.clip(place, low, high) - place))
+        if metres > doubted:
             x, y = (low + high) / 2
             yield (
                 f"{key} is at [{place[0]:.10g}, {place[1]:.10g}], {readable(metres, 'm')} from "
@@ -41,10 +45,12 @@ def far_places(scenario: Scenario) -> Iterator[str]:
 
 
 def slow_drains(scenario: Scenario) -> Iterator[str]:
+    """A warning for each measured drain that changes so often that the run will be slow."""
     for place, one in enumerate(scenario.drain):
         if not isinstance(one, drains.Profile | drains.Solar) or not one.times:
             continue
-        if (steps := steps_in(one, scenario.horizon)) > MANY_STEPS:
+        steps = steps_in(one, scenario.horizon)
+        if steps > MANY_STEPS:
             yield (
                 f"drain.{place} takes {steps:,.0f} steps up to the horizon, so the run will be "
                 f"slow. {step_advice(scenario.horizon)}."

@@ -17,7 +17,7 @@ def stream(seed: int, *name: str | int) -> Generator:
 
 
 def planner_seeds(seed: int) -> Iterator[int]:
-    """One for each round."""
+    """A seed for the planner in each round, without end."""
     random = stream(seed, "planner")
     while True:
         yield from random.integers(1 << 31, size=64).tolist()
@@ -36,6 +36,8 @@ def per_sensor(value: Any, count: int, random: Generator, whole: Floats | float 
 
 def magnitude(value: float | str) -> float:
     """A number itself, a percentage as a share, and `full` as no limit."""
+    if value == "full":
+        return np.inf
     if isinstance(value, str):
-        return np.inf if value == "full" else float(value.removesuffix("%")) / 100
+        return float(value.removesuffix("%")) / 100
     return value

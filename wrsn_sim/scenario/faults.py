@@ -12,6 +12,8 @@ from wrsn_sim.support.errors import did_you_mean, nearest_word
 
 
 class Fault(NamedTuple):
+    """What is wrong with one key, and how to correct it."""
+
     key: Key
     problem: str
     involves: tuple[Key, ...] = ()  # other keys that the fault depends on, or casts doubt on
@@ -22,10 +24,12 @@ def dotted(key: Key) -> str:
 
 
 def overlap(one: Key, other: Key) -> bool:
+    """Whether the keys are the same, or one lies inside the other."""
     return one[: len(other)] == other[: len(one)]
 
 
 def schema_faults(error: ValidationError) -> Iterator[Fault]:
+    """Pydantic's errors as faults. A misspelt key is not also reported as missing."""
     faults = [_fault(details) for details in error.errors()]
     meant = {key for fault in faults for key in fault.involves}
     for fault, details in zip(faults, error.errors(), strict=True):
@@ -68,13 +72,12 @@ def _fault(details: ErrorDetails) -> Fault:
         case "literal_error":
             return Fault(key, f"{given} is not a choice. Give {context['expected']}")
         case "union_tag_invalid" | "union_tag_not_found":
-            kinds = [kind for section in sections_at(key) for kind in _kinds(section)]
+            kinds = [name for section in sections_at(key) for name in _kinds(section)]
             tag = context.get("tag")
-            problem = (
-                f"there is no kind {tag!r}.{did_you_mean(tag, kinds)}"
-                if tag
-                else "this key is missing."
-            )
+            if tag:
+                problem = f"there is no kind {tag!r}.{did_you_mean(tag, kinds)}"
+            else:
+                problem = "this key is missing."
             return Fault((*key, "kind"), f"{problem} Choose from {', '.join(kinds)}")
         case "bool_type":
             return Fault(key, f"{given} will not do. Give true or false")
@@ -86,15 +89,17 @@ def _fault(details: ErrorDetails) -> Fault:
 
 
 def _without_tags(location: Key, ends_in_unknown: bool) -> tuple[Key, str | None]:
-    """Pydantic puts the member of a union into the path: the key, and the last `kind` in it."""
+    """The key without the tags of unions that pydantic puts into it, and the last `kind` tag."""
     key: Key = ()
     kind = None
-    tagged = False
+    is_tag = False
     for place, part in enumerate(location):
-        may_be_tag = not tagged and not (ends_in_unknown and place == len(location) - 1)
-        tagged = may_be_tag and bool(sections_at(key, part) or str(part).startswith("["))
-        if tagged:
-            kind = None if str(part).startswith("[") else str(part)
+        is_unknown_key = ends_in_unknown and place == len(location) - 1
+        may_be_tag = not is_tag and not is_unknown_key  # a tag never follows a tag
+        is_form = str(part).startswith("[")  # as `[number]`, a form of charging.alpha
+        is_tag = may_be_tag and bool(sections_at(key, part) or is_form)
+        if is_tag:
+            kind = None if is_form else str(part)
         else:
             key = (*key, part)
     return key, kind
@@ -106,15 +111,11 @@ def _unknown_key(key: Key, kind: str | None) -> Fault:
     known = [field for section in sections_at(parent, kind) for field in section.model_fields]
     if near := nearest_word(name.lower(), known):
         return Fault(key, f"there is no such key. Did you mean {near}?", ((*parent, near),))
-    homes = [()] + [
-        (field,) for field in Scenario.model_fields if field not in ("drain", "failures")
-    ]
-    for home in homes:
+    homes = [(field,) for field in Scenario.model_fields if field not in ("drain", "failures")]
+    for home in [(), *homes]:
         if home != parent and any(name in one.model_fields for one in sections_at(home)):
             return Fault(key, f"there is no such key here. Did you mean {dotted((*home, name))}?")
-    own = (
-        "; your own planner's options go under planner.options"
-        if parent in ((), ("planner",))
-        else ""
-    )
-    return Fault(key, f"there is no such key. The keys here are {', '.join(known)}{own}")
+    problem = f"there is no such key. The keys here are {', '.join(known)}"
+    if parent in ((), ("planner",)):
+        problem += "; your own planner's options go under planner.options"
+    return Fault(key, problem)

@@ -6,7 +6,7 @@ from typing import Any
 from wrsn_sim.files.text import read_text
 from wrsn_sim.files.yaml_text import Document, read_yaml, write_yaml
 from wrsn_sim.scenario.loading import load_from
-from wrsn_sim.scenario.source import Origin
+from wrsn_sim.scenario.source import RawScenario
 from wrsn_sim.support.errors import InputError
 
 _TOP_KEYS = ("node_phy_spe", "base_station", "nodes", "targets")
@@ -22,21 +22,23 @@ _NO_HORIZON = "# The file has no max_time. We chose a horizon of a week, as in i
 def import_scenario(path: Path) -> str:
     """The text of the same scenario in our form."""
     document = read_yaml(read_text(path), str(path))
-    for key, first, line in document.duplicates:
+    if document.duplicates:
+        key, first, line = document.duplicates[0]
         raise InputError(f"{path}, line {line}: {key[-1]} is already on line {first}. Remove one.")
     data = _converted(*_parts(document.data, path))
-    load_from(Origin(f"{path}, as converted", Document(data)), {})
-    return _HEADER + _NO_HORIZON * ("max_time" not in document.data) + write_yaml(data)
+    load_from(RawScenario(f"{path}, as converted", Document(data)), {})  # only to check it
+    header = _HEADER if "max_time" in document.data else _HEADER + _NO_HORIZON
+    return header + write_yaml(data)
 
 
 def _parts(data: Any, path: Path) -> tuple[dict[str, Any], dict[str, float]]:
+    """The file's top mapping, and its numbers that describe a node."""
     top = data if isinstance(data, dict) else {}
     node = top["node_phy_spe"] if isinstance(top.get("node_phy_spe"), dict) else {}
-    missing = [key for key in _TOP_KEYS if key not in top] or [
-        f"a number for node_phy_spe.{key}"
-        for key in _NODE_KEYS.split()
-        if type(node.get(key)) not in (int, float)
-    ]
+    missing = [key for key in _TOP_KEYS if key not in top]
+    if not missing:
+        no_numbers = [key for key in _NODE_KEYS.split() if type(node.get(key)) not in (int, float)]
+        missing = [f"a number for node_phy_spe.{key}" for key in no_numbers]
     if missing:
         raise InputError(
             f"{path} lacks {', '.join(missing)}. Give a whole scenario file of the simulator "

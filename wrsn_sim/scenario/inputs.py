@@ -16,11 +16,15 @@ from wrsn_sim.scenario.schema import Scenario, drains
 from wrsn_sim.scenario.schema.deployments import File, Points
 from wrsn_sim.support.errors import InputError
 
+COLUMNS_NOTICE = "The layout's columns give"
 NEAR_DEGREES = 2.0  # a bare pair this near a layout's latitude and longitude may be meant as such
 
 
 class Inputs:
-    """`find` gives the place of the file that a key names."""
+    """Reads a scenario's files, and collects the faults and the notices that they bring.
+
+    `find` gives the path of a file, from the key that names it and the name.
+    """
 
     def __init__(self, find: Callable[[Key, str], Path]) -> None:
         self.find = find
@@ -29,6 +33,7 @@ class Inputs:
         self.layout: Layout | None = None
 
     def read_into(self, scenario: Scenario) -> Scenario:
+        """The scenario with the content of its files, and with each place as [x, y] in metres."""
         changes: dict[str, Any] = {}
         changes["drain"] = [
             self._component(one, at, scenario.horizon) for at, one in enumerate(scenario.drain)
@@ -69,7 +74,10 @@ class Inputs:
     def _targets(self, scenario: Scenario) -> Any:
         targets = scenario.network and scenario.network.targets
         key = ("network", "targets")
-        if not isinstance(targets, File) or not (layout := self._read(targets, key, self._origin)):
+        if not isinstance(targets, File):
+            return targets
+        layout = self._read(targets, key, self._origin)
+        if not layout:
             return targets
         if bool(layout.origin) != bool(self._origin):
             problem = "of sensors and targets, only one is in degrees. Give both alike"
@@ -81,15 +89,14 @@ class Inputs:
     ) -> drains.AnyComponent:
         if not isinstance(one, drains.Profile | drains.Solar):
             return one
-        key = ("drain", place, "path")
-        try:
-            read = (
-                one if one.path is None else with_file_read(one, self.find(key, one.path), horizon)
-            )
-        except InputError as error:
-            self.faults.append(Fault(key, str(error)))
-            return one
-        return with_step_taken(read)
+        if one.path is not None:
+            key = ("drain", place, "path")
+            try:
+                one = with_file_read(one, self.find(key, one.path), horizon)
+            except InputError as error:
+                self.faults.append(Fault(key, str(error)))
+                return one
+        return with_step_taken(one)
 
     def _apply_columns(self, scenario: Scenario, layout: Layout, changes: dict[str, Any]) -> None:
         """What the file gives for each sensor takes the place of the scenario's value."""
@@ -102,18 +109,18 @@ class Inputs:
             changes["drain"] = [*others, drains.Constant(kind="constant", power=values["drain"])]
             used.append("the constant drain")
         if "rate" in values:
-            radios = [at for at, one in enumerate(changes["drain"]) if one.kind == "radio"]
+            components = changes["drain"]
+            radios = [at for at, one in enumerate(components) if one.kind == "radio"]
             for at in radios:
-                changes["drain"][at] = changes["drain"][at].model_copy(
-                    update={"rate": values["rate"]}
-                )
+                components[at] = components[at].model_copy(update={"rate": values["rate"]})
                 used.append("the radio's rate")
             if not radios:
                 self.notices.append("The layout's data rates are unused: no drain is a radio.")
         if used:
-            self.notices.append(f"The layout's columns give {', '.join(used)}.")
+            self.notices.append(f"{COLUMNS_NOTICE} {', '.join(used)}.")
 
     def _place(self, place: Any, key: Key) -> list[float] | None:
+        """The place as [x, y] in metres, or None if it is not given or is at fault."""
         origin = self._origin
         problem = ""
         if place == "station":
@@ -144,13 +151,14 @@ class Inputs:
 
 
 def _for_key(message: str, key: Key) -> str:
-    """The flags are for the sensors' file alone."""
+    """The message with its advice spelt for `key`. Flags apply only to the sensors' file."""
     if key == ("deployment",):
         return message
     return re.sub(r"--[\w-]+ (?:\S+ )?\(deployment(\..*?)\)", rf"{dotted(key)}\1", message)
 
 
 def _is_near(pair: list[float], origin: Degrees) -> bool:
+    """Whether the pair, read as degrees in either order, lies near the origin."""
     offsets = (np.array([pair, pair[::-1]]) - origin + 180) % 360 - 180
     return bool(np.abs(offsets).max(axis=1).min() < NEAR_DEGREES and np.abs(pair).max() <= 360)
 

@@ -2,22 +2,32 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from wrsn_sim.files.yaml_text import Key
 from wrsn_sim.scenario.doubts import far_places, slow_drains
 from wrsn_sim.scenario.faults import Fault, dotted, overlap, schema_faults
-from wrsn_sim.scenario.inputs import Inputs
+from wrsn_sim.scenario.inputs import COLUMNS_NOTICE, Inputs
 from wrsn_sim.scenario.overrides import assigned, split_key, without
 from wrsn_sim.scenario.rules import broken_rules
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.source import Origin, Source, read_source
+from wrsn_sim.scenario.source import RawScenario, Source, read_source
 from wrsn_sim.support.errors import InputError, warn
 
 MOST_FAULTS_SHOWN = 50
+_AFTER_ALL_LINES = 10**9
 _STAND_IN = {"deployment": {"kind": "points", "points": [[0, 0]]}}
+
+
+class _Entry(NamedTuple):
+    """One fault in a report."""
+
+    line: int  # by which the report is sorted
+    where: str
+    key: Key
+    problem: str
 
 
 def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -34,8 +44,9 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     return load_from(read_source(source), overrides or {})
 
 
-def load_from(origin: Origin, overrides: Mapping[str, Any]) -> Scenario:
-    data = origin.document.data
+def load_from(raw: RawScenario, overrides: Mapping[str, Any]) -> Scenario:
+    """Like `load_scenario`, for data that `read_source` has already read."""
+    data = raw.document.data
     changed = [split_key(key) for key in overrides]
     for key, value in zip(changed, overrides.values(), strict=True):
         data = assigned(data, key, value)
@@ -44,16 +55,18 @@ def load_from(origin: Origin, overrides: Mapping[str, Any]) -> Scenario:
         """A path in the file is relative to it; one given as an override, to the user's folder."""
         path = Path(name).expanduser()
         is_override = any(overlap(key, other) for other in changed)
-        beside = origin.folder / path
-        return path if is_override and (path.exists() or not beside.exists()) else beside
+        beside = raw.folder / path
+        if is_override and (path.exists() or not beside.exists()):
+            return path
+        return beside
 
     scenario, faults = _sound_part(data)
     inputs = Inputs(find)
     scenario = inputs.read_into(scenario)
     faults += _independent(inputs.faults, faults)
     faults += _independent(list(broken_rules(scenario)), faults)
-    if faults or origin.document.duplicates:
-        raise InputError(_report(origin, changed, faults, inputs.notices))
+    if faults or raw.document.duplicates:
+        raise InputError(_report(raw, changed, faults, inputs.notices))
     for notice in (*inputs.notices, *far_places(scenario), *slow_drains(scenario)):
         warn(notice)
     return scenario
@@ -76,34 +89,40 @@ def _sound_part(data: Any) -> tuple[Scenario, list[Fault]]:
 def _independent(new: list[Fault], known: list[Fault]) -> list[Fault]:
     """Those of the new faults that do not follow from a known one."""
     doubtful = [key for fault in known for key in (fault.key, *fault.involves)]
-    return [
-        fault
-        for fault in new
-        if not any(
-            overlap(key, other) for key in (fault.key, *fault.involves) for other in doubtful
-        )
-    ]
+
+    def follows(fault: Fault) -> bool:
+        keys = (fault.key, *fault.involves)
+        return any(overlap(key, other) for key in keys for other in doubtful)
+
+    return [fault for fault in new if not follows(fault)]
 
 
-def _report(origin: Origin, changed: list[Key], faults: list[Fault], notices: list[str]) -> str:
-    lines = origin.document.lines
-    entries = [
-        (line, f"line {line}", key, f"this key is already on line {first}. Remove the duplicate")
-        for key, first, line in origin.document.duplicates
-    ]
-    for key, problem, _ in faults:
-        line = next((lines[key[:end]] for end in range(len(key), 0, -1) if key[:end] in lines), 0)
-        if any(key[: len(other)] == other for other in changed) or (
-            not line and any(overlap(key, other) for other in changed)
-        ):
-            entries.append((10**9, "override", key, problem))
-        else:
-            entries.append((line, f"line {line}" if line else "", key, problem))
-    entries.sort(key=lambda entry: entry[0])
-    texts = [
-        f"{', '.join(filter(None, [origin.name, where]))}: {dotted(key)}: {problem}"
-        + ("" if problem.endswith((".", "?")) else ".")
-        for _, where, key, problem in entries[:MOST_FAULTS_SHOWN]
-    ]
-    texts += [notice for notice in notices if notice.startswith("The layout's columns")]
-    return "\n".join(texts if len(entries) == 1 else [f"{len(entries)} faults:", *texts])
+def _report(raw: RawScenario, changed: list[Key], faults: list[Fault], notices: list[str]) -> str:
+    """The message that lists the faults, in the order of their lines."""
+    entries = []
+    for key, first, line in raw.document.duplicates:
+        problem = f"this key is already on line {first}. Remove the duplicate"
+        entries.append(_Entry(line, f"line {line}", key, problem))
+    entries += [_located(fault, raw.document.lines, changed) for fault in faults]
+    entries.sort(key=lambda entry: entry.line)
+    texts = []
+    for entry in entries[:MOST_FAULTS_SHOWN]:
+        where = ", ".join(filter(None, [raw.name, entry.where]))
+        stop = "" if entry.problem.endswith((".", "?")) else "."
+        texts.append(f"{where}: {dotted(entry.key)}: {entry.problem}{stop}")
+    texts += [notice for notice in notices if notice.startswith(COLUMNS_NOTICE)]
+    if len(entries) > 1:
+        texts.insert(0, f"{len(entries)} faults:")
+    return "\n".join(texts)
+
+
+def _located(fault: Fault, lines: dict[Key, int], changed: list[Key]) -> _Entry:
+    """The fault with where it comes from: an override, or the nearest line that holds its key."""
+    key = fault.key
+    outwards = (key[:end] for end in range(len(key), 0, -1))
+    line = next((lines[outer] for outer in outwards if outer in lines), 0)
+    is_overridden = any(key[: len(other)] == other for other in changed)
+    touches_override = any(overlap(key, other) for other in changed)
+    if is_overridden or (touches_override and not line):
+        return _Entry(_AFTER_ALL_LINES, "override", key, fault.problem)
+    return _Entry(line, f"line {line}" if line else "", key, fault.problem)

@@ -9,6 +9,8 @@ from wrsn_sim.files.profile import read_profile
 from wrsn_sim.files.series.reading import Options
 from wrsn_sim.files.series.steps import averaged
 from wrsn_sim.files.weather import read_weather
+from wrsn_sim.files.yaml_text import Key
+from wrsn_sim.scenario.faults import Fault
 from wrsn_sim.scenario.schema.drains import SOLAR_STEP, Profile, Solar
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.support.units import DAY, readable
@@ -19,11 +21,12 @@ _MADE_UP_SUN = ("sunrise", "sunset", "weather")
 
 
 def with_file_read(one: Profile | Solar, path: Path, horizon: float) -> Profile | Solar:
-    spent = {key: None for key in ("path", *FILE_KEYS) if hasattr(one, key)}
+    """The component with the rows of its file, and without the keys that said how to read it."""
+    cleared = {key: None for key in ("path", *FILE_KEYS) if hasattr(one, key)}
     options = Options(one.columns, one.encoding, one.date_order, allows_repeats=bool(one.step))
     if isinstance(one, Profile):
-        return one.model_copy(update=spent | _profile_keys(one, path, options, horizon))
-    return one.model_copy(update=spent | _solar_keys(one, path, options, horizon))
+        return one.model_copy(update=cleared | _profile_keys(one, path, options, horizon))
+    return one.model_copy(update=cleared | _solar_keys(one, path, options, horizon))
 
 
 def _profile_keys(one: Profile, path: Path, options: Options, horizon: float) -> dict[str, Any]:
@@ -40,7 +43,8 @@ def _profile_keys(one: Profile, path: Path, options: Options, horizon: float) ->
 def _solar_keys(one: Solar, path: Path, options: Options, horizon: float) -> dict[str, Any]:
     times, irradiance, period = read_weather(path, options, one.start)
     defaults = {key: Solar.model_fields[key].default for key in _MADE_UP_SUN}
-    if unused := [key for key in defaults if getattr(one, key) != defaults[key]]:
+    unused = [key for key in defaults if getattr(one, key) != defaults[key]]
+    if unused:
         warn(f"With the sunshine of {path}, these keys are unused: {', '.join(unused)}.")
     if period < min(horizon, 365 * DAY) and not one.period:
         warn(f"{path} covers only {readable(period, 's')}, which repeat for the whole run.")
@@ -57,7 +61,7 @@ def _solar_keys(one: Solar, path: Path, options: Options, horizon: float) -> dic
 
 
 def with_step_taken(one: Profile | Solar) -> Profile | Solar:
-    """One that `rules` will refuse is left as it is."""
+    """The component averaged over its `step`. One that `rules` will refuse is left as it is."""
     key = one.values_key
     if isinstance(one, Solar) and one.times is None and one.irradiance is None:
         return one.model_copy(update={"step": one.step or SOLAR_STEP})
@@ -65,7 +69,8 @@ def with_step_taken(one: Profile | Solar) -> Profile | Solar:
         return one
     times = np.array(one.times)
     values = np.array(getattr(one, key))
-    if cycle := one.cycle:
+    cycle = one.cycle
+    if cycle:
         times, values = averaged(times, values, times[0] + cycle, one.step)
     elif len(times) > 1:  # the first row also holds before its time, and the last for ever
         edges, means = averaged(np.append(0.0, times[1:]), values, times[-1], one.step)
@@ -75,27 +80,30 @@ def with_step_taken(one: Profile | Solar) -> Profile | Solar:
     return one.model_copy(update=changes)
 
 
-def fault_of(one: Profile | Solar) -> tuple[tuple[str, ...], str] | None:
-    """The key at fault, if it is one key, and the problem."""
+def fault_of(one: Profile | Solar, key: Key = ()) -> Fault | None:
+    """What is wrong with the rows of the component at `key`, if anything."""
     times = one.times
-    key = one.values_key
-    if not times or len(times) != len(getattr(one, key) or ()):
-        return (), f"a {one.kind} needs a path, or times and {key} of equal length. Give them"
+    values = one.values_key
+    if not times or len(times) != len(getattr(one, values) or ()):
+        problem = f"a {one.kind} needs a path, or times and {values} of equal length. Give them"
+        return Fault(key, problem)
     if (np.diff(times) <= 0).any():
-        return ("times",), "they must rise. Sort them, and drop repeats"
+        return Fault((*key, "times"), "they must rise. Sort them, and drop repeats")
     if one.period and one.period < (times[-1] - times[0]) * (1 - 1e-12):
-        return ("period",), "it is shorter than the profile. Raise it, or cut rows"
+        return Fault((*key, "period"), "it is shorter than the profile. Raise it, or cut rows")
     return None
 
 
 def steps_in(one: Profile | Solar, seconds: float) -> float:
-    """How many times its value changes."""
+    """How many times its value changes in so many seconds; 0 if it does not repeat."""
     changes = np.count_nonzero(np.diff(getattr(one, one.values_key)))
-    return float(changes + bool(changes)) * seconds / one.cycle if one.cycle else 0.0
+    if not changes or not one.cycle:
+        return 0.0
+    return float(changes + 1) * seconds / one.cycle  # one more, back to the first row
 
 
 def step_advice(horizon: float) -> str:
-    """A step that gives at most about a million steps."""
+    """Advice to give a `step` that makes at most about a million steps."""
     sizes = (0.001, 0.01, 0.1, 1.0, 10.0, 60.0, 600.0, 3600.0)
     step = readable(next((size for size in sizes if horizon / size <= 1e6), DAY), "s")
     return f"Give `step: {step}`, which averages it and keeps its energy"

@@ -10,7 +10,7 @@ from wrsn_sim.support.errors import InputError
 
 
 def split_key(text: str) -> Key:
-    """`drain.0.power` and `drain[0].power` are the same key."""
+    """The parts of a dotted key. `drain.0.power` and `drain[0].power` are the same key."""
     parts = [part.strip() for part in str(text).replace("[", ".").replace("]", "").split(".")]
     if not all(parts):
         raise InputError(f"{text!r} is not a key. Write one such as planner.radius.")
@@ -18,11 +18,13 @@ def split_key(text: str) -> Key:
 
 
 def read_assignment(text: str, flag: str = "--set") -> tuple[str, Any]:
+    """The key and the value in `KEY=VALUE`, where the value is YAML."""
     key, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"{flag} {text}: there is no value. Write {flag} KEY=VALUE.")
     document = read_yaml(value, f"{flag} {key}")
-    for inner, _, _ in document.duplicates:
+    if document.duplicates:
+        inner = document.duplicates[0].key
         raise InputError(f"{flag} {key}: {dotted(inner)} is given twice. Remove one.")
     return key.strip(), document.data
 
@@ -44,8 +46,9 @@ def assigned(data: Any, key: Key, value: Any, depth: int = 0) -> Any:
         return [assigned(None, key, value, depth + 1)]
     mapping = data if isinstance(data, dict) else {}
     if key[depth:] == ("kind",):  # a new kind keeps only the keys that it has too
-        for section in sections_at(key[:depth], value)[:1]:
-            mapping = {name: mapping[name] for name in mapping if name in section.model_fields}
+        sections = sections_at(key[:depth], value)
+        if sections:
+            mapping = {name: mapping[name] for name in mapping if name in sections[0].model_fields}
     return mapping | {str(part): assigned(mapping.get(str(part)), key, value, depth + 1)}
 
 

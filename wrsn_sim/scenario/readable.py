@@ -53,6 +53,7 @@ class Axis(NamedTuple):
 
 
 def axis_of(key: str, values: Sequence[Any]) -> Axis:
+    """How tables and plots name a key, and the values that a study gives to it."""
     parts = split_key(key)
     kind = _kind_at(parts)
     words = _words(parts)
@@ -67,7 +68,7 @@ def axis_of(key: str, values: Sequence[Any]) -> Axis:
 
 
 def scenario_yaml(scenario: Scenario) -> str:
-    """It reads back exactly, unless a long list was left out or the scenario holds Python code."""
+    """The scenario as YAML. It reads back exactly, but for long lists and Python code."""
 
     def shown(key: Key, value: Any) -> Any:
         if isinstance(value, dict):
@@ -85,12 +86,14 @@ def scenario_yaml(scenario: Scenario) -> str:
 def _words(key: Key) -> str:
     if words := _WORDS.get(".".join(map(str, key))):
         return words
-    said = [part for part in key[:-1] if part not in _SILENT and (part, key[0]) != (0, "drain")]
+    said = [part for part in key[:-1] if part not in _SILENT]
+    if key[0] == "drain":  # the first component needs no number
+        said = [part for part in said if part != 0]
     return " ".join(map(str, [*said, key[-1]])).replace("_", " ")
 
 
 def _in_one_unit(texts: list[str], kind: str | None) -> tuple[list[float], str]:
-    """The unit that the user wrote, if that is one. Raises ValueError if there is none for all."""
+    """The numbers and their unit: the user's, if all have the same. ValueError if none fits."""
     numbers, written = zip(*map(units.split, texts), strict=True)
     si_unit = units.SI_UNITS.get(kind or "", "")
     if len(set(written)) == 1:
@@ -114,30 +117,39 @@ def _with_si_unit(value: Any, kind: str | None) -> str:
 
 
 def _exact_text(value: float, kind: str | None) -> float | str:
+    """The value with the handiest unit in which it reads back exactly."""
     if kind not in units.SI_UNITS or not value:
         return int(value) if value.is_integer() and abs(value) < 1e15 else value
-    multiples = units.multiples(si_unit := units.SI_UNITS[kind])
-    for size, unit in [step for step in multiples if abs(value) >= step[0]] or multiples[-1:]:
-        if units.parse(text := f"{value / size:.5g} {unit}", kind) == value and "e+" not in text:
+    si_unit = units.SI_UNITS[kind]
+    multiples = units.multiples(si_unit)
+    fitting = [(size, unit) for size, unit in multiples if abs(value) >= size]
+    for size, unit in fitting or multiples[-1:]:
+        text = f"{value / size:.5g} {unit}"
+        if units.parse(text, kind) == value and "e+" not in text:
             return text
     return f"{str(value).removesuffix('.0')} {si_unit}"
 
 
 def _kind_at(key: Key) -> str | None:
-    """Of the quantity that the key holds, or that it is a part of."""
+    """The kind of quantity, such as "length", that the key holds or is a part of."""
     for end, name in enumerate(key):
+        if end < len(key) - 1 and sections_at(key[: end + 1]):
+            continue  # the key goes on into that section
         for section in sections_at(key[:end]):
             if field := section.model_fields.get(str(name)):
-                for kind in _kinds_in([*field.metadata, field.annotation]):
-                    if not sections_at(key[: end + 1]) or end == len(key) - 1:
-                        return kind
+                kind = next(_kinds_in([*field.metadata, field.annotation]), None)
+                if kind:
+                    return kind
     return None
 
 
 def _kinds_in(readers: Sequence[Any]) -> Iterator[str]:
     for reader in readers:
-        if isinstance(reader, Quantity | Place):
-            yield reader.kind if isinstance(reader, Quantity) else "length"
+        if isinstance(reader, Quantity):
+            yield reader.kind
+        elif isinstance(reader, Place):
+            yield "length"
+        elif isinstance(reader, ListOf | PerSensor):
+            yield from _kinds_in([reader.item])
         else:
-            is_nested = isinstance(reader, ListOf | PerSensor)
-            yield from _kinds_in([reader.item] if is_nested else get_args(reader))
+            yield from _kinds_in(get_args(reader))

@@ -56,6 +56,7 @@ def broken_rules(scenario: Scenario) -> Faults:
         yield from _sizes(scenario, count)
         yield from _failures(scenario, count)
     yield from _timing(scenario)
+    yield from _planner(scenario)
     yield from _charging(scenario)
     yield from _network(scenario)
     for place, component in enumerate(scenario.drain):
@@ -71,11 +72,12 @@ def reseeded(scenario: Scenario, seed: int) -> Scenario:
     return scenario
 
 
-def _over(limit: limits.Limit, amount: float, key: Key, *involves: Key) -> Faults:
+def _over(limit: limits.Limit, amount: float, key: Key) -> Faults:
+    """A fault at `key`, if the amount is over the limit."""
     try:
         limit.check(amount, "")
     except InputError as error:
-        yield Fault(key, str(error).removeprefix(": "), involves)
+        yield Fault(key, str(error).removeprefix(": "))
 
 
 def _list_lengths(scenario: Scenario, count: int) -> Faults:
@@ -88,7 +90,8 @@ def _list_lengths(scenario: Scenario, count: int) -> Faults:
     for key, value in values.items():
         if isinstance(value, list) and len(value) != count and key[-1] not in _NOT_PER_SENSOR:
             mend = "Give one for each sensor"
-            mend += "; a range is written {uniform: [a, b]}" if len(value) == 2 else ""
+            if len(value) == 2:
+                mend += "; a range is written {uniform: [a, b]}"
             problem = f"the list has {len(value)} values for {count} sensors. {mend}"
             yield Fault(key, problem, (DEPLOYMENT,))
 
@@ -100,7 +103,9 @@ def _levels(scenario: Scenario, count: int) -> Faults:
             continue
         own = getattr(settings, name)
         against = getattr(settings, other)
-        for sensor in np.flatnonzero(~_RELATIONS[relation](own, against))[:1]:
+        wrong = np.flatnonzero(~_RELATIONS[relation](own, against))
+        if len(wrong):
+            sensor = wrong[0]
             problem = (
                 f"it must be {relation} sensors.{other}, but sensor {sensor} has "
                 f"{readable(own[sensor], 'J')} against {readable(against[sensor], 'J')}. "
@@ -123,7 +128,8 @@ def _sizes(scenario: Scenario, count: int) -> Faults:
 
 def _failures(scenario: Scenario, count: int) -> Faults:
     for place, failure in enumerate(scenario.failures):
-        if (last := max(failure.sensors)) >= count:
+        last = max(failure.sensors)
+        if last >= count:
             problem = f"there is no sensor {last}. Give their numbers, from 0 to {count - 1}"
             yield Fault(("failures", place, "sensors"), problem, (DEPLOYMENT,))
 
@@ -142,17 +148,20 @@ def _timing(scenario: Scenario) -> Faults:
         yield Fault(("warm_up",), problem, (("horizon",),))
 
 
-def _charging(scenario: Scenario) -> Faults:
+def _planner(scenario: Scenario) -> Faults:
     name = scenario.planner.name
     needs_lookup = name.lower() not in registry.BUILT_IN and not plugins.is_uninstalled(name)
     if needs_lookup and name not in plugins.names(registry.GROUP):
         yield Fault(("planner", "name"), registry.why_unknown(name))
+
+
+def _charging(scenario: Scenario) -> Faults:
     charging = scenario.charging
     if charging.mode == "one-to-one" and scenario.planner.dwell == "shared":
         problem = "shared dwells need charging.mode: broadcast. Set that, or planner.dwell: own"
         yield Fault(("planner", "dwell"), problem, (("charging", "mode"),))
-    is_known = charging.sensitivity and not charging.law
-    if is_known and not charging_law(charging, scenario.charger.power).range:
+    can_be_out_of_reach = charging.sensitivity and not charging.law
+    if can_be_out_of_reach and not charging_law(charging, scenario.charger.power).range:
         problem = "even at distance 0 less than this arrives. Lower it, or raise charger.power"
         yield Fault(("charging", "sensitivity"), problem, (("charging",), ("charger", "power")))
 
@@ -163,7 +172,10 @@ def _network(scenario: Scenario) -> Faults:
         yield Fault(("until",), "this needs a `network` section. Add one", (("network",),))
     if scenario.until == "first_uncovered" and not (network and network.targets):
         yield Fault(("until",), "this needs network.targets. Add them", (("network",),))
-    if network and isinstance(name := network.routing, str) and name not in ROUTINGS:
+    if not network:
+        return
+    name = network.routing
+    if isinstance(name, str) and name not in ROUTINGS:
         known = [*ROUTINGS, *plugins.names(ROUTING_GROUP)]
         if name not in known and not name.startswith(plugins.IN_PYTHON):
             problem = (
@@ -171,7 +183,7 @@ def _network(scenario: Scenario) -> Faults:
                 f"{', '.join(known)}, or give a function in Python"
             )
             yield Fault(("network", "routing"), problem)
-    if network and network.targets:
+    if network.targets:
         if not network.sensing_range:
             yield Fault(("network", "sensing_range"), "targets need this key. Add it")
         if not isinstance(network.targets, File):
@@ -181,7 +193,8 @@ def _network(scenario: Scenario) -> Faults:
 def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults:
     radios = [other for other in scenario.drain if isinstance(other, drains.Radio)]
     network = scenario.network
-    runs_on = scenario.until == "horizon"
+    # A run that may end early is not refused for the events that it may never reach.
+    sure_seconds = scenario.horizon if scenario.until == "horizon" else 0.0
     match one:
         case drains.Radio():
             if not network:
@@ -194,8 +207,8 @@ def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults
         case drains.Events():
             if one.traffic and not radios:
                 yield Fault((*key, "traffic"), "traffic needs a `radio` component. Add one")
-            bursts = 2 * one.frequency * scenario.horizon
-            yield from _over(limits.EVENTS, bursts * runs_on, (*key, "frequency"))
+            starts_and_ends = 2 * one.frequency * sure_seconds
+            yield from _over(limits.EVENTS, starts_and_ends, (*key, "frequency"))
         case drains.Solar(path=None, times=None, irradiance=None):
             yield from _without_file(one, key, *measurements.FILE_KEYS, "period")
             if one.sunrise >= one.sunset:
@@ -209,18 +222,19 @@ def _component(scenario: Scenario, one: drains.AnyComponent, key: Key) -> Faults
             )
         case drains.Profile(path=None) | drains.Solar(path=None):
             yield from _without_file(one, key, "voltage", "start")
-            yield from _measured(one, key, scenario.horizon * runs_on)
+            yield from _measured(one, key, sure_seconds)
 
 
 def _without_file(one: drains.Measured, key: Key, *names: str) -> Faults:
+    """A fault for each of those keys that is given, though the component has no file."""
     for name in names:
         if getattr(one, name, None) is not None:
             yield Fault((*key, name), "this applies only to a file. Give a path, or remove it")
 
 
 def _measured(one: drains.Profile | drains.Solar, key: Key, seconds: float) -> Faults:
-    if fault := measurements.fault_of(one):
-        yield Fault((*key, *fault[0]), fault[1])
+    if fault := measurements.fault_of(one, key):
+        yield fault
         return
     for over in _over(limits.EVENTS, measurements.steps_in(one, seconds), key):
         size, _, rest = over.problem.partition(". ")

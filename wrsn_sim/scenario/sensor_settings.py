@@ -13,8 +13,8 @@ MARGIN = 0.05  # of the way up to the capacity
 def draw_settings(scenario: Scenario, count: int) -> SensorSettings:
     given = dict(scenario.sensors) | {"demand": scenario.demand}
     drawn: dict[str, Floats] = {}
-    for name in SensorSettings._fields[:-1]:
-        if given[name] is not None:
+    for name in SensorSettings._fields:  # the capacity comes first, since percentages are of it
+        if name != "revives" and given[name] is not None:
             random = stream(scenario.seed, "batteries", name)
             drawn[name] = per_sensor(given[name], count, random, drawn.get("capacity", 1.0))
 

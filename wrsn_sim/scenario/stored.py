@@ -19,7 +19,7 @@ def is_trace(path: Path) -> bool:
 
 
 def open_trace(source: Path | BinaryIO) -> h5py.File:
-    """For reading, even while it is being written, or after its writer was killed."""
+    """Open a trace for reading, even while it is being written or after its writer was killed."""
     if not isinstance(source, Path):
         return h5py.File(source, "r")
     start = _start(source)
@@ -48,7 +48,7 @@ def damaged(source: object, error: Exception) -> InputError:
 
 
 def stored_scenario(file: h5py.File) -> dict[str, Any]:
-    """With the failures that were added as it ran, which came too late for the text itself."""
+    """The data of a trace's scenario, with the failures that were added while it ran."""
     scenario: dict[str, Any] = json.loads(stored_text(file, "scenario"))
     if ADDED_FAILURES in file:
         *lines, _ = stored_text(file, ADDED_FAILURES).split("\n")  # a kill may have cut the last
@@ -64,7 +64,7 @@ def stored_text(file: h5py.File, name: str) -> str:
 
 
 def _open(path: Path, **options: bool | None) -> h5py.File:
-    """With no lock: some disks have none, and on Windows it would make the writer fail."""
+    """Open with no lock: some disks have none, and on Windows one would make the writer fail."""
     try:
         return h5py.File(path, "r", **{"locking": False} | options)
     except OSError as error:
@@ -92,6 +92,7 @@ def _check_format(file: h5py.File, path: Path) -> None:
 
 
 def _start(path: Path) -> bytes:
+    """The first bytes of the file, as many as HDF5's signature has."""
     try:
         with path.open("rb") as file:
             return file.read(len(_SIGNATURE))

@@ -1,5 +1,6 @@
 """A planner under a label and with options of its own: `Near=bc-opt(radius=20)`."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -22,6 +23,8 @@ _LARGEST_RECORDED = 1000  # items of a bound list or mapping
 
 
 class Variant(NamedTuple):
+    """A planner as a user chose it: its label, its name or function, and its own options."""
+
     label: str
     choice: str | AnyPlanner
     options: Mapping[str, Any]
@@ -33,26 +36,40 @@ def read_variant(given: str | AnyPlanner) -> Variant:
     label, text = split_label(given)
     choice = text
     options = dict[str, Any]()
-    if text.endswith(")") and text[(start := outer_places(text)[-2:][0])] == "(":
-        choice = text[:start].strip()
-        for item in split_items(text[start + 1 : -1]):
-            if "=" not in item:
-                raise InputError(f"{given}: the option {item!r} has no name or no value. {_FORM}")
-            key, value = read_assignment(item, f"{given}:")
-            if key in options:
-                raise InputError(f"{given}: the option {key} is given twice. Remove one.")
-            options[key] = value
+    if text.endswith(")"):
+        start = outer_places(text)[-2:][0]  # of the bracket that the last one closes
+        if text[start] == "(":
+            choice = text[:start].strip()
+            options = _read_options(text[start + 1 : -1], given)
     is_open = text.count("(") == text.count(")") and given.count("(") > given.count(")")
-    if label == "" or is_open or not choice or set("()") & set(choice.rpartition(":")[2]):
+    has_stray_bracket = bool(set("()") & set(choice.rpartition(":")[2]))
+    if label == "" or is_open or not choice or has_stray_bracket:
         raise InputError(f"{given!r} is no planner, or its brackets do not match. {_FORM}")
-    return Variant(label or (text if options else planner_name(choice)), choice, options)
+    if label is None:
+        label = text if options else planner_name(choice)
+    return Variant(label, choice, options)
+
+
+def _read_options(text: str, given: str) -> dict[str, Any]:
+    """The options in `a=1, b=2`. `given` is the whole variant, for messages."""
+    options = {}
+    for item in split_items(text):
+        if "=" not in item:
+            raise InputError(f"{given}: the option {item!r} has no name or no value. {_FORM}")
+        key, value = read_assignment(item, f"{given}:")
+        if key in options:
+            raise InputError(f"{given}: the option {key} is given twice. Remove one.")
+        options[key] = value
+    return options
 
 
 def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlanner) -> Scenario:
     """The scenario, with the variant's options in its section `planner`."""
     common = scenario.planner.for_planners().keys()
-    usable = {*planner.parameters, *["dwell"] * (not planner.is_policy)}
-    if planner.is_policy and not planner.is_built_in:
+    usable = set(planner.parameters)
+    if not planner.is_policy:
+        usable.add("dwell")
+    elif not planner.is_built_in:
         usable |= common  # for `state.plan`
     own = dict(scenario.planner.options)
     changes = {}
@@ -65,7 +82,8 @@ def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlan
                 f"{did_you_mean(key, usable)} {takes}."
             )
         takes_it = not planner.is_built_in and (key in planner.parameters or key not in common)
-        if takes_it and (key == "dwell" or not (read := _as_common_option(key, value))):
+        read = _as_common_option(key, value) if takes_it and key != "dwell" else {}
+        if takes_it and not read:
             own[key] = value
         elif takes_it and planner.is_policy:  # as with partial, `state.plan` must not change
             own[key] = read[key] if isinstance(value, str) else value
@@ -84,7 +102,9 @@ def with_bound_options(settings: Planner, planner: ChosenPlanner) -> Planner:
     common = dict[str, Any]()
     for key, value in plugins.bound(planner.function).items():
         # The common options of a policy are also those of `state.plan`, which must not change.
-        if key != "dwell" and not planner.is_policy and (read := _as_common_option(key, value)):
+        may_be_common = key != "dwell" and not planner.is_policy
+        read = _as_common_option(key, value) if may_be_common else {}
+        if read:
             own.pop(key, None)
             common |= read
         else:
@@ -101,9 +121,10 @@ def recorded(value: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    """The value as data that JSON can hold. Raises TypeError if it is not such, or is too long."""
     if isinstance(value, np.ndarray | np.generic) and value.size <= _LARGEST_RECORDED:
         value = value.tolist()
-    if isinstance(value, float) and value - value != 0:
+    if isinstance(value, float) and not math.isfinite(value):
         return str(value)  # JSON has no infinity
     if value is None or isinstance(value, str | int | float):
         return value
@@ -115,7 +136,7 @@ def _plain(value: Any) -> Any:
 
 
 def _as_common_option(key: str, value: Any) -> dict[str, Any]:
-    """Empty, unless the section `planner` has that key and takes that value."""
+    """`{key: value}` in SI units if the section `planner` takes them, and else empty."""
     try:
         read = Planner.model_validate({key: value}).for_planners()
     except ValidationError:

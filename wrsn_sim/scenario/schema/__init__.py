@@ -19,7 +19,9 @@ from wrsn_sim.scenario.schema.values import (
 )
 from wrsn_sim.support.units import YEAR
 
-Demands = Annotated[Any, PerSensor(Quantity("energy", True, percent=True, words=("full",)))]
+Demands = Annotated[
+    Any, PerSensor(Quantity("energy", positive=True, percent=True, words=("full",)))
+]
 
 
 class Scenario(Section):

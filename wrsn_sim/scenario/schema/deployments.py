@@ -23,6 +23,8 @@ Size = Annotated[list[float], ListOf(Quantity("length", most=1e9), 2, "[width, h
 
 
 class Uniform(Section):
+    """Points that are drawn uniformly at random over a rectangle."""
+
     kind: Literal["uniform"]
     count: Count
     size: Size
@@ -32,7 +34,7 @@ class Uniform(Section):
 
 
 class Grid(Section):
-    """At the centres of near-square cells, row by row."""
+    """Points at the centres of near-square cells, row by row."""
 
     kind: Literal["grid"]
     count: Count
@@ -48,7 +50,7 @@ class Grid(Section):
 
 
 class Clustered(Section):
-    """Normal about uniform centres, and reflected at the edges of the field."""
+    """Points that are drawn normally about random centres, and reflected at the field's edges."""
 
     kind: Literal["clustered"]
     count: Count
@@ -60,12 +62,15 @@ class Clustered(Section):
         size = np.array(self.size)
         clusters = min(self.clusters, self.count)
         spread = max(self.size) / 20 if self.spread is None else self.spread
-        centres = (random.random((clusters, 2)) * size)[np.arange(self.count) % clusters]
-        points = centres + random.normal(scale=spread, size=centres.shape)
+        centres = random.random((clusters, 2)) * size
+        own_centres = centres[np.arange(self.count) % clusters]
+        points = own_centres + random.normal(scale=spread, size=own_centres.shape)
         return np.asarray(size - np.abs(size - points % np.maximum(2 * size, 1e-300)))
 
 
 class Points(Section):
+    """Points that are listed one by one, in metres."""
+
     kind: Literal["points"]
     points: Annotated[list[list[float]], ListOf(PAIR, form="a list of [x, y]")]
     ids: Annotated[list[str], ListOf(Text())] | None = None
@@ -79,7 +84,7 @@ class Points(Section):
 
 
 class File(Section):
-    """Loading reads the file, and leaves `Points` in its place."""
+    """A file of positions and how to read it; loading puts its points in its place."""
 
     kind: Literal["file"]
     path: Annotated[str, Text()]

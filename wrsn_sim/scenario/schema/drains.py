@@ -49,14 +49,17 @@ class Site(NamedTuple):
     stream_for: Callable[[str], Generator]
 
     def draw(self, value: Any) -> Floats:
+        """A value for each sensor, from one value, a list or a distribution."""
         return per_sensor(value, len(self.positions), self.random)
 
     def draw_apart(self, key: str, value: Any) -> Floats:
-        """For a component whose weather or bursts come from `random`, and must not shift."""
+        """Like `draw`, from the key's own stream, so that weather and bursts do not shift."""
         return per_sensor(value, len(self.positions), self.stream_for(key))
 
 
 class Constant(Section):
+    """A power that each sensor uses all the time."""
+
     kind: Literal["constant"]
     power: Powers
 
@@ -65,28 +68,37 @@ class Constant(Section):
 
 
 class DutyCycle(Section):
+    """The mean power of a sensor that is active for a share of the time, and else asleep."""
+
     kind: Literal["duty-cycle"]
     active: Powers
     sleep: Powers = 0.0
     duty: Shares
 
     def steps(self, site: Site) -> Steps:
-        duty, active, sleep = map(site.draw, (self.duty, self.active, self.sleep))
+        duty = site.draw(self.duty)
+        active = site.draw(self.active)
+        sleep = site.draw(self.sleep)
         return [DrainStep(0.0, duty * active + (1 - duty) * sleep)]
 
 
 class Leakage(Section):
+    """What a battery loses by itself: a power, and a share of its capacity in a given time."""
+
     kind: Literal["leakage"]
     power: Powers = 0.0
     share: Shares = 0.0
     per: Duration = YEAR / 12
 
     def steps(self, site: Site) -> Steps:
-        power, share = map(site.draw, (self.power, self.share))
+        power = site.draw(self.power)
+        share = site.draw(self.share)
         return [DrainStep(0.0, power + share * site.capacity / self.per)]
 
 
 class Radio(Section):
+    """The data that each sensor produces, and the energy to send and to receive a bit."""
+
     kind: Literal["radio"]
     rate: BitRates = 0.0
     rate_per_target: BitRates = 0.0
@@ -96,11 +108,14 @@ class Radio(Section):
     multipath: Annotated[float, Quantity("energy per bit and m^4")] = RadioModel.multipath
 
     def steps(self, site: Site) -> Steps:
-        own, per_target = map(site.draw, (self.rate, self.rate_per_target))
+        own = site.draw(self.rate)
+        per_target = site.draw(self.rate_per_target)
         return [DrainStep(0.0, traffic=own + per_target * site.watched)]
 
 
 class Events(Section):
+    """Bursts at random times and places, which add power and traffic to the sensors nearby."""
+
     kind: Literal["events"]
     frequency: Annotated[float, Quantity("frequency")]
     radius: Length
@@ -109,13 +124,15 @@ class Events(Section):
     traffic: BitRates = 0.0
 
     def steps(self, site: Site) -> Steps:
-        power, traffic = map(site.draw_apart, ("power", "traffic"), (self.power, self.traffic))
-        timing = self.frequency, self.radius, self.duration
-        return drain.burst_steps(site.positions, site.random, *timing, power, traffic)
+        power = site.draw_apart("power", self.power)
+        traffic = site.draw_apart("traffic", self.traffic)
+        return drain.burst_steps(
+            site.positions, site.random, self.frequency, self.radius, self.duration, power, traffic
+        )
 
 
 class Measured(Section):
-    """Loading turns `path` and `step` into `times` and values."""
+    """The keys that measured drains share; loading turns `path` and `step` into rows."""
 
     values_key: ClassVar[str]
 
@@ -135,6 +152,8 @@ class Measured(Section):
 
 
 class Profile(Measured):
+    """A power that changes over time, from a file or from listed rows."""
+
     values_key = "powers"
 
     kind: Literal["profile"]
@@ -157,6 +176,8 @@ class Profile(Measured):
 
 
 class Solar(Measured):
+    """What a solar cell harvests, under measured sunshine or under a model of the day."""
+
     values_key = "irradiance"
 
     kind: Literal["solar"]
@@ -174,11 +195,13 @@ class Solar(Measured):
             shares = np.array(self.irradiance) / FULL_SUN
             return drain.measured_sun_steps(times, shares, peak, self.period)
         low, high = self.weather
-        day = self.step or SOLAR_STEP, self.sunrise, self.sunset
-        return drain.solar_steps(site.random, peak, *day, (low, high))
+        step = self.step or SOLAR_STEP
+        return drain.solar_steps(site.random, peak, step, self.sunrise, self.sunset, (low, high))
 
 
 class Custom(Section):
+    """A drain that your own function gives, and the options to call it with."""
+
     kind: Literal["custom"]
     use: Annotated[Any, Code()]
     options: dict[str, Any] = Field(default_factory=dict)
@@ -188,10 +211,12 @@ class Custom(Section):
 
 
 def _lazily(function: plugins.Code, site: Site, options: dict[str, Any]) -> Steps:
+    """The function's steps. It is not called until the first step is needed."""
     yield from function(site.positions.copy(), site.random, **options)
 
 
 def _spelt_out(component: Any) -> Any:
+    """A bare function stands for a `custom` component that uses it."""
     return {"kind": "custom", "use": component} if callable(component) else component
 
 

@@ -27,6 +27,8 @@ Decibels = Annotated[float, Quantity("decibels", signed=True, most=100)]
 
 
 class Sensors(Section):
+    """The sensors' batteries, and the levels at which a sensor asks, goes off and restarts."""
+
     capacity: Annotated[Any, PerSensor(Quantity("energy", positive=True))] = 2.0
     initial: Levels = "100%"
     cutoff_level: Levels = 0.0
@@ -39,6 +41,8 @@ class Sensors(Section):
 
 
 class Antennas(Section):
+    """The antennas and the losses from which the charging law's alpha is worked out."""
+
     transmit_gain_dbi: Decibels
     receive_gain_dbi: Decibels
     wavelength: Reach
@@ -51,6 +55,8 @@ def _form(alpha: Any) -> str:
 
 
 class Charging(Section):
+    """How much of a charger's power reaches a sensor, and which sensors receive it."""
+
     mode: Literal["broadcast", "one-to-one"] = "broadcast"
     alpha: Annotated[
         Annotated[float, Quantity("area", positive=True), Tag("[number]")]
@@ -64,6 +70,8 @@ class Charging(Section):
 
 
 class Charger(Section):
+    """The chargers: how many there are, and how they drive, send and refill."""
+
     count: Annotated[int, Whole(0)] = 1
     speed: Annotated[float, Quantity("speed", positive=True)] = 0.3
     move_cost: Annotated[float, Quantity("energy per metre")] = 5.59
@@ -77,6 +85,8 @@ class Charger(Section):
 
 
 class Trigger(Section):
+    """When a round of charging starts."""
+
     count: Annotated[Any, Whole(1, percent=True)] | None = None
     max_wait: Time | None = None
     period: Duration | None = None
@@ -90,6 +100,8 @@ Shift = Annotated[Any, Quantity("length", words=("bundle", "none")), AfterValida
 
 
 class Planner(Section):
+    """The planner or policy that steers the chargers, and its options."""
+
     name: Annotated[str, Text()] = "bc-opt"
     radius: Annotated[Any, Quantity("length", most=1e9, words=("auto",))] = 40.0
     bundles: Generator = "greedy"
@@ -107,11 +119,15 @@ class Planner(Section):
 
 
 class Failure(Section):
+    """Sensors that go off for good at a given time."""
+
     time: Time
     sensors: Annotated[list[int], ListOf(Whole(0), form="a list of sensors' numbers, as [7]")]
 
 
 class Network(Section):
+    """How data reaches the base station, and which targets the sensors watch."""
+
     base_station: Position | None = None
     radio_range: Reach | None = None
     routing: Annotated[Any, Code(ROUTINGS)] = "min-hop"
@@ -120,4 +136,6 @@ class Network(Section):
 
 
 class Recording(Section):
+    """How often the trace records the levels of all sensors."""
+
     samples: Annotated[int, Whole(2)] = 1001

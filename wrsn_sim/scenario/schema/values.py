@@ -19,6 +19,8 @@ _NUMBER: dict[str, Any] = {"type": ["number", "string"]}
 
 
 class Section(BaseModel):
+    """A group of keys that cannot be changed, and that refuses any key that it does not know."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
@@ -57,8 +59,9 @@ class Quantity(Reader):
         if isinstance(value, str) and value.strip().lower() in self.words:
             return value.strip().lower()
         if self.percent and isinstance(value, str) and value.strip().endswith("%"):
-            Quantity("ratio", self.positive).read(value)
-            return f"{units.split(value)[0]!r}".removesuffix(".0") + "%"
+            Quantity("ratio", self.positive).read(value)  # only to check it
+            percentage, _ = units.split(value)
+            return repr(percentage).removesuffix(".0") + "%"
         number = self._number(value)
         if math.isnan(number):
             raise ValueError("NaN is not a value. Give a number")
@@ -91,6 +94,8 @@ class Quantity(Reader):
 
 @dataclass(frozen=True)
 class Whole(Reader):
+    """A whole number of at least `least`, or with `percent` also a percentage, kept as text."""
+
     least: int = 0
     percent: bool = False
 
@@ -115,13 +120,16 @@ class Whole(Reader):
 
 @dataclass(frozen=True)
 class ListOf(Reader):
+    """A list of items of one kind, which is not empty. `form` describes it in a message."""
+
     item: Reader
     length: int | None = None
     form: str = "a list that is not empty"
 
     def read(self, value: Any) -> list[Any]:
         items = value.tolist() if isinstance(value, np.ndarray) else value
-        if not isinstance(items, list | tuple) or len(items) != (self.length or len(items) or 1):
+        count = len(items) if isinstance(items, list | tuple) else 0
+        if count == 0 or (self.length and count != self.length):
             raise ValueError(f"{value!r:.60} will not do. Give {self.form}")
         read = []
         for place, item in enumerate(items):
@@ -178,8 +186,10 @@ class Place(Reader):
         named = {str(key).lower()[:3]: angle for key, angle in value.items()}
         if set(named) != {"lat", "lon"}:
             raise ValueError(f"{value!r:.60} is no place. Give [x, y] or {{lat: .., lon: ..}}")
-        limits = {"lat": 90, "lon": 360}
-        return {key: Quantity("ratio", False, True, limits[key]).read(named[key]) for key in limits}
+        return {
+            "lat": Quantity("ratio", signed=True, most=90).read(named["lat"]),
+            "lon": Quantity("ratio", signed=True, most=360).read(named["lon"]),
+        }
 
     def shape(self) -> dict[str, Any]:
         forms = [_object(x=_NUMBER, y=_NUMBER), _object(lat=_NUMBER, lon=_NUMBER)]
@@ -187,6 +197,8 @@ class Place(Reader):
 
 
 class Text(Reader):
+    """A name or a path. A number is taken as its text."""
+
     def read(self, value: Any) -> str:
         if value is None or isinstance(value, Mapping | list):
             raise ValueError(f"{value!r:.40} will not do. Give a name")
@@ -197,6 +209,8 @@ class Text(Reader):
 
 
 class Words(Reader):
+    """A list of names, or one text with commas between them."""
+
     def read(self, value: Any) -> list[str]:
         return ListOf(Text()).read(value.split(",") if isinstance(value, str) else value)
 
