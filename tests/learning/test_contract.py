@@ -38,6 +38,7 @@ def test_stable_baselines3_s_checker(options):
     checker.check_env(ChargingEnv(**options, render_mode="rgb_array"), skip_render_check=False)
 
 
+@pytest.mark.slow
 def test_vector_environments_agree_also_in_processes():
     def played(mode, **options):
         envs = gymnasium.make_vec(

@@ -105,6 +105,7 @@ def test_a_run_too_large_to_replay_shows_its_samples(monkeypatch):
     assert "48 of 48 stops" in notes
 
 
+@pytest.mark.slow
 def test_ten_years_fit_in_a_few_megabytes():
     changes = {"planner.name": "sc", "deployment.count": 500, "drain": constant("0.5 uW")}
     page = report(simulate(load_scenario("paper", changes)), "run.html")

@@ -76,6 +76,7 @@ def test_the_animation_rings_a_sensor_while_it_requests():
     assert greys[1].sum() > 20
 
 
+@pytest.mark.slow
 def test_a_trail_fades_once_the_charger_is_home():
     """It drives in the first 60% of the frames. Only its colour has more red than green."""
     frames = film("--start", 6100, "--end", 7800, "--frames", 50)

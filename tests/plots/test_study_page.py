@@ -12,6 +12,8 @@ from wrsn_sim.files.yaml_text import read_yaml
 from wrsn_sim.scenario.readable import scenario_yaml
 from wrsn_sim.scenario.source import shipped
 
+pytestmark = pytest.mark.slow
+
 ONE = CASES / "one_sensor.yaml"
 
 

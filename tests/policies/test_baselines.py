@@ -49,6 +49,7 @@ def test_each_chooses_another_sensor(name, sensor):
     assert first_choice(name) == sensor
 
 
+@pytest.mark.slow
 def test_random_chooses_evenly_and_by_the_seed():
     choices = [first_choice("random", seed=seed, trace__samples=2) for seed in range(60)]
     assert len(counts := Counter(choices)) == 6
@@ -73,6 +74,7 @@ def test_with_no_choice_to_make_each_is_edf(name):
     assert run_one(name).summary["energy_j"] == approx(26_832 + 2400)
 
 
+@pytest.mark.slow
 def test_on_demand_tells_them_apart():
     runs = wrsn.compare("on-demand", BASELINES, 8, jobs=1, overrides={"trace.samples": 2})
     gains = wrsn.paired_differences(runs, "random", "availability").set_index("planner")

@@ -24,6 +24,7 @@ def page(name):
     return (ROOT / "docs" / name).read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.relative_to(ROOT).as_posix())
 def test_examples_run_and_links_lead_somewhere(path):
     text, names = path.read_text("utf-8"), {"__name__": "__docs__"}

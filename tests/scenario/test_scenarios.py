@@ -184,17 +184,25 @@ def test_a_depot_in_degrees_is_projected_with_the_sensors():
         load_scenario("paper", layout | {"depot": [48.85, 2.35]})
 
 
+@pytest.fixture(scope="module")
+def validator():
+    schema = cli("schema").json
+    kind = jsonschema.validators.validator_for(schema)
+    kind.check_schema(schema)
+    return kind(schema)
+
+
 @pytest.mark.parametrize("name", [*shipped(), CASES / "one_sensor.yaml"])
-def test_scenarios_fit_the_schema_and_survive_being_stored(name):
-    schema, scenario = cli("schema").json, load_scenario(name)
-    jsonschema.validate(read_yaml(shipped().get(name, name).read_text(), "").data, schema)
-    jsonschema.validate(json.loads(scenario.to_json()), schema)
+def test_scenarios_fit_the_schema_and_survive_being_stored(name, validator):
+    scenario = load_scenario(name)
+    validator.validate(read_yaml(shipped().get(name, name).read_text(), "").data)
+    validator.validate(json.loads(scenario.to_json()))
     assert load_scenario(json.loads(scenario.to_json())) == scenario
 
 
-def test_the_schema_refuses_unknown_keys():
+def test_the_schema_refuses_unknown_keys(validator):
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({"deployment": at([0, 0]), "sead": 1}, cli("schema").json)
+        validator.validate({"deployment": at([0, 0]), "sead": 1})
 
 
 def test_import_refuses_other_files_and_keeps_an_existing_one():

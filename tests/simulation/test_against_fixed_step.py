@@ -5,6 +5,8 @@ from tests.simulation.fixed_step import radio_drain, replay
 from tests.support import at, constant
 from wrsn_sim import simulate
 
+pytestmark = pytest.mark.slow
+
 STEPS = 60_000
 RADIO = {"receive": 1e-6, "send": 2e-6, "free_space": 4e-9, "multipath": 2e-12}
 PLANNERS = ("sc", "css", "bc", "bc-opt", "joint", "njnp", "edf")

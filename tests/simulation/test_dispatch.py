@@ -6,6 +6,8 @@ from pytest import approx
 from tests.support import at, no_warning, run_case, run_one
 from wrsn_sim import WrsnWarning
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_first_charger_home_takes_the_backlog_with_a_warning():
     with pytest.warns(WrsnWarning, match="idle.*dispatch: balanced") as caught:

@@ -143,6 +143,7 @@ def test_a_plan_that_takes_no_time_does_not_stop_the_clock():
         assert (trace.summary["end_time_s"], trace.summary["deaths"]) == (101_000, 1)
 
 
+@pytest.mark.slow
 def test_an_overloaded_sensor_cycles_at_the_rate_worked_by_hand():
     """Off, 40 mW lift it 0.5 J in 12.5 s; on, it loses them in 0.5 s."""
     trace = run_one(

@@ -136,6 +136,7 @@ def test_emptier_batteries_between_two_dearer_planners_get_a_note_and_leave_the_
     assert "b spent 20 J less than c" in wrsn.table(runs).note
 
 
+@pytest.mark.slow
 def test_on_demand_marks_cycle_neither_cheapest_nor_quickest():
     result = cli(
         "compare", "on-demand", "--planners", "edf,cycle", "--seeds", 2, "--out", "s", "--jobs", 1
@@ -172,6 +173,7 @@ def eager(state):
     return wrsn.Charge(state.waiting[0]) if len(state.waiting) else wrsn.Wait()
 
 
+@pytest.mark.slow
 def test_the_warnings_of_a_study_and_its_runs_reach_its_page_and_table_also_after_resuming():
     scenario = one_sensor(trigger={"period": 9000}, charger__draw=0.001)
     for seeds in (1, 1, 2):

@@ -162,6 +162,7 @@ def clustered_network(random, planner):
     )
 
 
+@pytest.mark.slow
 def test_no_run_that_keeps_every_sensor_on_and_ends_as_full_is_under_the_floor():
     """With a last trip home to refill, such a run could be repeated for ever."""
     closeness = {"broadcast": [], "one-to-one": []}

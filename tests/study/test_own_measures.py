@@ -9,6 +9,8 @@ import pytest
 import wrsn_sim as wrsn
 from tests.support import CASES, cli
 
+pytestmark = pytest.mark.slow
+
 ONE = CASES / "one_sensor.yaml"
 DISTANCE = 4800  # 48 rounds of 100 m
 MINE = """

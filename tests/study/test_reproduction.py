@@ -7,6 +7,7 @@ from tests.support import cli
 from wrsn_sim.study.paper import claims, experiments
 
 
+@pytest.mark.slow
 def test_the_reproduction_with_few_seeds():
     found = cli("reproduce", "--runs", 2, "--out", "paper", "--json").json["claims"]
     for number in (6, 10, 11, 12, 13, 14, 16):

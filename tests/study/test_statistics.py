@@ -20,6 +20,7 @@ def test_a_mean_s_interval_by_hand():
     assert [row["mean"], row.low, row.high] == approx([3, 3 - half, 3 + half])
 
 
+@pytest.mark.slow
 def test_the_paired_interval_covers_the_true_difference_95_times_in_100():
     random, trials, seeds = np.random.default_rng(0), 1000, 6
     worlds = random.normal(100, 30, trials * seeds)

@@ -169,6 +169,7 @@ def test_a_failed_run_is_recorded_and_the_rest_go_on(body, says):
     assert runs.rounds[1] == 48
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_csv_and_the_page():
     def plan(problem):
         return Plan([problem.stop((30, 40), [0])])

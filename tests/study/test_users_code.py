@@ -33,6 +33,8 @@ from wrsn_sim import (
     sweep,
 )
 
+pytestmark = pytest.mark.slow
+
 ONE = one_sensor(horizon=7000)  # a single round
 
 

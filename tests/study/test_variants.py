@@ -9,6 +9,8 @@ import pytest
 import wrsn_sim as wrsn
 from tests.support import CASES, cli, no_warning, one_sensor
 
+pytestmark = pytest.mark.slow
+
 ONE = CASES / "one_sensor.yaml"
 SHORT = """
 import wrsn_sim as wrsn
