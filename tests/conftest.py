@@ -36,8 +36,9 @@ def pytest_itemcollected(item):
 
 @pytest.fixture(scope="session", autouse=True)
 def less_garbage_collection():
-    """In this process, and in those that it starts, skip the objects of imported libraries."""
+    """Search for garbage less often, here and in each process that a test starts."""
     gc.freeze()
+    gc.set_threshold(50_000)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(Path(__file__).with_name("startup")), prepend=os.pathsep)
         yield

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import CASES, finish, one_sensor, start
+from tests.support import CASES, ROOT, finish, one_sensor, start
 from wrsn_sim import load_trace, simulate
 
 ONE = CASES / "one_sensor.yaml"
@@ -47,7 +47,8 @@ def disk(tmp_path_factory):
     subprocess.run(build, input=FLOCK, text=True, check=True)
 
     def environment(fault, switch=None):
-        added = {"LD_PRELOAD": library, "FLOCK_ERRNO": fault, "PYTHONPATH": CASES.parents[1]}
+        path = f"{ROOT}{os.pathsep}{os.environ['PYTHONPATH']}"
+        added = {"LD_PRELOAD": library, "FLOCK_ERRNO": fault, "PYTHONPATH": path}
         added |= {"HDF5_USE_FILE_LOCKING": switch} if switch else {}
         return os.environ | {name: str(value) for name, value in added.items()}
 

@@ -1,7 +1,7 @@
 """Python runs this at the start of each process that a test starts; see conftest.py.
 
-Such a process does little more than import libraries and end. It would spend about a quarter of
-its time searching their objects for garbage.
+Such a process does little more than import libraries and end. It would spend a tenth of its time,
+or more, on searching their objects for garbage.
 """
 
 import atexit
