@@ -11,6 +11,8 @@ from tests.policies.random_actions import Chooser, as_policy
 from tests.support import at, constant
 from wrsn_sim import simulate
 
+pytestmark = pytest.mark.slow
+
 HORIZON = 30_000
 
 

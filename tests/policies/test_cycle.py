@@ -24,6 +24,8 @@ from tests.support import (
 )
 from wrsn_sim.policies.cycle import solver
 
+pytestmark = pytest.mark.slow
+
 FIELD = {
     "deployment": {"kind": "uniform", "count": 8, "size": [100, 100]},
     "drain": constant({"uniform": [2e-4, 1e-3]}),
@@ -135,7 +137,6 @@ def test_batteries_and_drains_may_differ_widely(case):
         assert run_case(case).summary["deaths"] == 0
 
 
-@pytest.mark.slow
 def test_it_keeps_on_the_small_networks_that_edf_keeps_on():
     networks = {seed: small_network(seed) for seed in range(14)}
     easy = [seed for seed in networks if not wrsn.simulate(networks[seed], "edf").summary["deaths"]]

@@ -12,6 +12,8 @@ from pytest import approx
 from tests.support import CASES, cli, finish, start, wait_for
 from wrsn_sim import InputError, Plan, WrsnWarning, compare, load_study, load_trace, sweep
 
+pytestmark = pytest.mark.slow
+
 ONE = CASES / "one_sensor.yaml"
 SHORT = {"overrides": {"horizon": "150 d"}}
 GATED = """
@@ -169,7 +171,6 @@ def test_a_failed_run_is_recorded_and_the_rest_go_on(body, says):
     assert runs.rounds[1] == 48
 
 
-@pytest.mark.slow
 def test_names_stay_text_in_the_csv_and_the_page():
     def plan(problem):
         return Plan([problem.stop((30, 40), [0])])
