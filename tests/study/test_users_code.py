@@ -1,18 +1,25 @@
 """Each run of a study starts afresh, and a changed helper is never answered from old runs."""
 
+import builtins
 import contextlib
+import copyreg
 import functools
 import importlib
+import importlib.util
+import py_compile
 import random
 import runpy
+import signal
 import sys
 import threading
 import uuid
-from importlib.machinery import EXTENSION_SUFFIXES
+import warnings
+from importlib.machinery import EXTENSION_SUFFIXES, SourceFileLoader
 from pathlib import Path
 from random import uniform
 from types import ModuleType
 
+import cloudpickle
 import numpy as np
 import pytest
 from pytest import approx
@@ -266,13 +273,112 @@ def test_a_module_that_is_imported_by_its_name_keeps_the_script_s_settings(impor
     assert compare(ONE, plan, 1).distance_m[0] == 8
 
 
-def test_code_that_is_loaded_by_its_path_is_watched():
+def with_runpy(file):
+    return runpy.run_path(file)
+
+
+def with_importlib(file):
+    spec = importlib.util.spec_from_file_location("shift", file)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return vars(module)
+
+
+def with_exec(file):
+    values = {}
+    exec(compile(Path(file).read_text(), file, "exec"), values)
+    return values
+
+
+@pytest.mark.parametrize("load", [with_runpy, with_importlib, with_exec])
+def test_code_that_is_loaded_by_its_path_is_watched(load):
     def plan(problem):
-        return stop_at(problem, runpy.run_path("shift.py")["SHIFT"])
+        return stop_at(problem, load("shift.py")["SHIFT"])
 
     for shift in (2, 3):
         Path("shift.py").write_text(f"SHIFT = {shift}")
+        py_compile.compile("shift.py")  # so that importlib need not compile it
         assert compare(ONE, plan, 1, "study").distance_m[0] == 2 * shift
+    first = stamps()
+    compare(ONE, plan, 1, "study")
+    assert stamps() == first
+
+
+def test_compile_in_a_run_inherits_its_caller_s_future_import():
+    Path("mine.py").write_text(
+        "from __future__ import annotations\nimport wrsn_sim\ndef plan(problem):\n"
+        "    exec(compile('x: Undefined = 1', 'text', 'exec'), {})\n"
+        "    return wrsn_sim.Plan([problem.stop((4, 0), [0])])"
+    )
+    assert compare(ONE, "mine.py:plan", 1).distance_m[0] == 8
+
+
+def test_an_edited_helper_in_a_folder_with_no_init_file_is_loaded_again():
+    Path("my_parts").mkdir()
+    Path("mine.py").write_text(
+        "import wrsn_sim\nfrom my_parts import helper\n"
+        "def plan(problem):\n    return wrsn_sim.Plan([problem.stop((helper.SHIFT, 0), [0])])"
+    )
+    for shift in (2, 3):
+        Path("my_parts/helper.py").write_text(f"SHIFT = {shift}")
+        assert compare(ONE, "mine.py:plan", 1, "study").distance_m[0] == 2 * shift
+
+
+def interpreter_state():
+    here = str(Path.cwd())
+    modules = {name: one for name, one in sys.modules.items() if isinstance(one, ModuleType)}
+    return {
+        "own modules": {
+            name: module
+            for name, module in modules.items()
+            if str(vars(module).get("__file__")).startswith(here)
+        },
+        "path": list(sys.path),
+        "finders": [*sys.meta_path, *sys.path_hooks],
+        "builtins": dict(vars(builtins)),
+        "loader": dict(vars(SourceFileLoader)),
+        "copyreg": dict(copyreg.dispatch_table),
+        "cloudpickle": cloudpickle.list_registry_pickle_by_value(),
+        "signals": [signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM)],
+        "warnings": [*warnings.filters, warnings.showwarning],
+        "tracing": [sys.gettrace(), sys.getprofile()],
+    }
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("kind", PLANNERS)
+def test_a_study_leaves_nothing_behind(kind, jobs, imported, monkeypatch):
+    def interrupting(trace):
+        raise KeyboardInterrupt
+
+    hooks = []
+    monkeypatch.setattr(sys, "addaudithook", hooks.append)
+    write_code(kind, 1)
+    Path("code/measure.py").write_text("def one(trace):\n    import helper\n    return 1")
+    planners = {"file": "code/mine.py:plan", "module": imported("my_helper", HELPER).plan}
+    compare(ONE, "sc", 2, "warm", jobs=jobs)  # libraries install things as they are first imported
+    before = interpreter_state()
+
+    runs = compare(ONE, planners, 1, "study", measures="code/measure.py:one", jobs=jobs)
+    assert (runs.distance_m.tolist(), runs.one.tolist()) == ([2, 8], [1, 1])
+    assert interpreter_state() == before
+    with pytest.raises(InputError, match="no function 'missing'"):
+        compare(ONE, "code/mine.py:missing", 1, jobs=jobs)
+    assert interpreter_state() == before
+    with pytest.raises(KeyboardInterrupt):
+        compare(ONE, planners, 1, measures=interrupting, jobs=1)
+    assert interpreter_state() == before
+    assert hooks == []
+
+
+def test_a_run_that_is_interrupted_leaves_nothing_behind():
+    write_code("inside", 1)
+    Path("code/helper.py").write_text("def shift():\n    raise KeyboardInterrupt")
+    compare(ONE, "sc", 1)
+    before = interpreter_state()
+    with pytest.raises(KeyboardInterrupt):
+        compare(ONE, "code/mine.py:plan", 1)
+    assert interpreter_state() == before
 
 
 def test_an_own_package_with_a_compiled_part_is_watched(imported):

@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 from typing import TYPE_CHECKING, NamedTuple
 
 from wrsn_sim.study.columns import by_parameters
-from wrsn_sim.study.statistics import ROUNDING, means_of_rows, plain_samples, side_by_side
+from wrsn_sim.study.samples import ROUNDING, means_of_rows, plain_samples, side_by_side
 from wrsn_sim.support.units import readable
 
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.storage.labels import figure
-from wrsn_sim.study.statistics import ROUNDING, unseen_share
+from wrsn_sim.study.samples import ROUNDING
+from wrsn_sim.study.statistics import unseen_share
 from wrsn_sim.support.units import readable
 
 if TYPE_CHECKING:

@@ -83,7 +83,7 @@ def list_runs(
         code = planner_digest(variant.choice, function)
         own = [for_variant(scenario, variant, function) for scenario in scenarios]
         setups[label] = [Setup.of(scenario, variant.choice, function) for scenario in own]
-        if any(isinstance(setup.parcel, Exception) for setup in setups[label]):
+        if any(setup.copy_error is not None for setup in setups[label]):
             code = uuid.uuid4().hex  # what cannot be copied cannot be watched either
         fingerprints[label] = [
             (shared, code) for shared in (map(_digest, own) if variant.options else digests)

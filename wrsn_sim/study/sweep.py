@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.storage.disk import write_whole
@@ -20,9 +20,12 @@ from wrsn_sim.study.doubts import overflow_doubt
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.grid import Planners, Run, Seeds, list_runs, plain, under_stored_names
 from wrsn_sim.study.own_measures import FAULTS, OwnMeasure, OwnMeasures, find_measures
-from wrsn_sim.study.task import Outcome, Task, perform
+from wrsn_sim.study.records import DOUBTS, NOT_RUN, Record, Study, results_of
+from wrsn_sim.study.saving import holding
+from wrsn_sim.study.task import Outcome, Task, Versions, perform
+from wrsn_sim.study.usercode import are_unchanged
 from wrsn_sim.study.workers import WorkerLost, count_workers, run_locally
-from wrsn_sim.support import interrupts, own_imports
+from wrsn_sim.support import interrupts, plugins
 from wrsn_sim.support.errors import OutputError, kind_of, warn
 from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.trace.trace import Trace
@@ -49,9 +52,17 @@ def compare(
 
     It is a `sweep` that varies nothing, and takes the same arguments.
     """
-    settings: Any = {"jobs": jobs, "scheduler": scheduler, "progress": progress}
     return sweep(
-        scenario, {}, planners, seeds, out, overrides=overrides, measures=measures, **settings
+        scenario,
+        {},
+        planners,
+        seeds,
+        out,
+        overrides=overrides,
+        measures=measures,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
     )
 
 
@@ -81,12 +92,14 @@ def sweep(
     Dask client or address; without one, `jobs` local cores (default: all) do the work.
     `progress` shows a progress bar.
     """
-    own = find_measures(measures)
-    runs = list_runs(scenario, vary, planners, seeds, overrides or {})
-    folder = None if out is None else Path(out).expanduser()
-    with _watching_the_report(folder):
-        study = run_study(runs, own, folder, jobs, scheduler, progress)
-    if errors := [record["error"] for record in study.records if record["error"]]:
+    with plugins.unloading_files():
+        own_measures = find_measures(measures)
+        runs = list_runs(scenario, vary, planners, seeds, overrides or {})
+        folder = None if out is None else Path(out).expanduser()
+        with _watching_the_report(folder):
+            study = run_study(runs, own_measures, folder, jobs, scheduler, progress)
+    errors = [record["error"] for record in study.records if record["error"]]
+    if errors:
         warn(f"{len(errors)} of {len(runs)} runs failed; see the column `error`. {errors[0]}")
     table = study.as_table()
     for doubt in filter(None, [*study.measure_faults(), overflow_doubt(table)]):
@@ -101,28 +114,26 @@ def run_study(
     jobs: int | None,
     scheduler: Any,
     progress: bool,
-) -> store.Study:
+) -> Study:
+    """Do the runs that `folder` does not hold yet, and compute the user's measures for all."""
     workers = count_workers(jobs)
-    runs = under_stored_names(runs, folder) if folder else runs
+    if folder:
+        runs = under_stored_names(runs, folder)
     records = [_pending(run, folder) | dict.fromkeys(measures) for run in runs]
     described = {name: measure.description for name, measure in measures.items()}
-    study = store.Study(records, {run.planner: run.code for run in runs}, described)
-    alike: dict[str, list[int]] = {}  # one run may be listed under several labels or values
-    for number, run in enumerate(runs):
-        alike.setdefault(run.file_name, []).append(number)
-    stale = []
-    for name in list(alike):
-        if folder and (stored := store.finished(folder / name)):
-            if not own_imports.are_unchanged(stored.sources):
-                stale.append(folder / name)
-                continue
-            results = store.results_of(stored) | _measured(stored, measures)
-            for number in alike.pop(name):
-                records[number].update(results, error=None)
-    groups = list(alike.values())
-    travels = scheduler is not None or min(workers, len(groups)) > 1
-    firsts = [runs[group[0]] for group in groups]
-    tasks = list(_tasks(firsts, folder, scheduler, travels, bool(folder or measures)))
+    study = Study(records, {run.planner: run.code for run in runs}, described)
+    to_do: dict[str, _Job] = {}
+    for run, record in zip(runs, records, strict=True):
+        to_do.setdefault(run.file_name, _Job(run, [])).records.append(record)
+    stale = _reuse_finished(to_do, folder, measures) if folder else []
+    left = list(to_do.values())
+    are_sent = scheduler is not None or min(workers, len(left)) > 1
+    tasks = _tasks(
+        [job.run for job in left],
+        folder if scheduler is None else None,  # a cluster may not see the folder
+        are_sent,
+        returns_trace=bool(folder or measures),
+    )
     for doubt in dict.fromkeys(doubt for run in runs for doubt in run.doubts):
         warn(doubt)
     outcomes = (
@@ -134,48 +145,83 @@ def run_study(
     with contextlib.ExitStack() as stack:
         stack.enter_context(interrupts.handled())
         if folder:
-            stack.enter_context(store.holding(folder, study, stale))
+            stack.enter_context(holding(folder, study, stale))
         stack.enter_context(_saying_how_to_resume(folder))
         bar = stack.enter_context(progress_bar(len(tasks), "runs", progress))
         for place, outcome in stack.enter_context(contextlib.closing(outcomes)):
             interrupts.check()
-            own = [records[number] for number in groups[place]]
-            _book(outcome, own, shown)
+            job = left[place]
+            _book(outcome, job.records, shown)
             if measures and isinstance(outcome, Outcome) and outcome.results:
-                source = folder / firsts[place].file_name if folder else outcome.trace or b""
+                source = folder / job.run.file_name if folder else outcome.trace
+                assert source
                 results = _measured(Storage(source), measures)
-                for record in own:
+                for record in job.records:
                     record.update(results)
             bar.update()
     return study
 
 
-def _pending(run: Run, folder: Path | None) -> store.Record:
-    identity = {"planner": run.planner, "seed": run.seed, "parameters": plain(run.parameters)}
-    trace = folder and str(folder / run.file_name)
-    state = {"trace": trace, "error": store.NOT_RUN, SCENARIO_ID: run.scenario_id}
-    return identity | dict.fromkeys(LABELS) | state | {store.DOUBTS: run.doubts}
+class _Job(NamedTuple):
+    """One run, and its records: a study may list it under several labels or values."""
+
+    run: Run
+    records: list[Record]
 
 
-def _tasks(
-    runs: list[Run], folder: Path | None, scheduler: Any, travels: bool, keeps_traces: bool
-) -> Iterator[Task]:
-    setups = {id(run.setup): run.setup for run in runs}
-    inputs = {key: setup.for_task(travels) for key, setup in setups.items()}
-    versions = package_digest(), library_versions(), python_version()
+def _pending(run: Run, folder: Path | None) -> Record:
+    """The record of a run that has not begun."""
+    return {
+        "planner": run.planner,
+        "seed": run.seed,
+        "parameters": plain(run.parameters),
+        **dict.fromkeys(LABELS),
+        "trace": str(folder / run.file_name) if folder else None,
+        "error": NOT_RUN,
+        SCENARIO_ID: run.scenario_id,
+        DOUBTS: run.doubts,
+    }
+
+
+def _reuse_finished(
+    to_do: dict[str, _Job], folder: Path, measures: Mapping[str, OwnMeasure]
+) -> list[Path]:
+    """Take the finished runs out of `to_do`, and fill in their records.
+
+    Returns the traces that are stale, because a file that their run loaded has changed.
+    """
+    stale = []
+    for file_name in list(to_do):
+        stored = store.finished(folder / file_name)
+        if stored is None:
+            continue
+        if not are_unchanged(stored.sources):
+            stale.append(folder / file_name)
+            continue
+        results = results_of(stored) | _measured(stored, measures)
+        for record in to_do.pop(file_name).records:
+            record.update(results, error=None)
+    return stale
+
+
+def _tasks(runs: list[Run], folder: Path | None, are_sent: bool, returns_trace: bool) -> list[Task]:
+    """A task for each run. With a `folder`, the worker writes the trace there itself."""
+    versions = Versions(package_digest(), library_versions(), python_version())
+    tasks = []
     for run in runs:
-        path = (folder / run.file_name).absolute() if folder and scheduler is None else None
-        yield Task(
-            inputs[id(run.setup)], run.setup.folders, run.seed, path, keeps_traces, *versions
-        )
+        path = (folder / run.file_name).absolute() if folder else None
+        tasks.append(Task(run.setup.for_task(are_sent), run.seed, path, returns_trace, versions))
+    return tasks
 
 
-def _book(outcome: Outcome | WorkerLost, records: list[store.Record], shown: set[str]) -> None:
+def _book(outcome: Outcome | WorkerLost, records: list[Record], shown: set[str]) -> None:
+    """Put a run's outcome into its records, and show its warnings that are not yet `shown`."""
     if isinstance(outcome, WorkerLost):
         outcome = Outcome(error=str(outcome))
     if outcome.is_fatal:
         raise OutputError(outcome.error)
-    if outcome.trace and (path := records[0]["trace"]):
+    path = records[0]["trace"]
+    if outcome.trace and path:
         write_whole(Path(path), outcome.trace)
     for record in records:
         record.update(outcome.results or {}, error=outcome.error)
@@ -187,17 +233,22 @@ def _book(outcome: Outcome | WorkerLost, records: list[store.Record], shown: set
 
 
 def _measured(storage: Storage, measures: Mapping[str, OwnMeasure]) -> dict[str, Any]:
-    """Each gets its own `Trace`, so that one which sorts a table in place misleads no other."""
-    found = {name: measure.of(Trace(deepcopy(storage))) for name, measure in measures.items()}
-    faults = {name: fault for name, (_, fault) in found.items() if fault}
-    return {name: value for name, (value, _) in found.items()} | (
-        {FAULTS: faults} if faults else {}
-    )
+    """The values of the user's measures for one run, and under `FAULTS` why any has none."""
+    results: dict[str, Any] = {}
+    faults = {}
+    for name, measure in measures.items():
+        # Each gets its own `Trace`, so that one which sorts a table in place misleads no other.
+        results[name], fault = measure.of(Trace(deepcopy(storage)))
+        if fault:
+            faults[name] = fault
+    if faults:
+        results[FAULTS] = faults
+    return results
 
 
 @contextlib.contextmanager
 def _watching_the_report(folder: Path | None) -> Iterator[None]:
-    """In Python the report is made on request, so an earlier one can fall behind."""
+    """Warn if the study leaves an earlier report out of date. Python makes one only on request."""
     if folder is None or not (folder / store.REPORT).is_file():
         yield
         return

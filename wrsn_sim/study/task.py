@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wrsn_sim.control.registry import AnyPlanner
 from wrsn_sim.scenario.choice import with_planner
@@ -17,31 +17,45 @@ from wrsn_sim.simulation.run import Run
 from wrsn_sim.storage.reader import Storage
 from wrsn_sim.storage.writer import Remarks
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
-from wrsn_sim.study.parcel import unpack
-from wrsn_sim.study.store import results_of
-from wrsn_sim.support import own_imports, own_modules
+from wrsn_sim.study.records import results_of
+from wrsn_sim.study.usercode import Parcel, unpack
 from wrsn_sim.support.errors import InputError, OutputError, WrsnError, WrsnWarning, warn
-
-Inputs = tuple[Scenario, str, AnyPlanner]  # with the planner's name as the trace stores it
 
 # Runs on the threads of one worker would share the global generators, modules and warnings.
 _ONE_AT_A_TIME = threading.RLock()
 
 
-@dataclass(frozen=True)
-class Task:
-    inputs: Inputs | bytes  # packed, if it has the user's code in it
-    folders: tuple[str, ...]  # where that code finds its neighbours
-    seed: int
-    path: Path | None  # with none, the trace stays in memory
-    returns_trace: bool
+class Inputs(NamedTuple):
+    """What a run starts from, apart from its seed."""
+
+    scenario: Scenario
+    name: str  # the planner's, as the trace stores it
+    function: AnyPlanner
+
+
+class Versions(NamedTuple):
+    """What must be the same on a worker as where the study was started."""
+
     package: str
     libraries: str
     python: str
 
 
+@dataclass(frozen=True)
+class Task:
+    """All that a worker needs for one run."""
+
+    inputs: Inputs | Parcel  # packed, if it has the user's code in it
+    seed: int
+    path: Path | None  # with none, the trace stays in memory
+    returns_trace: bool
+    versions: Versions
+
+
 @dataclass
 class Outcome:
+    """What a worker sends back: the results of a run, or its error."""
+
     results: dict[str, Any] | None = None
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
@@ -65,7 +79,7 @@ def perform(task: Task) -> Outcome:
 
 @contextlib.contextmanager
 def _warnings_of_this_thread(remarks: Remarks) -> Iterator[list[str]]:
-    """Those of our own category also go into `remarks`.
+    """Collect this thread's warnings. Those of our own category also go into `remarks`.
 
     Python has one hook for all threads, and a worker's other threads do other work.
     """
@@ -87,23 +101,31 @@ def _warnings_of_this_thread(remarks: Remarks) -> Iterator[list[str]]:
 
 
 def _simulated(task: Task, remarks: Remarks) -> Storage:
-    if task.package != package_digest():
+    _check_versions(task)
+    if not isinstance(task.inputs, Parcel):
+        return _run(task.inputs, task, remarks)
+    with unpack(task.inputs, remarks.sources) as inputs:
+        return _run(inputs, task, remarks)
+
+
+def _run(inputs: Inputs, task: Task, remarks: Remarks) -> Storage:
+    seeded = load_scenario(inputs.scenario, {"seed": task.seed})
+    scenario, planner = with_planner(seeded, inputs.name, inputs.function)
+    run = Run(World(scenario), planner, task.path, force=True, progress=False, remarks=remarks)
+    return run.finish()
+
+
+def _check_versions(task: Task) -> None:
+    package, libraries, python = task.versions
+    if package != package_digest():
         raise InputError("The worker has another version of wrsn-sim. Install the same one there.")
-    if isinstance(task.inputs, bytes) and task.python != python_version():  # it would crash
+    if isinstance(task.inputs, Parcel) and python != python_version():  # it would crash
         raise InputError(
-            f"The worker has {python_version()}, and cannot run your code from {task.python}. "
+            f"The worker has {python_version()}, and cannot run your code from {python}. "
             "Use the same version of Python on every machine."
         )
-    if task.libraries != library_versions():
+    if libraries != library_versions():
         warn(
-            f"A worker has {library_versions()}, but the study was started with {task.libraries}. "
+            f"A worker has {library_versions()}, but the study was started with {libraries}. "
             "Results may differ: install the same versions everywhere."
         )
-    inputs = task.inputs
-    with contextlib.ExitStack() as stack:
-        if isinstance(inputs, bytes):
-            stack.enter_context(own_modules.set_aside())
-            stack.enter_context(own_imports.importing_from(task.folders, remarks.sources))
-        common, name, function = unpack(inputs) if isinstance(inputs, bytes) else inputs
-        scenario, planner = with_planner(load_scenario(common, {"seed": task.seed}), name, function)
-        return Run(World(scenario), planner, task.path, True, False, remarks).finish()

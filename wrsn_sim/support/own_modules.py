@@ -1,4 +1,4 @@
-"""The user's own modules: which they are, and setting them aside."""
+"""The user's own modules: those that are not Python's, a library's or ours."""
 
 import contextlib
 import functools
@@ -6,7 +6,6 @@ import os
 import site
 import sys
 import sysconfig
-from collections.abc import Container, Iterator
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from types import ModuleType
@@ -19,8 +18,11 @@ PACKAGE = __name__.partition(".")[0]
 
 
 def is_own_path(path: str) -> bool:
+    """Whether a file or a folder lies outside Python's library and all installed packages."""
     path = os.path.normcase(path)
-    return not (_is_usual_library(path) or (path + os.sep).startswith(_installed(tuple(sys.path))))
+    if _is_usual_library(path):
+        return False
+    return not (path + os.sep).startswith(_installed(tuple(sys.path)))
 
 
 def _is_usual_library(path: str) -> bool:
@@ -42,29 +44,24 @@ def _installed(folders: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def own_modules() -> dict[str, ModuleType]:
-    """Those that can be loaded anew. A package with compiled parts cannot."""
-    places = _places()
+    """The user's loaded modules that can be loaded anew. A package with compiled parts cannot."""
+    places = own_places()
     compiled = [name for name in places if places[name].endswith(tuple(EXTENSION_SUFFIXES))]
     fixed = set(map(package_of, compiled))
     return {name: sys.modules[name] for name in places if package_of(name) not in fixed}
 
 
-def files_of(packages: Container[str]) -> list[Path]:
-    """Of the loaded modules of these packages, if they are the user's own."""
-    return [Path(place) for name, place in _places().items() if package_of(name) in packages]
-
-
-def _places() -> dict[str, str]:
-    """The file, or else the folder, of each module that was loaded from outside the libraries."""
-    return {
-        name: place
-        for name, module in list(sys.modules.items())
-        if isinstance(module, ModuleType)
-        and (place := _place_of(module))
-        and is_own_path(place)
-        and name == module.__name__ != "__main__"
-        and package_of(name) != PACKAGE
-    }
+def own_places() -> dict[str, str]:
+    """The file, or else the folder, of each of the user's loaded modules."""
+    places = {}
+    for name, module in list(sys.modules.items()):
+        place = _place_of(module) if isinstance(module, ModuleType) else None
+        if not place or not is_own_path(place):
+            continue
+        is_alias = name != module.__name__
+        if not is_alias and name != "__main__" and package_of(name) != PACKAGE:
+            places[name] = place
+    return places
 
 
 def _place_of(module: ModuleType) -> str | None:
@@ -79,17 +76,3 @@ def _place_of(module: ModuleType) -> str | None:
 
 def package_of(module: str) -> str:
     return module.partition(".")[0]
-
-
-@contextlib.contextmanager
-def set_aside() -> Iterator[None]:
-    """Within this, own modules are loaded anew. Afterwards the earlier ones are back."""
-    earlier = own_modules()
-    for name in earlier:
-        del sys.modules[name]
-    try:
-        yield
-    finally:
-        for name in own_modules():
-            del sys.modules[name]
-        sys.modules.update(earlier)

@@ -12,23 +12,27 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any, cast
+from weakref import WeakSet
 
-from wrsn_sim.support import own_imports, own_modules
 from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.own_imports import importing_from
+from wrsn_sim.support.own_modules import own_modules
 
 Code = Callable[..., Any]
 
 IN_PYTHON = "python:"  # before the stored name of an object, which cannot be loaded again
 
-# What earlier files imported. It may have been edited since, or share a name with another's.
-_neighbours: dict[str, ModuleType] = {}
+_files = WeakSet[ModuleType]()  # the modules that `from_file` has made
+_neighbours = WeakSet[ModuleType]()  # the user's modules that those have imported
 
 
 def label(code: Code) -> str:
+    """The name of a function, or of an object's class."""
     return str(getattr(unbound(code), "__name__", type(unbound(code)).__name__))
 
 
 def unbound(code: Code) -> Code:
+    """The function inside any `functools.partial`."""
     return unbound(code.func) if isinstance(code, functools.partial) else code
 
 
@@ -47,6 +51,7 @@ def names(group: str) -> list[str]:
 
 
 def installed(group: str, name: str, built_in: Mapping[str, str] | None = None) -> Code | None:
+    """The built-in code of that name, or else that of an entry point in `group`, or None."""
     if built_in and name.lower() in built_in:
         return cast(Code, pkgutil.resolve_name(built_in[name.lower()]))
     for entry in entry_points(group=group, name=name):
@@ -62,7 +67,8 @@ def installed(group: str, name: str, built_in: Mapping[str, str] | None = None) 
 
 def own_code(key: str, group: str, given: Any) -> Code:
     """The function that a scenario's key holds, or names."""
-    if (found := given if callable(given) else installed(group, str(given))) is not None:
+    found = given if callable(given) else installed(group, str(given))
+    if found is not None:
         return found
     raise InputError(
         f"{key}: {given!r} is not installed under the entry point group {group}, and a scenario "
@@ -99,34 +105,60 @@ def from_file(reference: str) -> Code:
 
 
 def folder_of(name: str) -> Path | None:
-    """Of the file in `file.py:name`."""
-    return Path(name.rpartition(":")[0]).expanduser().resolve().parent if names_file(name) else None
+    """The folder of the file in `file.py:name`, or None for any other name."""
+    if not names_file(name):
+        return None
+    return Path(name.rpartition(":")[0]).expanduser().resolve().parent
 
 
 def beside(folder: Path | None) -> contextlib.AbstractContextManager[None]:
-    """The code of `file.py:name` can import its neighbours, as a script can."""
-    return _importing_from(folder) if folder else contextlib.nullcontext()
+    """Within this, the code of `file.py:name` can import its neighbours, as a script can."""
+    return _importing_neighbours(folder) if folder else contextlib.nullcontext()
 
 
 @contextlib.contextmanager
-def _importing_from(folder: Path) -> Iterator[None]:
-    with own_imports.importing_from([str(folder)]) as names:
+def unloading_files() -> Iterator[None]:
+    """The files that are loaded within this, and their neighbours, leave `sys.modules` after it."""
+    earlier = _loaded_files() | _loaded_neighbours()
+    try:
+        yield
+    finally:
+        for name in _loaded_files() | _loaded_neighbours():
+            del sys.modules[name]
+        sys.modules.update(earlier)
+
+
+def _loaded_files() -> dict[str, ModuleType]:
+    return {file.__name__: file for file in _files if sys.modules.get(file.__name__) is file}
+
+
+def _loaded_neighbours() -> dict[str, ModuleType]:
+    if not _neighbours:  # which saves a look at every module
+        return {}
+    return {name: module for name, module in own_modules().items() if module in _neighbours}
+
+
+@contextlib.contextmanager
+def _importing_neighbours(folder: Path) -> Iterator[None]:
+    with importing_from([str(folder)]) as names:
         try:
             yield
         finally:
-            _neighbours.update({name: sys.modules[name] for name in names if name in sys.modules})
+            modules = (sys.modules.get(name) for name in names)
+            _neighbours.update(module for module in modules if isinstance(module, ModuleType))
 
 
 def _run(path: Path, source: bytes) -> ModuleType:
-    for name, module in own_modules.own_modules().items():
-        if _neighbours.pop(name, None) is module:
-            del sys.modules[name]
+    # What earlier files imported may have been edited since, or share a name with this one's.
+    for name in _loaded_neighbours():
+        del sys.modules[name]
     invalidate_caches()
     # Not imported, since Python's bytecode cache misses an edit made within the same second.
     module = ModuleType(f"{path.stem}_{hashlib.sha256(source).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    with _importing_from(path.parent):
+    _files.add(module)
+    with _importing_neighbours(path.parent):
         exec(compile(source, path, "exec"), vars(module))
     return module
 

@@ -15,9 +15,10 @@ from wrsn_sim.plots.style import new_figure
 from wrsn_sim.scenario.readable import scenario_yaml
 from wrsn_sim.study.columns import label_of, own_measures, service_measure, varying_columns
 from wrsn_sim.study.doubts import doubts
+from wrsn_sim.study.records import Study
 from wrsn_sim.study.results import result_tables
-from wrsn_sim.study.statistics import ROUNDING, means
-from wrsn_sim.study.store import Study
+from wrsn_sim.study.samples import ROUNDING
+from wrsn_sim.study.statistics import means
 from wrsn_sim.study.survival import why_no_estimate
 from wrsn_sim.study.table import laid_out, usual_measures
 from wrsn_sim.study.table.text import as_html

@@ -9,7 +9,7 @@ from wrsn_sim.storage.disk import write_whole
 from wrsn_sim.storage.labels import Best, Label
 from wrsn_sim.study.columns import column, has_values, is_share, label_of, own_measures
 from wrsn_sim.study.spreadsheet import csv_text, write_csv
-from wrsn_sim.study.statistics import checked_baseline
+from wrsn_sim.study.statistics import check_baseline
 from wrsn_sim.study.table.estimates import Row, estimates
 from wrsn_sim.study.table.latex import as_latex
 from wrsn_sim.study.table.layout import Layout, lay_out, units_of
@@ -40,7 +40,8 @@ def table(runs: "DataFrame", measures: Shown = None, baseline: str | None = None
     """
     _check(runs)
     labels = _labels(runs, usual_measures(runs) if measures is None else measures)
-    baseline = None if baseline is None else checked_baseline(runs, baseline)
+    if baseline is not None:
+        check_baseline(runs, baseline)
     rows = estimates(runs, labels, baseline)
     return Table(lay_out(runs, rows, labels, baseline), _records(runs, rows, labels, baseline))
 

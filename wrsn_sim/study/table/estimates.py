@@ -10,7 +10,8 @@ from wrsn_sim.storage.labels import Label
 from wrsn_sim.storage.measures import LABELS, TOTALS
 from wrsn_sim.study.columns import by_parameters, column
 from wrsn_sim.study.doubts import SPENDING, is_cheapest_in_doubt
-from wrsn_sim.study.statistics import ROUNDING, Sample, difference_row, mean_row, samples
+from wrsn_sim.study.samples import ROUNDING, Sample, samples
+from wrsn_sim.study.statistics import difference_row, mean_row
 from wrsn_sim.study.table.marks import Mark, marks
 from wrsn_sim.support.errors import WrsnWarning
 

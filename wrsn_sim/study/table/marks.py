@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
 from wrsn_sim.storage.labels import Best
-from wrsn_sim.study.statistics import LEVEL, Sample, exact_difference, means_of_rows, side_by_side
+from wrsn_sim.study.samples import Sample, exact_difference, means_of_rows, side_by_side
+from wrsn_sim.study.statistics import LEVEL
 from wrsn_sim.support.arrays import Floats
 
 BEST = "best"

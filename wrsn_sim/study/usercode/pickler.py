@@ -31,7 +31,7 @@ _NOT_COPIED = {
 }
 
 
-class Home(NamedTuple):
+class EmptyModule(NamedTuple):
     """What makes an empty copy of a module."""
 
     name: str
@@ -40,22 +40,31 @@ class Home(NamedTuple):
 
 
 class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """The modules of `copied` come out as new ones in `sys.modules`, so set the old ones aside."""
+    """It pickles the modules of `copied` by value. Loading puts new ones into `sys.modules`."""
 
     def __init__(self, copied: Mapping[str, ModuleType]) -> None:
         super().__init__(buffer := io.BytesIO())
         self.buffer = buffer
         self.copied = copied
-        self.homes = set[str]()  # packages of the functions and classes met
+        self.defining = set[str]()  # packages that define the functions and classes met
         self.imported = set[str]()  # packages that are used as modules
 
-    def write(self, thing: object, whole_homes: bool) -> None:
-        """The thing, then the values of the modules that it needs, then an empty mapping."""
+    @property
+    def packages(self) -> set[str]:
+        """All that the code pickled so far may use."""
+        return self.defining | self.imported
+
+    def write(self, thing: object, whole_modules: bool) -> None:
+        """Pickle the thing, then the values of the modules that it needs, then an empty mapping.
+
+        It needs those that it uses as modules. With `whole_modules`, it also needs those that
+        define its functions and classes.
+        """
         left = dict(self.copied)
         with _by_value(self.copied):
             self.dump(thing)
             while True:
-                needed = self.imported | self.homes if whole_homes else self.imported
+                needed = self.packages if whole_modules else self.imported
                 names = sorted(name for name in left if package_of(name) in needed)
                 self.dump({left[name]: values_of(left.pop(name)) for name in names})
                 if not names:
@@ -66,13 +75,13 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             if thing is generator:  # as after `from random import choice`; each run seeds it
                 return _global_generator, (place,)
         if isinstance(thing, _Namespace):
-            return _namespace, (_home(thing.module),)
+            return _namespace, (_emptied(thing.module),)
         if isinstance(thing, ModuleType):
             self.imported.add(package_of(thing.__name__))
             if self.copied.get(thing.__name__) is thing:
-                return _module, (_home(thing),)
+                return _module, (_emptied(thing),)
         if isinstance(thing, FunctionType | type | _CACHED):
-            self.homes.add(package_of(str(thing.__module__)))
+            self.defining.add(package_of(str(thing.__module__)))
         if isinstance(thing, _CACHED) and self._goes_by_value(thing):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         if isinstance(thing, FunctionType) and self._goes_by_value(thing):
@@ -83,24 +92,29 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             raise pickle.PicklingError(f"what a copy writes to {thing.name!r} would be lost")
         reduced = self.reduce_specially(thing) or super().reducer_override(thing)
         if isinstance(thing, type) and isinstance(reduced, tuple):
-            return reduced[0], tuple(map(_without_token, reduced[1])), *reduced[2:]
+            make_class, arguments, *state = reduced
+            return make_class, tuple(map(_without_token, arguments)), *state
         return reduced
 
     def reduce_specially(self, thing: Any) -> Any:
         """Code keeps its file's name, which cloudpickle may drop, for tracebacks."""
-        return (marshal.loads, (marshal.dumps(thing),)) if isinstance(thing, CodeType) else None
+        if isinstance(thing, CodeType):
+            return marshal.loads, (marshal.dumps(thing),)
+        return None
 
     def _goes_by_value(self, function: Any) -> bool:
         module = function.__module__
         name = getattr(function, "__qualname__", "")
-        is_known = module in sys.modules and module != "__main__" and "<locals>" not in name
-        return module in self.copied or not is_known
+        is_importable = module in sys.modules and module != "__main__" and "<locals>" not in name
+        return module in self.copied or not is_importable
 
     def _note(self, function: FunctionType) -> None:
+        """Note the packages that the function uses, and keep its copy in its module's copy."""
         name = str(function.__globals__.get("__name__"))
-        self.homes.add(package_of(name))
+        self.defining.add(package_of(name))
         self.imported.update(_imports(function.__code__, package_of(name)))
-        if (module := self.copied.get(name)) and vars(module) is function.__globals__:
+        module = self.copied.get(name)
+        if module and vars(module) is function.__globals__:
             self.globals_ref.setdefault(id(vars(module)), _Namespace(module))
 
 
@@ -127,9 +141,8 @@ def _by_value(modules: Mapping[str, ModuleType]) -> Iterator[None]:
 
 def _without_token(argument: Any) -> Any:
     """By this token cloudpickle knows a class again, and would overwrite the original's methods."""
-    return (
-        None if isinstance(argument, str) and re.fullmatch("[0-9a-f]{32}", argument) else argument
-    )
+    is_token = isinstance(argument, str) and re.fullmatch("[0-9a-f]{32}", argument)
+    return None if is_token else argument
 
 
 def _imports(code: CodeType, package: str) -> Iterator[str]:
@@ -137,8 +150,8 @@ def _imports(code: CodeType, package: str) -> Iterator[str]:
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for place, step in enumerate(steps):
         if step.opname == "IMPORT_NAME":
-            level = steps[place - 2].argval
-            yield package if level else package_of(step.argval)
+            is_relative = steps[place - 2].argval > 0  # that step loads the number of dots
+            yield package if is_relative else package_of(step.argval)
     if _BY_NAME.intersection(code.co_names):
         yield package
     for constant in code.co_consts:
@@ -148,24 +161,26 @@ def _imports(code: CodeType, package: str) -> Iterator[str]:
             yield package_of(constant)
 
 
-def _home(module: ModuleType) -> Home:
+def _emptied(module: ModuleType) -> EmptyModule:
     path = vars(module).get("__path__")
-    return Home(module.__name__, vars(module).get("__file__"), None if path is None else list(path))
+    folders = None if path is None else list(path)
+    return EmptyModule(module.__name__, vars(module).get("__file__"), folders)
 
 
-def _module(home: Home) -> ModuleType:
-    if home.name not in sys.modules:
-        module = sys.modules[home.name] = ModuleType(home.name)
-        module.__file__ = home.file
-        module.__spec__ = ModuleSpec(home.name, None, origin=home.file)
-        if home.path is not None:
-            module.__path__ = module.__spec__.submodule_search_locations = home.path
+def _module(empty: EmptyModule) -> ModuleType:
+    if empty.name not in sys.modules:
+        module = ModuleType(empty.name)
+        sys.modules[empty.name] = module
+        module.__file__ = empty.file
+        module.__spec__ = ModuleSpec(empty.name, None, origin=empty.file)
+        if empty.path is not None:
+            module.__path__ = module.__spec__.submodule_search_locations = empty.path
         module.__package__ = module.__spec__.parent
-    return sys.modules[home.name]
+    return sys.modules[empty.name]
 
 
-def _namespace(home: Home) -> dict[str, Any]:
-    return vars(_module(home))
+def _namespace(empty: EmptyModule) -> dict[str, Any]:
+    return vars(_module(empty))
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

@@ -1,0 +1,124 @@
+"""Writing a study to its folder, without loss of what was there."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from wrsn_sim.storage.disk import HeldOpen, move, write_whole, writing
+from wrsn_sim.storage.output import locked
+from wrsn_sim.study.records import Study
+from wrsn_sim.study.spreadsheet import write_csv
+from wrsn_sim.study.store import (
+    FIGURE,
+    FORMAT_VERSION,
+    LATEX,
+    MANIFEST,
+    REPORT,
+    TABLE,
+    read_manifest,
+)
+from wrsn_sim.support.errors import OutputError, warn
+from wrsn_sim.support.version import __version__
+
+_OURS = (
+    "% wrsn-sim writes this file again with the study. To keep your changes, remove this line.\n"
+)
+
+
+@contextlib.contextmanager
+def holding(folder: Path, study: Study, stale: list[Path]) -> Iterator[None]:
+    """Have the sole use of the folder. However the study ends, it is written as it stands."""
+    busy = f"Another study is running in {folder}. Wait for it, or choose another --out."
+    with locked(folder / ".study.lock", busy):
+        with writing(folder):
+            _set_aside(folder, study, stale)
+        if _is_ours(folder / LATEX) and any(record["error"] for record in study.records):
+            with contextlib.suppress(OSError):  # if the study stops, no earlier table must remain
+                (folder / LATEX).unlink()
+        _write(folder, study)
+        try:
+            yield
+        except BaseException:
+            with contextlib.suppress(OutputError):
+                _write(folder, study)
+            raise
+        if not _write(folder, study):
+            warn(
+                f"{folder / TABLE} is out of date: it is open in another program, such as Excel. "
+                f"The study itself is saved. Close the file, and run again with --out {folder}: "
+                "no finished run is repeated."
+            )
+        _write_latex(folder, study)
+
+
+def _set_aside(folder: Path, study: Study, stale: list[Path]) -> None:
+    """Move the tables of a different study to superseded/, so that they are not overwritten.
+
+    Its traces stay, but for the `stale` ones, whose names are needed.
+    """
+    manifest = folder / MANIFEST
+    has_study = manifest.exists()
+    results = [folder / name for name in (TABLE, REPORT, FIGURE) if (folder / name).exists()]
+    if results and not has_study:
+        raise OutputError(
+            f"{results[0]} exists, and is no study's. Move it, or choose another --out."
+        )
+    is_different = has_study and not _continues(study, read_manifest(folder))
+    if not stale and not is_different:
+        return
+    if has_study and _is_ours(folder / LATEX):
+        results.append(folder / LATEX)
+    # First the table, which is the likeliest to be open, and last the manifest.
+    moved = [*results, *stale]
+    if has_study:
+        moved.append(manifest)
+    places = (folder / "superseded" / str(number) for number in count(1))
+    place = next(place for place in places if not place.exists())
+    place.mkdir(parents=True)
+    for path in moved:
+        move(path, place / path.name, in_use=path)
+
+
+def _continues(study: Study, earlier: dict[str, Any]) -> bool:
+    """Whether the study has every run and every measure of an earlier manifest."""
+    traces = {Path(record["trace"]).name for record in study.records}
+    has_runs = all(Path(record["trace"]).name in traces for record in earlier["runs"])
+    return has_runs and earlier.get("measures", {}).keys() <= study.measures.keys()
+
+
+def _write(folder: Path, study: Study) -> bool:
+    """Write the manifest, and return whether the table could be written too.
+
+    The table is only a copy, so the study goes on without it.
+    """
+    runs = [record | {"trace": Path(record["trace"]).name} for record in study.records]
+    manifest = {"format_version": FORMAT_VERSION, "wrsn_sim_version": __version__, "runs": runs}
+    manifest |= {"planners": study.planners, "measures": study.measures}
+    write_whole(folder / MANIFEST, json.dumps(manifest).encode())
+    try:
+        write_csv(folder / TABLE, study._replace(records=runs).rows())
+    except HeldOpen:
+        return False
+    return True
+
+
+def _write_latex(folder: Path, study: Study) -> None:
+    from wrsn_sim.study.table import table  # it loads SciPy's statistics
+
+    path = folder / LATEX
+    if all(record["error"] for record in study.records):
+        return
+    if path.exists() and not _is_ours(path):
+        warn(f"{path} is your own, so it is left as it is. To get the study's table, remove it.")
+        return
+    try:
+        write_whole(path, (_OURS + table(study.as_table()).to_latex()).encode(errors="replace"))
+    except HeldOpen as error:
+        warn(f"{error} Until then it is out of date. The study itself is saved.")
+
+
+def _is_ours(latex: Path) -> bool:
+    return latex.is_file() and latex.read_bytes().startswith(_OURS.strip().encode())
