@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from wrsn_sim.cli import files, single, studies
-from wrsn_sim.cli.output import say, spell_out_missing_characters, warnings_shown
+from wrsn_sim.cli.output import say, show_warnings_plainly, spell_out_missing_characters
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.errors import WrsnError
 from wrsn_sim.support.version import __version__
@@ -53,7 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Exits 0; 1 if runs or measures failed; 2 on bad input or output; 128 + N after signal N."""
     spell_out_missing_characters()
     with warnings.catch_warnings(), interrupts.handled(even_if_ignored=True):
-        warnings_shown()
+        show_warnings_plainly()
         try:
             app(arguments, prog_name="wrsn-sim")
         except WrsnError as error:

@@ -41,8 +41,9 @@ def animate(
 
         opened = load_trace(trace)
         out = out or trace.with_name(trace.name.removesuffix(".partial")).with_suffix(".gif")
-        times = _seconds("--start", start), None if end is None else _seconds("--end", end)
-        write_animation(opened, out, *times, frames)
+        start_s = _seconds("--start", start)
+        end_s = None if end is None else _seconds("--end", end)
+        write_animation(opened, out, start_s, end_s, frames)
     _show_path("animation", out, json)
 
 
@@ -65,19 +66,16 @@ def layout(
         places = {"points": read.points.tolist(), "ids": read.ids, "station": read.station}
         show_json(places | {"columns": read.columns, "origin": read.origin, "values": values})
         return
-    (left, bottom) = read.points.min(axis=0)
-    (right, top) = read.points.max(axis=0)
+    left, bottom = read.points.min(axis=0)
+    right, top = read.points.max(axis=0)
     facts = [
         ("sensors", f"{len(read.ids):,}"),
         ("columns", ",".join(read.columns)),
         ("extent", f"x {left:,.8g} to {right:,.8g} m, y {bottom:,.8g} to {top:,.8g} m"),
         ("station", "({:.8g}, {:.8g}) m".format(*read.station) if read.station else "none"),
     ]
-    facts += (
-        [("(0, 0)", "latitude {:.6f}, longitude {:.6f}".format(*read.origin))]
-        if read.origin
-        else []
-    )
+    if read.origin:
+        facts.append(("(0, 0)", "latitude {:.6f}, longitude {:.6f}".format(*read.origin)))
     show_table([], facts, left=2)
     print()
     units = {"drain": "W", "initial": "J", "capacity": "J", "rate": "bit/s"}

@@ -53,7 +53,7 @@ def overrides(
     encoding: str | None,
     **flags: Any,
 ) -> dict[str, Any]:
-    """In the order in which they apply: the layout, then --set, then flags such as --seed."""
+    """The changes to the scenario, in order: the layout, then --set, then flags such as --seed."""
     from wrsn_sim.scenario.overrides import read_assignment
 
     pairs: list[tuple[str, Any]] = []
@@ -66,18 +66,18 @@ def overrides(
         "deployment.station": station,
         "deployment.encoding": encoding,
     }
-    pairs += [pair for pair in given.items() if pair[1] is not None]
+    pairs += [(key, value) for key, value in given.items() if value is not None]
     pairs += map(read_assignment, settings or [])
-    pairs += [pair for pair in flags.items() if pair[1] is not None]
+    pairs += [(key, value) for key, value in flags.items() if value is not None]
     changes: dict[str, Any] = {}
     for key, value in pairs:
         if key == "deployment" and layout and changes:
             raise InputError("--layout and --set deployment=... both place the sensors. Give one.")
-        changes.pop(key, None)
+        changes.pop(key, None)  # so that it applies in its later place
         changes[key] = value
     return changes
 
 
 def stem(scenario: str) -> str:
-    """For the names of a scenario's results."""
+    """The start of the names of a scenario's results."""
     return re.sub(r"[^\w.-]+", "-", Path(scenario).name.partition(".")[0])[:60] or "run"

@@ -52,8 +52,8 @@ def _as_shown(text: str) -> str:
     return inert(text).encode(encoding, sys.stdout.errors or "replace").decode(encoding)
 
 
-def warnings_shown() -> None:
-    """Each of ours once, as a plain line."""
+def show_warnings_plainly() -> None:
+    """From now on, show each of our warnings once, as a plain line."""
     usual = warnings.showwarning
     seen = set()
 

@@ -36,22 +36,17 @@ def run(
 
         changes = options.overrides(settings, layout, columns, station, encoding, seed=seed)
         resolved, chosen = choose_planner(load_scenario(scenario, changes), planner)
-        name = (
-            free_name(options.stem(scenario), ".h5") if out is None else contextlib.nullcontext(out)
-        )
-        with name as path:
-            started = Run(World(resolved), chosen, path.expanduser(), force, True)
+        place = contextlib.nullcontext(out) if out else free_name(options.stem(scenario), ".h5")
+        with place as path:
+            started = Run(World(resolved), chosen, path.expanduser(), force, progress=True)
             with contextlib.closing(started):
                 summary = started.finish().summary
     if json:
         show_json(summary)
         say(f"Trace: {path}")
     else:
-        show_table(
-            [],
-            [("planner", chosen.name), *readable_summary(summary), ("trace", str(path))],
-            left=2,
-        )
+        rows = [("planner", chosen.name), *readable_summary(summary), ("trace", str(path))]
+        show_table([], rows, left=2)
 
 
 def plan(

@@ -2,7 +2,7 @@
 
 import contextlib
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
@@ -12,6 +12,9 @@ from wrsn_sim.study import SEEDS
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.support.lists import split_items
 from wrsn_sim.support.terminal import inert
+
+if TYPE_CHECKING:
+    from wrsn_sim.study.records import Study
 
 Planners = Annotated[
     str | None,
@@ -98,18 +101,14 @@ def sweep(
         changes = options.overrides(settings, layout, columns, station, encoding, warm_up=warm_up)
         own = find_measures([one for text in measures or [] for one in split_items(text)])
         runs = list_runs(scenario, _axes(vary), planners, seeds, changes)
-        name = (
-            free_name(options.stem(scenario))
-            if out is None
-            else contextlib.nullcontext(out.expanduser())
-        )
-        with name as folder:
+        out = out.expanduser() if out else None
+        place = contextlib.nullcontext(out) if out else free_name(options.stem(scenario))
+        with place as folder:
             study = run_study(runs, own, folder, jobs, scheduler, progress=True)
         records = study.records
         table = study.as_table()
-        failed = [one for one in records if one["error"]]
         files = [f"Runs:   {folder / store.TABLE}", f"Report: {report(folder)}"]
-        if len(failed) < len(records):
+        if not all(record["error"] for record in records):
             files += [f"Figure: {folder / store.FIGURE}", f"Table:  {folder / store.LATEX}"]
     if json:
         show_json({"runs": records, "folder": str(folder), "report": str(folder / store.REPORT)})
@@ -124,14 +123,7 @@ def sweep(
         for doubt in doubts(table, SHOWN):
             print(f"{inert(doubt)}\n")
         print(inert("\n".join(files)))
-    if failed:
-        say(f"Error: {len(failed)} of {len(records)} runs failed.")
-        for record in failed[:FAILURES_SHOWN]:
-            say(f"  {record['planner']}, seed {record['seed']}: {record['error']}")
-    for fault in (faults := list(study.measure_faults())):
-        say(f"Error: {fault}")
-    if failed or faults:
-        raise Exit(1)
+    _exit_if_failed(study)
 
 
 def reproduce(
@@ -154,7 +146,22 @@ def reproduce(
     say(f"Figures and numbers: {out}")
 
 
+def _exit_if_failed(study: "Study") -> None:
+    """Say which runs and measures failed, if any did, and then exit with 1."""
+    failed = [record for record in study.records if record["error"]]
+    if failed:
+        say(f"Error: {len(failed)} of {len(study.records)} runs failed.")
+    for record in failed[:FAILURES_SHOWN]:
+        say(f"  {record['planner']}, seed {record['seed']}: {record['error']}")
+    faults = list(study.measure_faults())
+    for fault in faults:
+        say(f"Error: {fault}")
+    if failed or faults:
+        raise Exit(1)
+
+
 def _axes(vary: list[str]) -> dict[str, Any]:
+    """The values to try for each key, from the texts of --vary."""
     from wrsn_sim.scenario.overrides import read_assignment
 
     axes = {}
@@ -162,5 +169,6 @@ def _axes(vary: list[str]) -> dict[str, Any]:
         key, equals, values = text.partition("=")
         if key.strip() in axes:
             raise InputError(f"--vary {key} is given twice. List all its values in one.")
-        axes[key.strip()] = read_assignment(f"{key}=[{values}]" if equals else key, "--vary")[1]
+        as_list = f"{key}=[{values}]" if equals else key
+        _, axes[key.strip()] = read_assignment(as_list, "--vary")
     return axes

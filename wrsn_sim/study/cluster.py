@@ -22,13 +22,16 @@ _ONE_LIMIT_AT_A_TIME = threading.Lock()  # the limit holds for the whole process
 
 
 class ClusterLost(WrsnError):
-    """No fault of any task: none of those that are left can be done."""
+    """The scheduler is gone, so none of the tasks that are left can be done."""
 
 
 def run_on_cluster(
     function: Callable[[Task], Result], tasks: Sequence[Task], scheduler: Any
 ) -> Generator[tuple[int, Result | WorkerLost], None, None]:
-    """`scheduler` is an address or a Dask client. Dask runs a lost worker's tasks again."""
+    """Yield the number and the result of each task as it ends.
+
+    `scheduler` is an address or a Dask client. Dask runs a lost worker's tasks again.
+    """
     with _client(scheduler) as client:
         cluster = _Cluster(client)
         waiting = enumerate(tasks)
@@ -50,6 +53,8 @@ def run_on_cluster(
 
 
 class _Cluster:
+    """A Dask client that notices when its scheduler is lost, or has no worker."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
         self._has_workers = True
@@ -61,7 +66,7 @@ class _Cluster:
             future = self._client.submit(_on_one_thread, function, task, pure=False)
             future.add_done_callback(self._finished.put)
         except Exception:
-            self._look()
+            self._check()
             raise
         return future
 
@@ -69,7 +74,7 @@ class _Cluster:
         while True:
             with contextlib.suppress(queue.Empty):
                 return self._finished.get(timeout=LOOK_SECONDS)
-            self._look()
+            self._check()
 
     def result_of(self, future: Any) -> Any:
         try:
@@ -77,10 +82,10 @@ class _Cluster:
         except Exception as error:
             if future.cancelled():
                 raise self._lost() from error
-            self._look()
+            self._check()
             return WorkerLost(f"The cluster could not run it: {error!r:.300}")
 
-    def _look(self) -> None:
+    def _check(self) -> None:
         if self._client.status != "running":
             raise self._lost()
         try:
@@ -127,7 +132,7 @@ def _client(scheduler: Any) -> contextlib.AbstractContextManager[Any]:
 
 @contextlib.contextmanager
 def _closing(client: Any) -> Iterator[Any]:
-    """A client that is trying to reconnect logs a long traceback when it is closed."""
+    """Close it quietly: a client that is trying to reconnect would log a long traceback."""
     try:
         yield client
     finally:

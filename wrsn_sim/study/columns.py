@@ -33,17 +33,19 @@ def varying_columns(table: "DataFrame") -> list[str]:
 
 
 def own_measures(table: "DataFrame") -> list[str]:
-    """Known also by their place, after the summary: `attrs` do not survive a CSV or a concat."""
+    """The columns that hold the user's measures.
+
+    They are known also by their place, after the summary: `attrs` do not survive a CSV or a concat.
+    """
     names = list(table.columns)
     last = "first_uncovered_s"  # every release's summary has it, and only later measures after it
     is_whole = last in names and "trace" in names
     between = names[names.index(last) + 1 : names.index("trace")] if is_whole else []
-    return [
-        name
-        for name in table.select_dtypes("number").columns
-        if name in table.attrs.get("measures", ())
-        or (name in between and name not in (*LABELS, "seed") and not is_parameter(str(name)))
-    ]
+    own = {
+        name for name in between if name not in (*LABELS, "seed") and not is_parameter(str(name))
+    }
+    own.update(table.attrs.get("measures", ()))
+    return [name for name in table.select_dtypes("number").columns if name in own]
 
 
 def label_of(table: "DataFrame", measure: str) -> Label:
@@ -53,7 +55,7 @@ def label_of(table: "DataFrame", measure: str) -> Label:
 
 
 def service_measure(table: "DataFrame") -> str:
-    """With a network, a sensor that is on but has no route is of no use."""
+    """The measure of how well sensors are served. In a network, one with no route is of no use."""
     return "connectivity" if has_values(table, "connectivity") else "availability"
 
 
@@ -74,10 +76,8 @@ def by_parameters(table: "DataFrame") -> Iterator[tuple[dict[str, Any], dict[str
                 f"b.assign(scenario='B')]). If you mean to mix them, drop the column {SCENARIO_ID}."
             )
         if len(runs):
-            yield (
-                dict(zip(keys, values, strict=True)),
-                dict(iter(runs.groupby("planner", sort=False))),
-            )
+            parameters = dict(zip(keys, values, strict=True))
+            yield parameters, dict(iter(runs.groupby("planner", sort=False)))
 
 
 def column(runs: "DataFrame", name: str) -> Floats:
@@ -94,4 +94,6 @@ def is_share(table: "DataFrame", measure: str) -> bool:
     """Whether it cannot leave 0 to 100%. A percentage of the user's own might."""
     if label_of(table, measure).unit != "%":
         return False
-    return measure in LABELS or not (np.abs(column(table, measure) - 0.5) > 0.5).any()
+    if measure in LABELS:
+        return True
+    return not (np.abs(column(table, measure) - 0.5) > 0.5).any()

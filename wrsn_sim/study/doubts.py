@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from itertools import combinations, permutations
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.study.columns import by_parameters
 from wrsn_sim.study.samples import ROUNDING, means_of_rows, plain_samples, side_by_side
@@ -26,23 +26,33 @@ Check = Callable[[Planners], str | None]
 
 
 def doubts(runs: "DataFrame", shown: Collection[str]) -> list[str]:
-    """For a table of the `shown` measures. In a sweep, each kind is said for its first point."""
+    """The sentences for a table of the `shown` measures. Each kind is said once."""
     checks: list[Check] = []
     if set(shown) & set(SPENDING):
         checks += [_emptier_batteries, partial(_won_by_neglect, "energy_j", "least energy")]
-    for latency in [name for name in shown if name in LATENCIES][:1]:
+    latency = next((name for name in shown if name in LATENCIES), None)
+    if latency:
         checks.append(partial(_won_by_neglect, latency, "shortest latency"))
     if set(shown) & set(SERVICE):
         checks.append(_flattered_availability)
     points = list(by_parameters(runs))
-    found = []
-    for check in checks:
-        doubted = [(point, said) for point, planners in points if (said := check(planners))]
-        for point, sentence in doubted[:1]:
-            where = ", ".join(f"{key} = {value}" for key, value in point.items())
-            more = f" (one of {len(doubted)} such points)" if len(doubted) > 1 else ""
-            found.append(f"At {where}{more}: {sentence}" if len(points) > 1 else sentence)
-    return [*found, *filter(None, [overflow_doubt(runs)]), *_warnings(runs)]
+    found = [_first_doubt(check, points) for check in checks]
+    found.append(overflow_doubt(runs))
+    return [*filter(None, found), *_warnings(runs)]
+
+
+def _first_doubt(check: Check, points: list[tuple[dict[str, Any], Planners]]) -> str | None:
+    """What the check says at the first point of a sweep at which it says anything."""
+    said = [(point, check(planners)) for point, planners in points]
+    doubted = [(point, sentence) for point, sentence in said if sentence]
+    if not doubted:
+        return None
+    point, sentence = doubted[0]
+    if len(points) == 1:
+        return sentence
+    where = ", ".join(f"{key} = {value}" for key, value in point.items())
+    more = f" (one of {len(doubted)} such points)" if len(doubted) > 1 else ""
+    return f"At {where}{more}: {sentence}"
 
 
 class FalseSaving(NamedTuple):
@@ -81,7 +91,8 @@ def _false_savings(planners: Planners) -> Iterator[FalseSaving]:
 
 
 def _emptier_batteries(planners: Planners) -> str | None:
-    if (one := next(_false_savings(planners), None)) is None:
+    one = next(_false_savings(planners), None)
+    if one is None:
         return None
     advice = "So no energy is marked best" if one.is_cheapest else "So that is no clear saving"
     return (
@@ -106,11 +117,10 @@ def _flattered_availability(planners: Planners) -> str | None:
     """Sensors behind a dead relay send nothing, so they stay on for longer."""
     on = _shared_means(planners, "availability")
     connected = _shared_means(planners, "connectivity")
-    reversals = {
-        (one, other): connected[other] - connected[one]
-        for one, other in permutations([name for name in connected if name in on], 2)
-        if on[one] > on[other] + ROUNDING and connected[one] < connected[other] - ROUNDING
-    }
+    reversals = {}
+    for one, other in permutations([name for name in connected if name in on], 2):
+        if on[one] > on[other] + ROUNDING and connected[one] < connected[other] - ROUNDING:
+            reversals[one, other] = connected[other] - connected[one]
     if not reversals:
         return None
     one, other = max(reversals, key=reversals.__getitem__)
@@ -123,15 +133,15 @@ def _flattered_availability(planners: Planners) -> str | None:
 def overflow_doubt(table: "DataFrame") -> str | None:
     if "overflow_share" not in table:
         return None
-    shares = [
-        (runs["overflow_share"].mean(), name)
-        for _, planners in by_parameters(table)
-        for name, runs in planners.items()
-        if len(planners) > 1
-    ]
-    share, planner = max((one for one in shares if one[0] > MUCH_OVERFLOW), default=(0, None))
-    if planner is None:
+    overflows = []
+    for _, planners in by_parameters(table):
+        for name, runs in planners.items():
+            share = runs["overflow_share"].mean()
+            if len(planners) > 1 and share > MUCH_OVERFLOW:
+                overflows.append((share, name))
+    if not overflows:
         return None
+    share, planner = max(overflows)
     return (
         f"Under {planner}, {share:.0%} of the energy that sensors received overflowed full "
         "batteries, so the ranking may depend on the dwell rule. Try both rules, with "
@@ -140,14 +150,14 @@ def overflow_doubt(table: "DataFrame") -> str | None:
 
 
 def _warnings(runs: "DataFrame") -> Iterator[str]:
-    """Those that the study and its runs gave."""
+    """The warnings that the study and its runs gave, for the planners in this table."""
     for warning in runs.attrs.get("warnings", ()):
         if runs["planner"].isin(warning["planners"]).any():
             yield warning["text"]
 
 
 def _shared_means(planners: Planners, measure: str) -> dict[str, float]:
-    """The means that the marks go by."""
+    """Each planner's mean over the seeds that all share. A table's marks go by these too."""
     if not all(measure in runs for runs in planners.values()):
         return {}
     names, values = side_by_side(plain_samples(planners, measure))

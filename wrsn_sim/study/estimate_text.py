@@ -1,7 +1,7 @@
 """An estimate as text, and what its reader must know."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.storage.labels import figure
@@ -19,7 +19,7 @@ BOUND_WEIGHT = 30  # a lower bound counts this much less in the choice of a unit
 def estimate_text(
     row: Mapping[Any, Any], size: float, is_difference: bool = False, is_share: bool = False
 ) -> str:
-    """Of a row of `means`, in a unit of that `size`, with two digits of the interval."""
+    """A row of `means` as text, in a unit of that `size`, with two digits of the interval."""
     if math.isnan(row["mean"]):
         return "n/a"
     if row.get("censored") == row["runs"]:
@@ -34,29 +34,22 @@ def _with_interval(
     mean: float, low: float, high: float, is_difference: bool, is_share: bool
 ) -> str:
     half = max(high - mean, mean - low)
-    sign = "+" * is_difference
+    sign = "+" if is_difference else ""
     if not half > ROUNDING * abs(mean):
         if is_share and 0.01 > 100 - mean > 100 * ROUNDING:  # it must not pass for 100%
             return f"{mean:.{-math.floor(math.log10(100 - mean))}f}"
-        return f"{sign * (mean > 0)}{figure(mean)}"
+        return sign + figure(mean) if mean > 0 else figure(mean)
     decimals = max(1 - math.floor(math.log10(half)), 0)
     if is_share and (low <= 0 or high >= 100):
-        ends = (
-            "0" if low <= 0 else f"{low:.{decimals}f}",
-            "100" if high >= 100 else f"{high:.{decimals}f}",
-        )
-        return f"{mean:.{decimals}f} ({'–'.join(ends)})"
+        start = "0" if low <= 0 else f"{low:.{decimals}f}"
+        end = "100" if high >= 100 else f"{high:.{decimals}f}"
+        return f"{mean:.{decimals}f} ({start}–{end})"
     return f"{mean:{sign},.{decimals}f} ± {half:,.{decimals}f}"
 
 
 def caveats(estimates: "DataFrame", runs: "DataFrame") -> list[str]:
-    notes = []
-    if "warm_up_s" in runs and (warm_ups := runs["warm_up_s"]).max() > 0:
-        notes.append(f"The first {_span(warm_ups)} count only towards lifetimes.")
-        if "end_time_s" in runs and (short := int((runs["end_time_s"] <= warm_ups).sum())):
-            notes.append(
-                f"{short} of {len(runs)} runs ended within that, and have no other measure."
-            )
+    """The sentences that explain the signs in these estimates, and what they leave out."""
+    notes = list(_warm_up_notes(runs))
     notes += list(estimates["note"].dropna().unique())
     known = estimates[estimates["note"].isna()]
     if known["censored"].any():
@@ -80,6 +73,15 @@ def caveats(estimates: "DataFrame", runs: "DataFrame") -> list[str]:
     return notes
 
 
+def _warm_up_notes(runs: "DataFrame") -> Iterator[str]:
+    if "warm_up_s" not in runs or not runs["warm_up_s"].max() > 0:
+        return
+    yield f"The first {_span(runs['warm_up_s'])} count only towards lifetimes."
+    short = (runs["end_time_s"] <= runs["warm_up_s"]).sum() if "end_time_s" in runs else 0
+    if short:
+        yield f"{short} of {len(runs)} runs ended within that, and have no other measure."
+
+
 def _percent(share: float) -> str:
     return f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
 
@@ -89,8 +91,16 @@ def _span(seconds: Any) -> str:
 
 
 def largest_mean(rows: Iterable[Mapping[Any, Any]]) -> float:
-    """For choosing a unit. Beside a lifetime of days, "> 10 y" must not make it years."""
-    known = [(abs(row["mean"]), row.get("censored") == row["runs"]) for row in rows if row["runs"]]
-    any_seen = not all(is_bound for _, is_bound in known)
-    sizes = (size / BOUND_WEIGHT if is_bound and any_seen else size for size, is_bound in known)
-    return float(max(sizes, default=0))
+    """The size to choose a unit by. Beside a lifetime of days, "> 10 y" must not make it years."""
+    sizes = []
+    lower_bounds = []
+    for row in rows:
+        if not row["runs"]:
+            continue
+        if row.get("censored") == row["runs"]:
+            lower_bounds.append(abs(row["mean"]))
+        else:
+            sizes.append(abs(row["mean"]))
+    if not sizes:
+        return float(max(lower_bounds, default=0))
+    return float(max(sizes + [bound / BOUND_WEIGHT for bound in lower_bounds]))

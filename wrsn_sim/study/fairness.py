@@ -11,14 +11,10 @@ ON_DEMAND = ("njnp", "edf", "fcfs", "random", "inma", "mts")
 
 def early_start(label: str, setups: Mapping[str, list[Setup]]) -> Iterator[str]:
     """A user's policy may win by its freedom, and not by its choices."""
-    if not setups[label][0].planner.is_policy or setups[label][0].name in BUILT_IN:
+    setup = setups[label][0]
+    if not setup.planner.is_policy or setup.name in BUILT_IN:
         return
-    held = [
-        other
-        for other, own in setups.items()
-        for setup in own
-        if setup.name in ON_DEMAND and setup.scenario.trigger.count != 1
-    ]
+    held = [other for other in setups if any(map(_waits_for_trigger, setups[other]))]
     if held:
         yield (
             f"The baseline {held[0]} leaves the depot only when the trigger fires, but {label} is "
@@ -27,10 +23,15 @@ def early_start(label: str, setups: Mapping[str, list[Setup]]) -> Iterator[str]:
         )
 
 
+def _waits_for_trigger(setup: Setup) -> bool:
+    return setup.name in ON_DEMAND and setup.scenario.trigger.count != 1
+
+
 def fixed_keys(label: str, fixed: set[str], varied: Iterable[str]) -> Iterator[str]:
     """A planner's own option wins over a key that the study varies."""
     for key in varied:
-        if key.startswith("planner.") and (option := key.rpartition(".")[2]) in fixed:
+        option = key.rpartition(".")[2]
+        if key.startswith("planner.") and option in fixed:
             yield (
                 f"{label} has its own {option}, so {key} does not change it. If it should, "
                 "remove that option from the planner."
@@ -41,7 +42,8 @@ def twin_points(digests: list[str], points: list[dict[str, Any]]) -> Iterator[st
     """Two points of a sweep may come to the same scenario."""
     seen: dict[str, dict[str, Any]] = {}
     for digest, point in zip(digests, points, strict=True):
-        if (first := seen.setdefault(digest, point)) is not point:
+        first = seen.setdefault(digest, point)
+        if first is not point:
             yield (
                 f"{first} and {point} give the same scenario. Check that the values differ, and "
                 "that no column of the layout takes their place."

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wrsn_sim.control.registry import PAPER_PLANNERS, AnyPlanner, find_planner
 from wrsn_sim.scenario.choice import code_name, for_variant, unused_options
@@ -44,6 +44,8 @@ _NOT_VARIED = {
 
 @dataclass(frozen=True)
 class Run:
+    """One run of a study: a planner, on one seed, with one set of parameters."""
+
     setup: Setup  # shared by the runs that differ only in their seed
     parameters: dict[str, Any]
     planner: str  # its label
@@ -61,73 +63,100 @@ def list_runs(
     seeds: Seeds,
     overrides: Mapping[str, Any],
 ) -> list[Run]:
+    """Every run of the study, in the order of its table."""
     origin = read_source(source)
     axes = {key: _values(key, values) for key, values in vary.items()}
     seeds = _checked_seeds(seeds)
-    count = (seeds if isinstance(seeds, int) else len(seeds)) * math.prod(map(len, axes.values()))
-    limits.RUNS.check(count, "The study")
+    seed_count = seeds if isinstance(seeds, int) else len(seeds)
+    runs_per_planner = seed_count * math.prod(map(len, axes.values()))
+    limits.RUNS.check(runs_per_planner, "The study")
     fixed = {key: value for key, value in overrides.items() if key not in axes}
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     first = load_from(origin, fixed | grid[0])
-    named = _named(planners, first)
-    limits.RUNS.check(count * len(named), "The study")
+    variants = _variants(planners, first)
+    limits.RUNS.check(runs_per_planner * len(variants), "The study")
     scenarios = [first, *(load_from(origin, fixed | parameters) for parameters in grid[1:])]
     seed_list = range(first.seed, first.seed + seeds) if isinstance(seeds, int) else seeds
     digests = list(map(_digest, scenarios))
     ids = list(map(scenario_id, scenarios))
-    setups = {}
-    fingerprints = {}
-    doubts = {}
-    for label, variant in named.items():  # one by one, since files may import different neighbours
-        function = find_planner(variant.choice)[1]
-        code = planner_digest(variant.choice, function)
-        own = [for_variant(scenario, variant, function) for scenario in scenarios]
-        setups[label] = [Setup.of(scenario, variant.choice, function) for scenario in own]
-        if any(setup.copy_error is not None for setup in setups[label]):
-            code = uuid.uuid4().hex  # what cannot be copied cannot be watched either
-        fingerprints[label] = [
-            (shared, code) for shared in (map(_digest, own) if variant.options else digests)
+
+    entries = {label: _entry(variant, scenarios, digests) for label, variant in variants.items()}
+    setups = {label: entry.setups for label, entry in entries.items()}
+    common_doubts = [*fairness.twin_points(digests, plain(grid)), *_unused(scenarios, setups)]
+    doubts = {
+        label: [
+            *fairness.fixed_keys(label, entry.own_options, axes),
+            *fairness.early_start(label, setups),
+            *common_doubts,
         ]
-        own_options = {*variant.options, *plugins.bound(function)}
-        doubts[label] = list(fairness.fixed_keys(label, own_options, axes))
-    unused = unused_options(
-        (option for scenario in scenarios for option in scenario.planner.options.items()),
-        (setup.planner for own in setups.values() for setup in own),
-    )
-    common_doubts = [*fairness.twin_points(digests, plain(grid)), *unused]
-    for label in named:
-        doubts[label] += [*fairness.early_start(label, setups), *common_doubts]
-    code_names = {label: code_name(variant.choice) for label, variant in named.items()}
-    return [
-        Run(
-            setups[label][place],
-            parameters,
-            label,
-            code_names[label],
-            seed,
-            _file_name(label, seed, digest(*fingerprints[label][place], str(seed))),
-            ids[place],
-            [*doubts[label], *setups[label][place].doubts()],
-        )
-        for place, parameters in enumerate(grid)
-        for label in named
-        for seed in seed_list
-    ]
+        for label, entry in entries.items()
+    }
+
+    runs = []
+    for (point, parameters), (label, entry) in product(enumerate(grid), entries.items()):
+        setup = entry.setups[point]
+        for seed in seed_list:
+            fingerprint = digest(entry.scenario_digests[point], entry.code_digest, str(seed))
+            run = Run(
+                setup=setup,
+                parameters=parameters,
+                planner=label,
+                code=entry.code_name,
+                seed=seed,
+                file_name=_file_name(label, seed, fingerprint),
+                scenario_id=ids[point],
+                doubts=[*doubts[label], *setup.doubts()],
+            )
+            runs.append(run)
+    return runs
+
+
+class _Entry(NamedTuple):
+    """One planner of a study. Its lists have an item for each set of parameters."""
+
+    setups: list[Setup]
+    scenario_digests: list[str]
+    code_digest: str
+    code_name: str
+    own_options: set[str]
+
+
+def _entry(variant: Variant, scenarios: list[Scenario], digests: list[str]) -> _Entry:
+    """Load a planner and pack it at once, since the next file may import other neighbours."""
+    _, function = find_planner(variant.choice)
+    code_digest = planner_digest(variant.choice, function)
+    own_scenarios = [for_variant(scenario, variant, function) for scenario in scenarios]
+    setups = [Setup.of(scenario, variant.choice, function) for scenario in own_scenarios]
+    if any(setup.copy_error is not None for setup in setups):
+        code_digest = uuid.uuid4().hex  # what cannot be copied cannot be watched either
+    if variant.options:
+        digests = list(map(_digest, own_scenarios))
+    own_options = {*variant.options, *plugins.bound(function)}
+    return _Entry(setups, digests, code_digest, code_name(variant.choice), own_options)
+
+
+def _unused(scenarios: list[Scenario], setups: dict[str, list[Setup]]) -> Iterable[str]:
+    """A warning for each of the scenarios' options that no planner takes."""
+    options = (option for scenario in scenarios for option in scenario.planner.options.items())
+    return unused_options(options, (setup.planner for own in setups.values() for setup in own))
 
 
 def under_stored_names(runs: list[Run], folder: Path) -> list[Run]:
     """A run that the folder holds under an earlier label keeps that file, and is not repeated."""
     names = sorted(path.name for path in folder.glob("*-seed*.h5"))
     stored = set(names)
-    by_ending = {name.rpartition("-seed")[2]: name for name in names}
-    return [
-        run
-        if run.file_name in stored
-        else replace(
-            run, file_name=by_ending.get(run.file_name.rpartition("-seed")[2], run.file_name)
-        )
-        for run in runs
-    ]
+    by_ending = {_after_label(name): name for name in names}
+    renamed = []
+    for run in runs:
+        name = run.file_name
+        if name not in stored:
+            name = by_ending.get(_after_label(name), name)
+        renamed.append(replace(run, file_name=name))
+    return renamed
+
+
+def _after_label(file_name: str) -> str:
+    return file_name.rpartition("-seed")[2]
 
 
 def _file_name(label: str, seed: int, fingerprint: str) -> str:
@@ -157,7 +186,7 @@ def _values(key: str, values: Iterable[Any]) -> Sequence[Any]:
         raise InputError(f"{key}: {values!r:.40} is not a list of values to try. Give one.")
     listed = list(values)
     if not listed or len({json.dumps(plain(value)) for value in listed}) < len(listed):
-        names = ", and give functions different names" * any(map(callable, listed))
+        names = ", and give functions different names" if any(map(callable, listed)) else ""
         raise InputError(f"{key}: the values to try are missing or repeat. Give each once{names}.")
     return listed
 
@@ -175,11 +204,12 @@ def _checked_seeds(seeds: Seeds) -> int | list[int]:
     return list(map(int, listed))
 
 
-def _named(planners: Planners, scenario: Scenario) -> dict[str, Variant]:
+def _variants(planners: Planners, scenario: Scenario) -> dict[str, Variant]:
+    """The planners by their labels."""
     if planners is None:
         own = scenario.planner.name
         is_new = not plugins.is_uninstalled(own) and own.lower() not in PAPER_PLANNERS
-        planners = [*PAPER_PLANNERS, *[own] * is_new]
+        planners = [*PAPER_PLANNERS, own] if is_new else PAPER_PLANNERS
     if isinstance(planners, Mapping):
         variants = [read_variant(one)._replace(label=str(name)) for name, one in planners.items()]
     elif isinstance(planners, str):

@@ -58,11 +58,14 @@ def measure(*, unit: str = "", best: Best = None) -> Callable[[Code], Code]:
 
 @dataclass(frozen=True)
 class OwnMeasure:
+    """A user's function from a trace to a number."""
+
     function: Function
     folder: Path | None  # of its file
 
     @property
     def description(self) -> dict[str, Any]:
+        """The `unit` and `best` that the decorator `measure` gave it."""
         code: Any = self.function
         while isinstance(code, functools.partial) and not hasattr(code, _MARK):
             code = code.func
@@ -89,9 +92,10 @@ def find_measures(given: OwnMeasures) -> dict[str, OwnMeasure]:
         named = [(str(name), choice) for name, choice in given.items()]
     elif isinstance(given, str):
         named = list(map(_with_name, split_items(given)))
+    elif isinstance(given, Iterable):
+        named = list(map(_with_name, given))
     else:
-        listed = given if isinstance(given, Iterable) else [] if given is None else [given]
-        named = list(map(_with_name, listed))
+        named = [] if given is None else [_with_name(given)]
     found: dict[str, OwnMeasure] = {}
     for name, choice in named:
         code = _found(name, choice)
@@ -108,7 +112,9 @@ def _with_name(choice: Choice) -> tuple[str, Choice]:
     if not isinstance(choice, str):
         return plugins.label(choice), choice
     label, reference = split_label(choice)
-    return reference.rpartition(":")[2] if label is None else label, reference
+    if label is None:
+        label = reference.rpartition(":")[2]
+    return label, reference
 
 
 def _found(name: str, choice: Choice) -> OwnMeasure:

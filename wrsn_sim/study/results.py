@@ -22,9 +22,12 @@ PAIRED = (
     "connectivity", "energy_j", "availability", "energy_per_delivered", "latency_mean_s",
     "unanswered",
 )  # fmt: skip
+_ALWAYS_SHOWN = ("energy_j", "first_death_s")
 
 
 class TextTable(NamedTuple):
+    """A table whose cells are ready to be shown."""
+
     title: str
     header: list[str]
     rows: list[list[str]]
@@ -35,9 +38,8 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
     """For each set of parameters: the means, and the differences from the first planner."""
     import pandas as pd
 
-    shown = [
-        name for name in SHOWN if name in ("energy_j", "first_death_s") or table[name].notna().any()
-    ]
+    shown = [name for name in SHOWN if name in _ALWAYS_SHOWN or table[name].notna().any()]
+    paired = [name for name in PAIRED if name in shown]
     own = own_measures(table)
     for parameters, planners in by_parameters(table):
         runs = pd.concat(planners.values())
@@ -51,9 +53,7 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
         note = " ".join(caveats(estimates, runs))
         yield TextTable(where + title, ["", *names], _rows(estimates, table), note)
         if len(names) > 1:
-            differences = paired_differences(
-                runs, names[0], [one for one in PAIRED if one in shown] + own
-            )
+            differences = paired_differences(runs, names[0], paired + own)
             title = f"{where}difference from {names[0]}, paired by seed"
             yield TextTable(title, ["", *names[1:]], _rows(differences, table))
 
@@ -63,8 +63,9 @@ def _rows(estimates: "DataFrame", runs: "DataFrame") -> list[list[str]]:
     is_difference = "baseline" in estimates
     for measure, own in estimates.groupby("measure", sort=False):
         label = label_of(runs, str(measure))
-        size, unit = label.scale(largest_mean(own.to_dict("records")))
-        form = size, is_difference, not is_difference and is_share(runs, str(measure))
-        cells = (estimate_text(row, *form) for row in own.to_dict("records"))
+        records = own.to_dict("records")
+        size, unit = label.scale(largest_mean(records))
+        is_percentage = not is_difference and is_share(runs, str(measure))
+        cells = [estimate_text(row, size, is_difference, is_percentage) for row in records]
         rows.append([label.title(unit), *cells])
     return rows

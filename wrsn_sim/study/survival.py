@@ -52,7 +52,7 @@ def why_no_estimate(runs: "DataFrame", lifetime: str) -> str | None:
 
 
 def why_not_applicable(runs: "DataFrame", lifetime: str) -> str | None:
-    """Such a lifetime has no value, like one that outlasts the run, but it could never come."""
+    """A message if the scenario lacks the part that this lifetime is about."""
     if lifetime not in _NEEDS:
         return None
     part, its_measure = _NEEDS[lifetime]
@@ -64,7 +64,7 @@ def why_not_applicable(runs: "DataFrame", lifetime: str) -> str | None:
 
 
 def _why_cut_short(runs: "DataFrame", lifetime: str) -> str | None:
-    """A run that ends at one lifetime does not end at random for another, as Kaplan-Meier needs."""
+    """A message if `until` ended runs early. Kaplan-Meier needs runs that end at random."""
     times, ended = observations(runs, lifetime)
     for until in ("first_death", "first_disconnect", "first_uncovered"):
         if f"{until}_s" in runs and (column(runs, f"{until}_s") == times)[~ended].any():

@@ -48,8 +48,9 @@ def run_locally(
         except BrokenProcessPool:
             # Any task under way may be the cause, so each of those is tried alone.
             for number in list(left)[: 2 * workers]:
+                task = left.pop(number)
                 try:
-                    yield from _in_pool(function, {number: left.pop(number)}, workers)
+                    yield from _in_pool(function, {number: task}, workers)
                 except BrokenProcessPool:
                     yield number, WorkerLost("Its worker died: it crashed, or ran out of memory.")
 

@@ -44,9 +44,11 @@ def as_indices(given: Any, count: int, name: str, from_end: bool = False) -> Ind
 
 
 def as_index(given: Any, count: int, name: str) -> int:
-    """A pick of exactly one."""
-    if type(given) in WHOLE_TYPES and 0 <= (number := index(given)) < count:
-        return number
+    """The number of the one sensor that is picked."""
+    if type(given) in WHOLE_TYPES:
+        number = index(given)
+        if 0 <= number < count:
+            return number
     try:
         (number,) = as_indices(given, count, name).tolist()
     except ValueError:
@@ -87,7 +89,7 @@ def as_floats(given: Any, name: str) -> Floats:
 
 
 def as_values(given: Any, count: int, name: str) -> Floats:
-    """So many finite numbers, from as many or from one for all."""
+    """`count` finite numbers, from as many or from one for all."""
     values = as_floats(given, name)
     is_line = values.ndim < 2 or values.size == max(values.shape)
     if not (is_line and values.size in (1, count)):
@@ -103,9 +105,11 @@ def as_amounts(given: Any, sensors: Indices, name: str, field: int | None = None
     With `field`, which is the number of all sensors, a value for each of those will do too.
     """
     given = _listed(given)
-    if field is not None and (every := as_floats(given, name)).shape == (field,):
-        _warn_if_shuffled(given, np.arange(field), name)
-        given = every[sensors]
+    if field is not None:
+        every = as_floats(given, name)
+        if every.shape == (field,):
+            _warn_if_shuffled(given, np.arange(field), name)
+            given = every[sensors]
     _warn_if_shuffled(given, sensors, name)
     values = as_values(given, len(sensors), name)
     if np.count_nonzero(values < 0):
@@ -162,7 +166,8 @@ def _flat_pick(given: Any, count: int) -> NDArray[Any]:
     if _has_masked(given):
         raise ValueError("some of its values are masked")
     given = _listed(sorted(given) if isinstance(given, _SETS) else given)
-    if (picks := np.asarray(given)).dtype == object:
+    picks = np.asarray(given)
+    if picks.dtype == object:
         given = [index(one) if _is_own_integer(one) else one for one in picks.ravel().tolist()]
         picks = np.array(given).reshape(picks.shape)
     is_list_of_numbers = isinstance(given, _PLAIN_LISTS) and picks.dtype.kind in "iuf"
@@ -205,7 +210,10 @@ def _from_numbers(numbers: NDArray[Any], least: int, count: int, name: str) -> I
 
 def _warn_if_shuffled(given: Any, sensors: Indices, name: str) -> None:
     """A user of pandas expects a Series to be matched by its labels."""
-    if not hasattr(given, "sort_index") or (labels := np.asarray(given.index)).dtype.kind != "i":
+    if not hasattr(given, "sort_index"):
+        return
+    labels = np.asarray(given.index)
+    if labels.dtype.kind != "i":
         return
     if np.array_equal(np.sort(labels), np.sort(sensors)) and not np.array_equal(labels, sensors):
         warn(

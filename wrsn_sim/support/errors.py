@@ -55,4 +55,5 @@ def nearest_word(word: object, known: Iterable[str]) -> str | None:
 
 def did_you_mean(word: object, known: Iterable[str]) -> str:
     """A sentence with a space before it, or nothing."""
-    return f" Did you mean {near}?" if (near := nearest_word(word, known)) else ""
+    near = nearest_word(word, known)
+    return f" Did you mean {near}?" if near else ""

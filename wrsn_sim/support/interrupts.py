@@ -14,6 +14,8 @@ class Terminated(KeyboardInterrupt):
 
 
 class _State(threading.local):
+    """The signals that have come, and whether one may raise at once."""
+
     received: tuple[int, ...] = ()
     is_allowed = True
 
@@ -24,7 +26,9 @@ _state = _State()
 @contextlib.contextmanager
 def handled(even_if_ignored: bool = False) -> Iterator[None]:
     """Have both signals raise. A handler of the caller's own stays."""
-    plain = [signal.SIG_DFL, signal.default_int_handler, *[signal.SIG_IGN] * even_if_ignored]
+    plain: list[object] = [signal.SIG_DFL, signal.default_int_handler]
+    if even_if_ignored:
+        plain.append(signal.SIG_IGN)
     is_main = threading.current_thread() is threading.main_thread()
     taken = [number for number in SIGNALS if is_main and signal.getsignal(number) in plain]
     earlier = {number: signal.signal(number, _receive) for number in taken}
@@ -50,7 +54,10 @@ def deferred() -> Iterator[None]:
 
 
 class allowed:
-    """For long work that changes no state. A class, since a run enters it for every decision."""
+    """Within this a signal raises at once. It is for long work that changes no state.
+
+    It is a class, which is quicker, since a run enters it for every decision.
+    """
 
     __slots__ = ("_earlier",)
 
@@ -67,6 +74,7 @@ class allowed:
 
 
 def check() -> None:
+    """Raise if a signal has come."""
     if _state.received:
         is_term = _state.received[0] == signal.SIGTERM
         raise Terminated("Terminated.") if is_term else KeyboardInterrupt("Interrupted.")

@@ -31,6 +31,8 @@ def _with_shared_cache(function: Callable[..., Any], options: dict[str, Any]) ->
     from numba.core.caching import FunctionCache
 
     class SharedCache(FunctionCache):  # type: ignore[misc]
+        """numba's cache, with a lock, and with a key that covers all the source it bakes in."""
+
         def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
             try:
                 loaded = load(self, *arguments, **keywords)

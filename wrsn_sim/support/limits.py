@@ -11,9 +11,11 @@ from wrsn_sim.support.errors import InputError
 
 @dataclass(frozen=True)
 class Limit:
+    """The most there may be of something, unless an environment variable says otherwise."""
+
     variable: str
     default: int
-    counts: str
+    counts: str  # what is counted, for the message
 
     @property
     def value(self) -> float:

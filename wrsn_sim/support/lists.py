@@ -1,6 +1,7 @@
 """Lists that users type on one line, such as `Near=bc(radius=20, bundles=grid),sc`."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 _OPENING = "([{"
@@ -8,10 +9,10 @@ _CLOSING = ")]}"
 
 
 def split_items(text: str) -> list[str]:
-    """At the commas that are outside brackets."""
+    """Split at the commas that are outside brackets, and drop empty items."""
     commas = [place for place in outer_places(text) if text[place] == ","]
-    spans = zip([-1, *commas], [*commas, len(text)], strict=True)
-    return [item for start, end in spans if (item := text[start + 1 : end].strip())]
+    items = (text[start + 1 : end].strip() for start, end in pairwise([-1, *commas, len(text)]))
+    return list(filter(None, items))
 
 
 def split_label(text: str) -> tuple[str | None, str]:
@@ -23,15 +24,16 @@ def split_label(text: str) -> tuple[str | None, str]:
 
 
 def outer_places(text: str) -> list[int]:
-    """Of the characters outside brackets, and the outermost brackets. All, if they do not match."""
-    depths = list(_depths(text))
-    is_balanced = not depths or (min(depths) >= 0 and depths[-1] == 0)
-    befores = [0, *depths]
-    return [
-        place
-        for place, depth in enumerate(depths)
-        if not (is_balanced and depth and befores[place])
-    ]
+    """The places of the characters outside brackets, and of the outermost brackets.
+
+    If the brackets do not match, that is every place.
+    """
+    after = list(_depths(text))
+    places = range(len(text))
+    if after and (min(after) < 0 or after[-1] != 0):
+        return list(places)
+    before = [0, *after]
+    return [place for place in places if before[place] == 0 or after[place] == 0]
 
 
 def _names_existing_file(text: str) -> bool:
@@ -52,7 +54,9 @@ def _depths(text: str) -> Iterator[int]:
             quote = "" if character == quote else quote
         elif character in "'\"" and depth and previous in "=,:[{":
             quote = character
-        else:
-            depth += (character in _OPENING) - (character in _CLOSING)
+        elif character in _OPENING:
+            depth += 1
+        elif character in _CLOSING:
+            depth -= 1
         previous = character.strip() or previous
         yield depth

@@ -18,14 +18,14 @@ def are_switched_off() -> bool:
 
 
 def remedy(error: OSError) -> str | None:
-    """If HDF5 failed for want of a lock. We never insist on one, but the variable overrules us."""
+    """What to tell the user if HDF5 failed because the environment made it insist on a lock."""
     if "unable to lock" not in str(error) or isinstance(error, BlockingIOError):
         return None
     return f"This disk has no file locks, but {SWITCH} asks for them. Set that variable to FALSE."
 
 
 def work_in(folder: Path) -> bool:
-    """Tried on a file that nobody else knows, so that no failure can mean "taken"."""
+    """Whether locks work there. It tries a new file, so no failure can mean "taken"."""
     if are_switched_off():
         return False
     with tempfile.TemporaryFile(dir=folder) as file:
@@ -42,12 +42,13 @@ def held(path: Path, timeout: float) -> Iterator[None]:
 
     The system frees the lock when its process dies, so a killed run blocks nothing.
     """
-    with FileLock(path, timeout) if work_in(path.parent) else contextlib.nullcontext():
+    lock = FileLock(path, timeout) if work_in(path.parent) else contextlib.nullcontext()
+    with lock:
         yield
 
 
 def is_open_elsewhere(path: Path) -> bool:
-    """HDF5 locks a file for as long as a reader has it open. Windows knows of every program."""
+    """Whether another HDF5 reader has the file open, or on Windows any other program."""
     try:
         if sys.platform == "win32":
             path.rename(path)
@@ -61,7 +62,7 @@ def is_open_elsewhere(path: Path) -> bool:
 
 
 def _lock(file: IO[bytes]) -> None:
-    """Until the file is closed."""
+    """Lock the file until it is closed, or raise OSError."""
     if sys.platform == "win32":
         import msvcrt
 

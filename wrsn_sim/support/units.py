@@ -90,6 +90,7 @@ def split(text: str) -> tuple[float, str]:
 
 
 def parse(text: str, kind: str) -> float:
+    """The value in SI units of a text such as `3 mW`, which must measure `kind`."""
     number, unit = split(text)
     if unit == "dBm" and kind == "power":
         return float(10 ** (min(number, 3000) / 10 - 3))
@@ -108,13 +109,14 @@ def factor(unit: str, kind: str) -> float:
     size = 1.0
     dimension = [0] * len(wanted)
     for place, term in enumerate(spelt.split("/")):
-        match = _TERM.fullmatch(term.strip() or ("" if place else "1"))
+        is_divisor = place > 0
+        match = _TERM.fullmatch(term.strip() or ("" if is_divisor else "1"))  # "/d" is "1/d"
         if not match or match[1] not in _UNITS:
             raise ValueError(f"{unit!r} is not a known unit. {mend}")
         scale, powers = _UNITS[match[1]]
         exponent = int(match[2] or 1)
-        size = size / scale**exponent if place else scale**exponent
-        sign = -exponent if place else exponent
+        size = size / scale**exponent if is_divisor else scale**exponent
+        sign = -exponent if is_divisor else exponent
         dimension = [total + sign * power for total, power in zip(dimension, powers, strict=True)]
     if tuple(dimension) != wanted:
         found = [name for name, (powers, _) in KINDS.items() if powers == tuple(dimension)]
@@ -158,11 +160,14 @@ SI_UNITS = {
 
 def readable_unit(value: float, unit: str) -> tuple[float, str]:
     """The multiple of the SI `unit` that suits `value`: its size and its name."""
-    return next((step for step in multiples(unit) if abs(value) >= step[0]), (1.0, unit))
+    for size, name in multiples(unit):
+        if abs(value) >= size:
+            return size, name
+    return 1.0, unit
 
 
 def multiples(unit: str) -> list[tuple[float, str]]:
-    """From the largest."""
+    """The size and the name of each readable multiple of an SI unit, from the largest."""
     return _READABLE.get(unit, [(1.0, unit)])
 
 

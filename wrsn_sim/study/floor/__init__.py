@@ -4,6 +4,7 @@ See docs/background/floor.md.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -39,7 +40,10 @@ def floor_of(world: World) -> Floor:
     field = world.field
     charger = field.charger_types[0]
     needs = drains / (charger.power * field.sensors.efficiency)
-    dwelling = spending = working = least_dwelling(field, needs, Haul())
+    # Seconds of dwell in each second: alone, with the energy of trips to refill, with their time.
+    dwelling = least_dwelling(field, needs, Haul())
+    spending = dwelling
+    working = dwelling
     if charger.capacity < math.inf:
         per_metre = 2 * charger.move_cost / charger.capacity
         trips = charger.draw / charger.capacity  # a second of dwell, if none of it went on driving
@@ -47,10 +51,15 @@ def floor_of(world: World) -> Floor:
         spending = least_dwelling(field, needs, Haul(per_metre, 0.0, per_metre))
         working = least_dwelling(field, needs, Haul(per_metre, refills, 2 * trips / charger.speed))
     count = world.scenario.charger.count
-    is_one_to_one = not field.antenna.broadcast
-    given = float(drains.sum()), count, is_steady, is_one_to_one
+    floor_with = partial(
+        Floor,
+        net_drain_w=float(drains.sum()),
+        chargers=count,
+        is_steady=is_steady,
+        is_one_to_one=not field.antenna.broadcast,
+    )
     if math.isinf(spending):
-        return Floor(math.inf, math.inf, math.inf, *given)
+        return floor_with(power_w=math.inf, least_chargers=math.inf, busy_chargers=math.inf)
 
     # With varying drains, nothing says how often a sensor must be visited.
     speed = least_speed(field, drains if is_steady else np.zeros(world.count))
@@ -63,4 +72,6 @@ def floor_of(world: World) -> Floor:
         fewest += 1
     driving = charger.move_cost * speed(max(count, fewest))
     power = max(charger.draw * spending, charger.draw * dwelling + driving)
-    return Floor(float(power), fewest, float(busy(fewest)), *given)
+    return floor_with(
+        power_w=float(power), least_chargers=fewest, busy_chargers=float(busy(fewest))
+    )

@@ -1,5 +1,6 @@
 """The driving that a finite range and the sizes of the batteries force."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -25,12 +26,18 @@ def least_speed(field: Field, drains: Floats) -> Callable[[int], float]:
     hungry = np.flatnonzero(drains)
     lives = (sensors.capacity - sensors.cutoff_level)[hungry] / drains[hungry]
     order = lives.argsort(kind="stable")
-    forests = list[Floats]()
+    forests = list[Floats]()  # each tree's edges from the longest, in metres a second
     if len(hungry) > 1 and np.isfinite(reach):
-        ends = np.geomspace(2, len(hungry), GROUPS), np.linspace(2, len(hungry), GROUPS)
-        for size in np.unique(np.round(ends).astype(int)):
-            points = field.antenna.positions[hungry[order[: size : -(-size // MOST_SENSORS)]]]
+        sizes = np.geomspace(2, len(hungry), GROUPS), np.linspace(2, len(hungry), GROUPS)
+        for size in np.unique(np.round(sizes).astype(int)):
+            stride = math.ceil(size / MOST_SENSORS)
+            points = field.antenna.positions[hungry[order[:size:stride]]]
             # Each edge gets a metre more, since SciPy takes 0 for no edge.
             tree = minimum_spanning_tree(np.maximum(cdist(points, points) - 2 * reach, 0.0) + 1)
             forests.append(np.sort(tree.data - 1)[::-1] / lives[order[size - 1]])
-    return lambda count: max((edges[max(count - 1, 0) :].sum() for edges in forests), default=0.0)
+
+    def speed(chargers: int) -> float:
+        left_out = max(chargers - 1, 0)
+        return max((edges[left_out:].sum() for edges in forests), default=0.0)
+
+    return speed

@@ -43,14 +43,17 @@ class Haul(NamedTuple):
         return bool(self.battery_per_metre or self.per_metre)
 
     def yields(self, home: Floats) -> Floats:
-        """The inverse, which is 0 out of reach."""
+        """The share of that which is dwell, at `home` metres from the depot. 0 out of reach."""
         spare = np.maximum(1 - self.battery_per_metre * home, 0.0)
         whole = spare + self.fixed + self.per_metre * home
         return np.asarray(spare / np.where(spare > 0, whole, 1.0))
 
 
 def least_dwelling(field: Field, needs: Floats, haul: Haul) -> float:
-    """`needs` are the mean gains that would match each sensor's drain."""
+    """The least seconds of dwell in each second, each counted as `haul` says.
+
+    `needs` are the mean gains that would match each sensor's drain.
+    """
     law = field.antenna.law
     hungry = np.flatnonzero(needs)
     points = field.antenna.positions[hungry] - field.charger_types[0].depot
@@ -60,13 +63,18 @@ def least_dwelling(field: Field, needs: Floats, haul: Haul) -> float:
     if not (len(needs) and np.isfinite(alone).all()):
         return float(alone.sum())
     kept = np.argsort(-alone, kind="stable")
-    while (tree := KDTree(points[kept])).count_neighbors(tree, 2 * law.range) > MOST_LINKS:
+    while _count_pairs(points[kept], 2 * law.range) > MOST_LINKS:
         kept = kept[: len(kept) * 3 // 4]
     return _shared(_Plane(points[kept], needs[kept], law, haul), alone[kept])
 
 
+def _count_pairs(points: Floats, metres: float) -> int:
+    tree = KDTree(points)
+    return int(tree.count_neighbors(tree, metres))
+
+
 def _best_gains(law: ChargingLaw, homes: Floats, haul: Haul) -> Floats:
-    """For a sensor alone, the best position is on the line from it to the depot."""
+    """The most that each sensor can gain alone, which is on its line to the depot."""
     span = np.minimum(homes, law.range)
     best = np.zeros(len(homes))
     steps = np.linspace(0, 1, 2001 if haul.favours_depot else 2)
@@ -76,7 +84,10 @@ def _best_gains(law: ChargingLaw, homes: Floats, haul: Haul) -> Floats:
 
 
 def _shared(plane: "_Plane", alone: Floats) -> float:
-    """Prices are for a whole need. `alone` is what each would cost with no sharing."""
+    """The least dwelling if sensors share stops. `alone` is each one's with no sharing.
+
+    A price is for a sensor's whole need.
+    """
     stops = plane.at_sensors()
     bound = float(alone.max())
     scale = alone.max()
@@ -101,7 +112,10 @@ def _shared(plane: "_Plane", alone: Floats) -> float:
 
 
 class _Plane:
-    """Positions are from the depot. None outside the box around it and the sensors is better."""
+    """The positions at which a charger may stop, measured from the depot.
+
+    None outside the box around the depot and the sensors is better than those inside.
+    """
 
     def __init__(self, points: Floats, needs: Floats, law: ChargingLaw, haul: Haul) -> None:
         self._points = points
@@ -119,7 +133,7 @@ class _Plane:
         self._pairs = self._near(self._regions, self._half)
 
     def at_sensors(self) -> sparse.csr_array:
-        return self._gifts(self._points, 0.0)
+        return self._stops_at(self._points)
 
     def search(self, prices: Floats) -> tuple[float, sparse.csr_array]:
         """The most that any position can earn, and each region's best stop if it earns over 1.
@@ -134,11 +148,10 @@ class _Plane:
         places = centres.copy()
         most = 1.0
         for halvings in range(MOST_HALVINGS + 1):
-            shares, at_best = (self._shares(centres, squares, sensors, one) for one in (0.0, half))
-            earned, possible = (
-                np.bincount(squares, prices[sensors] * one, len(centres))
-                for one in (shares, at_best)
-            )
+            at_centre = self._shares(centres, squares, sensors, 0.0)
+            at_best = self._shares(centres, squares, sensors, half)
+            earned = np.bincount(squares, prices[sensors] * at_centre, len(centres))
+            possible = np.bincount(squares, prices[sensors] * at_best, len(centres))
             is_last = halvings == MOST_HALVINGS or 4 * len(squares) > MOST_PAIRS
             np.maximum.at(best, regions, earned)
             is_best = earned == best[regions]
@@ -152,15 +165,18 @@ class _Plane:
             centres = (centres[is_open, None] + half * QUARTERS).reshape(-1, 2)
             regions = regions[is_open].repeat(4)
             sensors = sensors[is_kept].repeat(4)
-            squares = (4 * (is_open.cumsum() - 1)[squares[is_kept], None] + np.arange(4)).ravel()
-        return most, self._gifts(places[best > 1 + TOLERANCE], 0.0)
+            place_among_open = is_open.cumsum() - 1
+            squares = (4 * place_among_open[squares[is_kept], None] + np.arange(4)).ravel()
+        return most, self._stops_at(places[best > 1 + TOLERANCE])
 
-    def _gifts(self, places: Floats, half: float) -> sparse.csr_array:
-        squares, sensors = self._near(places, half)
-        shares = self._shares(places, squares, sensors, half)
+    def _stops_at(self, places: Floats) -> sparse.csr_array:
+        """For each place and sensor, how many times its need the sensor gets from there."""
+        squares, sensors = self._near(places, 0.0)
+        shares = self._shares(places, squares, sensors, 0.0)
         return sparse.csr_array((shares, (squares, sensors)), (len(places), len(self._points)))
 
     def _near(self, centres: Floats, half: float) -> Indices:
+        """Two rows, which pair each square with each sensor that may be in range of it."""
         reach = self._law.range + 1.5 * half + 2 * EDGE
         pairs = KDTree(centres).sparse_distance_matrix(
             KDTree(self._points), reach, output_type="ndarray"
@@ -176,5 +192,6 @@ class _Plane:
 
 
 def _metres(offsets: Floats, half: float) -> Floats:
+    """From each offset to the square around (0, 0) whose sides are 2 * `half` long."""
     x, y = np.maximum(np.abs(offsets) - half, 0.0).T
     return np.asarray(np.sqrt(x * x + y * y))

@@ -13,19 +13,24 @@ from wrsn_sim.scenario.world import World
 from wrsn_sim.storage.buffers import Buffers
 from wrsn_sim.support.arrays import Floats, Indices
 
+STEPS_BETWEEN_CHECKS = 1024
+
 
 class _Sums:
-    """Takes the load in place of batteries, and so never runs empty."""
+    """Adds up each sensor's net drain. It stands in for batteries, and never runs empty."""
 
     def __init__(self, efficiency: Floats) -> None:
         self.everyone = np.arange(len(efficiency))
         self._efficiency = efficiency
-        self.watts, self._joules, self._since = np.zeros((3, len(efficiency)))
+        self.watts = np.zeros(len(efficiency))
+        self._joules = np.zeros(len(efficiency))
+        self._since = np.zeros(len(efficiency))
         self.is_steady = True
 
     def set_load(self, now: float, sensors: Indices, drain: Floats, solar: Floats) -> None:
         watts = drain[sensors] - solar[sensors] * self._efficiency[sensors]
-        self.is_steady &= not now or bool((watts == self.watts[sensors]).all())
+        if now and (watts != self.watts[sensors]).any():
+            self.is_steady = False
         self._joules[sensors] += self.watts[sensors] * (now - self._since[sensors])
         self.watts[sensors] = watts
         self._since[sensors] = now
@@ -44,9 +49,11 @@ def mean_net_drain(world: World) -> tuple[Floats, bool]:
     ):
         routes = world.routes()
         alive = np.ones(world.count, bool)
-        load = Load(env, world, sums, Network(world, routes, Buffers(), alive) if routes else None)
+        network = Network(world, routes, Buffers(), alive) if routes else None
+        load = Load(env, world, sums, network)
         while env.peek() < horizon:
             env.step()
-            if not load.steps % 1024:
+            if load.steps % STEPS_BETWEEN_CHECKS == 0:
                 check_events(load.steps, env.now, world)
-    return np.maximum(sums.watts if sums.is_steady else sums.means(horizon), 0.0), sums.is_steady
+    watts = sums.watts if sums.is_steady else sums.means(horizon)
+    return np.maximum(watts, 0.0), sums.is_steady

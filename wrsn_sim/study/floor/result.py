@@ -9,7 +9,7 @@ from wrsn_sim.support.units import YEAR, readable
 
 @dataclass(frozen=True)
 class Floor:
-    """The first three are lower bounds. If some sensor is out of reach, they are infinite."""
+    """What a scenario needs at least. The first three are infinite if a sensor is out of reach."""
 
     power_w: float
     least_chargers: float  # a whole number

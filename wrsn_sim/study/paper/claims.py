@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 
 class Rule(NamedTuple):
+    """What the paper says, and the test of whether our percentage bears it out."""
+
     paper: str
     test: Callable[[float, float, float], bool]  # of the mean and the interval's ends
 
@@ -58,8 +60,12 @@ class Results(NamedTuple):
         own = select(self.runs, method=method, sensors=count, radius_m=radius)
         return np.asarray(own.sort_values("seed")[measure].to_numpy(float))
 
-    def less(self, one: str, other: str, *where: Any) -> Floats:
-        return _percent_less(self.of(one, *where), self.of(other, *where))
+    def less(
+        self, one: str, other: str, count: int, radius: float, measure: str = "energy_j"
+    ) -> Floats:
+        """By how many percent one method has less of the measure than the other, in each seed."""
+        ours = self.of(one, count, radius, measure)
+        return _percent_less(ours, self.of(other, count, radius, measure))
 
 
 def check_claims(runs: "DataFrame") -> list[dict[str, Any]]:
@@ -115,7 +121,7 @@ def _generators(results: Results) -> Claims:
 def _radii(results: Results) -> Claims:
     less = results.less
     radii = given.RADII
-    best = -_least(-less("bc-opt", "sc", USUAL, radius) for radius in radii)
+    best = max((less("bc-opt", "sc", USUAL, radius) for radius in radii), key=np.mean)
     yield "BC-OPT spends less than SC, at its best r up to 40", reaches(38), best
     for one, other in (("bc-opt", "bc"), ("bc", "css"), ("css", "sc")):
         gap = _least(less(one, other, USUAL, radius) for radius in radii)
@@ -126,7 +132,8 @@ def _radii(results: Results) -> Claims:
     gap = _least(less("sc", other, USUAL, radius, DWELL) for other, radius in others)
     yield "SC charges for less time than the others, at every r", LOWER, gap
     for planner, word, sign in (("bc-opt", "falls", 1), ("css", "rises", -1), ("bc", "rises", -1)):
-        fall = _percent_less(*(results.of(planner, USUAL, radius, DWELL) for radius in (WIDE, 5)))
+        at_widest = results.of(planner, USUAL, WIDE, DWELL)
+        fall = _percent_less(at_widest, results.of(planner, USUAL, 5, DWELL))
         claim = f"{planner.upper()}'s charging time {word} from r = 5 to 40"
         yield claim, above(0, word), sign * fall
 

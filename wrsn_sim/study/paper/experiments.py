@@ -64,7 +64,8 @@ def measure(runs: int, jobs: int | None) -> "DataFrame":
                 raise InputError(f"Seed {number + 1} failed. {result} Try fewer --jobs.")
             rows[number] = result
             bar.update()
-    return pd.DataFrame([*(row for number in sorted(rows) for row in rows[number]), *_testbed()])
+    simulated = [row for number in sorted(rows) for row in rows[number]]
+    return pd.DataFrame([*simulated, *_testbed()])
 
 
 def field(seed: int, count: int, reading: Reading) -> Problem:
@@ -106,8 +107,11 @@ def _planned(place: str, problems: dict[str, Problem], radii: Sequence[float]) -
     """The planners' rows, for the problem of each reading. No plan is made twice."""
     plans: dict[tuple[str, float, Reading], Plan] = {}
     for (name, problem), radius, planner in product(problems.items(), radii, PAPER_PLANNERS):
-        reading = READINGS[name] if planner == "bc-opt" else READINGS[name]._replace(max_shift=None)
-        key = planner, 0 if planner == "sc" else radius, reading
+        reading = READINGS[name]
+        if planner != "bc-opt":
+            reading = reading._replace(max_shift=None)
+        used_radius = 0 if planner == "sc" else radius
+        key = planner, used_radius, reading
         if key not in plans:
             plans[key] = plan(planner, problem, radius, reading)
         planned = plans[key]

@@ -11,61 +11,71 @@ if TYPE_CHECKING:
 
 
 class Panel(NamedTuple):
+    """One plot of a figure: a measure against the `values` of a column, with a line per method."""
+
     measure: str
     against: str
     values: tuple[float, ...]
-    fixed: dict[str, Any]
-    methods: tuple[str, ...] = PAPER_PLANNERS
+    fixed: dict[str, Any]  # the values of the other columns
+    methods: tuple[str, ...]
 
 
-def _by_radius(count: int, radii: tuple[float, ...] = given.RADII) -> tuple[Any, ...]:
-    return "radius_m", radii, {"field": "simulation", "sensors": count}
+class Figure(NamedTuple):
+    """One of the paper's figures."""
+
+    title: str
+    panels: list[Panel]
 
 
-_BY_COUNT = "sensors", given.COUNTS, {"field": "simulation", "radius_m": given.USUAL_RADIUS}
-_TESTBED = "radius_m", given.TESTBED_RADII, {"field": "testbed"}
-_THREE = ("energy_j", "length_m", "dwell_per_sensor_s")
+def _by_radius(
+    measure: str,
+    methods: tuple[str, ...],
+    count: int = given.USUAL_COUNT,
+    radii: tuple[float, ...] = given.RADII,
+) -> Panel:
+    return Panel(measure, "radius_m", radii, {"field": "simulation", "sensors": count}, methods)
 
-FIGURES: dict[int, tuple[str, list[Panel]]] = {
-    6: (
+
+def _by_count(measure: str, methods: tuple[str, ...]) -> Panel:
+    fixed = {"field": "simulation", "radius_m": given.USUAL_RADIUS}
+    return Panel(measure, "sensors", given.COUNTS, fixed, methods)
+
+
+def _on_testbed(measure: str) -> Panel:
+    methods = ("sc", "bc", "bc-opt")
+    return Panel(measure, "radius_m", given.TESTBED_RADII, {"field": "testbed"}, methods)
+
+
+_TRADE_OFF = ("length_m", "dwell_s", "energy_j")
+_COMPARED = ("energy_j", "length_m", "dwell_per_sensor_s")
+
+FIGURES = {
+    6: Figure(
         f"The trade-off in bundle charging, {given.USUAL_COUNT} sensors",
-        [
-            Panel(measure, *_by_radius(given.USUAL_COUNT, given.WIDE_RADII))._replace(
-                methods=("bc",)
-            )
-            for measure in ("length_m", "dwell_s", "energy_j")
-        ],
+        [_by_radius(measure, ("bc",), radii=given.WIDE_RADII) for measure in _TRADE_OFF],
     ),
-    11: (
+    11: Figure(
         f"Bundle generation: (a) {given.USUAL_COUNT} sensors, (b) r = {given.USUAL_RADIUS} m",
-        [
-            Panel("bundles", *axis)._replace(methods=given.GENERATORS)
-            for axis in (_by_radius(given.USUAL_COUNT), _BY_COUNT)
-        ],
+        [_by_radius("bundles", given.GENERATORS), _by_count("bundles", given.GENERATORS)],
     ),
-    12: (
+    12: Figure(
         f"Bundle radii, {given.USUAL_COUNT} sensors",
-        [Panel(measure, *_by_radius(given.USUAL_COUNT)) for measure in _THREE],
+        [_by_radius(measure, PAPER_PLANNERS) for measure in _COMPARED],
     ),
-    13: (
+    13: Figure(
         f"Network densities, r = {given.USUAL_RADIUS} m",
-        [Panel(measure, *_BY_COUNT) for measure in _THREE],
+        [_by_count(measure, PAPER_PLANNERS) for measure in _COMPARED],
     ),
-    14: (
+    14: Figure(
         "The best radius, 200 sensors",
-        [
-            Panel(measure, *_by_radius(200))._replace(methods=("bc", "bc-opt"))
-            for measure in ("length_m", "dwell_s", "energy_j")
-        ],
+        [_by_radius(measure, ("bc", "bc-opt"), count=200) for measure in _TRADE_OFF],
     ),
-    16: (
-        "The testbed",
-        [Panel(measure, *_TESTBED, ("sc", "bc", "bc-opt")) for measure in ("energy_j", "length_m")],
-    ),
+    16: Figure("The testbed", [_on_testbed("energy_j"), _on_testbed("length_m")]),
 }
 
 
 def select(runs: "DataFrame", **wanted: Any) -> "DataFrame":
+    """The rows in which each named column has the given value, or one of a tuple of values."""
     for name, value in wanted.items():
         runs = runs[runs[name].isin(value if isinstance(value, tuple) else [value])]
     return runs
@@ -74,7 +84,7 @@ def select(runs: "DataFrame", **wanted: Any) -> "DataFrame":
 def figure_numbers(runs: "DataFrame", number: int) -> list[dict[str, Any]]:
     """A row for each point of the figure: its mean over the seeds, with the 95% interval."""
     rows = []
-    for place, panel in enumerate(FIGURES[number][1]):
+    for place, panel in enumerate(FIGURES[number].panels):
         shown = select(runs, method=panel.methods, **panel.fixed, **{panel.against: panel.values})
         keys = ["reading", "method", "sensors", "radius_m"]
         for values, point in shown.groupby(keys, sort=False):

@@ -70,7 +70,8 @@ class Table:
 
     def to_latex(self, path: Place = None, *, note: bool = True) -> str:
         """A `tabular`, which needs the package booktabs. `note=False` leaves out its note."""
-        return _written(as_latex(self._layout if note else self._layout._replace(notes=[])), path)
+        layout = self._layout if note else self._layout._replace(notes=[])
+        return _written(as_latex(layout), path)
 
     def to_markdown(self, path: Place = None) -> str:
         """A table in the form that GitHub and notebooks show, with its note."""
@@ -78,9 +79,7 @@ class Table:
 
     def to_csv(self, path: Place = None) -> str:
         """The rows of `data`. A missing value is an empty cell."""
-        rows = [
-            {key: None if one != one else one for key, one in row.items()} for row in self._records
-        ]
+        rows = list(map(_without_nan, self._records))
         if path is not None:
             write_csv(Path(path).expanduser(), rows)
         return csv_text(rows).replace("\r\n", "\n")
@@ -98,8 +97,10 @@ def laid_out(runs: "DataFrame", measures: Sequence[str]) -> Layout:
 
 
 def usual_measures(runs: "DataFrame") -> list[str]:
-    known = [name for name in USUAL if has_values(runs, name)]
-    return known + own_measures(runs) or [name for name in ["energy_j"] if name in runs]
+    known = [name for name in USUAL if has_values(runs, name)] + own_measures(runs)
+    if not known and "energy_j" in runs:
+        return ["energy_j"]
+    return known
 
 
 def _check(runs: "DataFrame") -> None:
@@ -118,8 +119,9 @@ def _labels(
     runs: "DataFrame", measures: str | Sequence[str] | Mapping[str, Best]
 ) -> dict[str, Label]:
     labels = {}
-    for name in [measures] if isinstance(measures, str) else measures:
-        column(runs, name)
+    names = [measures] if isinstance(measures, str) else measures
+    for name in names:
+        column(runs, name)  # it raises unless the column holds numbers
         labels[name] = label_of(runs, name)
         if isinstance(measures, Mapping):
             if measures[name] not in (None, "low", "high"):
@@ -136,6 +138,7 @@ def _labels(
 def _records(
     runs: "DataFrame", rows: list[Row], labels: Mapping[str, Label], baseline: str | None
 ) -> list[dict[str, Any]]:
+    """The rows of `Table.data`."""
     units = units_of(rows, labels)
     records = []
     ends = ("mean", "low", "high")
@@ -153,6 +156,10 @@ def _records(
             record |= {f"difference_{name}": difference[name] / size for name in ends}
         records.append(record | {"rare": row["rare"]})
     return records
+
+
+def _without_nan(record: dict[str, Any]) -> dict[str, Any]:
+    return {key: None if value != value else value for key, value in record.items()}
 
 
 def _written(text: str, path: Place) -> str:

@@ -29,7 +29,7 @@ def estimates(runs: "DataFrame", labels: Mapping[str, Label], baseline: str | No
     for parameters, planners in by_parameters(runs):
         together = pd.concat(planners.values())
         are_uneven = _end_at_different_times(together)
-        unmarked = set(TOTALS if are_uneven else ())
+        unmarked = set(TOTALS) if are_uneven else set()
         if labels.keys() & SPENDING and is_cheapest_in_doubt(planners):
             unmarked.update(SPENDING)
         with warnings.catch_warnings(action="ignore", category=WrsnWarning):  # the notes have them

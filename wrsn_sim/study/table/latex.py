@@ -59,8 +59,11 @@ def as_latex(layout: Layout) -> str:
     right = len(parts[0].columns)
     lines = [rf"\begin{{tabular}}{{{'l' * left}{'r' * right}}}"]
     for part in parts:
-        lines += [r"\toprule" if part is parts[0] else r"\midrule[\heavyrulewidth]", *_lines(part)]
-    lines += [r"\bottomrule", *[r"\addlinespace[2pt]"] * bool(layout.notes)]
+        lines.append(r"\toprule" if part is parts[0] else r"\midrule[\heavyrulewidth]")
+        lines += _lines(part)
+    lines.append(r"\bottomrule")
+    if layout.notes:
+        lines.append(r"\addlinespace[2pt]")
     # Line by line, since a paragraph would need the table's width, and so another package.
     # Its type is 7 points, under a table of 8.
     for note in _wrapped(" ".join(layout.notes), max(_width(parts) * 8 // 7, NARROWEST_NOTE)):
@@ -122,7 +125,9 @@ def _cell(cell: Cell) -> str:
     text = escaped(re.sub(r"(?<!e)-", "−", cell.text)).replace(r"$\ddagger$", r"$^\ddagger$")
     if cell.mark == BEST:
         return rf"\textbf{{{text}}}"
-    return text + r"\rlap{$^\dagger$}" * (cell.mark == TIED)
+    if cell.mark == TIED:
+        return text + r"\rlap{$^\dagger$}"
+    return text
 
 
 def _wrapped(text: str, width: int) -> list[str]:
@@ -130,7 +135,7 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 
 def _width(parts: list[Layout]) -> int:
-    """In characters, about."""
+    """About how many characters wide these parts are, one under the other."""
     rows = []
     for part in parts:
         names = (_wrapped(name, HEADER_WIDTH) for name in part.names + part.columns)

@@ -62,7 +62,7 @@ def marks_of_lowest(costs: Floats, noise: float = 0.0, is_count: bool = False) -
 
 
 def paired_p_value(differences: Floats, least_variance: float = 0.0) -> float:
-    """Of Student's two-sided test that their mean is 0. NaN with under two differences.
+    """The p-value of Student's two-sided test that their mean is 0. NaN with under two.
 
     Small counts can differ by exactly 1 in every seed by chance. `least_variance` allows for that.
     """
@@ -71,13 +71,14 @@ def paired_p_value(differences: Floats, least_variance: float = 0.0) -> float:
         return math.nan
     error = math.sqrt(max(known.var(ddof=1), least_variance) / len(known))
     if not error:
-        return float(not known.any())
+        return 0.0 if known.any() else 1.0
     return float(2 * stdtr(len(known) - 1, -abs(known.mean()) / error))
 
 
 def holm(p_values: ArrayLike) -> Floats:
     """The p-values of one family of tests, corrected by Holm's method. NaN stays NaN."""
     values = np.asarray(p_values, float)
-    order, corrected = np.argsort(values), np.empty(len(values))  # NaN comes last
+    order = np.argsort(values)  # NaN comes last
+    corrected = np.empty(len(values))
     corrected[order] = np.maximum.accumulate(values[order] * np.arange(len(values), 0, -1))
     return np.minimum(corrected, 1)

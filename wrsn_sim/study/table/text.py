@@ -22,22 +22,21 @@ def as_text(layout: Layout) -> str:
 
 def as_markdown(layout: Layout) -> str:
     def shown(cell: Cell) -> str:
-        return f"**{cell.text}**" if cell.mark == BEST else cell.text + DAGGER * (cell.mark == TIED)
+        return _marked(cell.text, cell.mark, bold="**{}**")
 
     header = list(map(_markdown, layout.names + layout.columns))
     sides = ["---"] * len(layout.names) + ["--:"] * len(layout.columns)
     lines = [
         f"| {' | '.join(line)} |" for line in (header, sides, *_body(layout, _markdown, shown))
     ]
-    title = layout.title and f"**{_markdown(layout.title)}**"
+    title = f"**{_markdown(layout.title)}**" if layout.title else ""
     parts = title, "\n".join(lines), _markdown(" ".join(layout.notes))
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def as_html(layout: Layout) -> str:
     def shown(cell: Cell) -> str:
-        text = html.escape(cell.text)
-        text = f"<b>{text}</b>" if cell.mark == BEST else text + DAGGER * (cell.mark == TIED)
+        text = _marked(html.escape(cell.text), cell.mark, bold="<b>{}</b>")
         return f'<td style="text-align:right;white-space:nowrap">{text}</td>'
 
     def heading(text: str, scope: str = "row", side: str = "left") -> str:
@@ -45,16 +44,22 @@ def as_html(layout: Layout) -> str:
 
     header = [heading(name, "col") for name in layout.names]
     header += [heading(name, "col", "right") for name in layout.columns]
-    parts = [f"<caption>{html.escape(layout.title)}</caption>"] * bool(layout.title)
+    parts = [f"<caption>{html.escape(layout.title)}</caption>"] if layout.title else []
     parts.append(f"<thead><tr>{''.join(header)}</tr></thead>")
     for block in layout.blocks:
         lines = _body(layout._replace(blocks=[block]), heading, shown)
         rows = "\n".join(f"<tr>{''.join(line)}</tr>" for line in lines)
         parts.append(f'<tbody style="{_RULE}">\n{rows}\n</tbody>')
     table = "\n".join(["<table>", *parts, "</table>"])
-    note = f"<p><small>{html.escape(' '.join(layout.notes))}</small></p>" * bool(layout.notes)
+    note = f"<p><small>{html.escape(' '.join(layout.notes))}</small></p>" if layout.notes else ""
     # The classes keep a notebook from reading $ in a label as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{table}{note}</div>'
+
+
+def _marked(text: str, mark: str, bold: str) -> str:
+    if mark == BEST:
+        return bold.format(text)
+    return text + DAGGER if mark == TIED else text
 
 
 def _body(
