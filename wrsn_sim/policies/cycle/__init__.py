@@ -1,6 +1,19 @@
 """The policy `cycle`: a repeating schedule that keeps every sensor on.
 
-See docs/background/cycle.md.
+See docs/background/cycle.md for the method.
+
+To plan, `sharing` divides a `workload` among the chargers, and `design` makes a `schedule` for
+each. Its steps are `stops`, `laps`, `program` (the times) and `moving`.
+
+In a run, `steering` decides when to plan, by the `drains` that it has seen. A `follower` takes
+one charger round its schedule, and leaves it only for `errands`.
+
+Three words are used throughout:
+
+- A sensor's *life* is the time for which its full battery lasts, down to its reserve.
+- A *ratio* is the power that a sensor receives at a place, divided by its drain.
+- A *gift* is what one visit gives one sensor: the ratio times the dwell. So it is a time, for
+  which that energy lasts.
 """
 
 import wrsn_sim as wrsn
@@ -20,7 +33,8 @@ class Cycle:
     ) -> Action | list[Action]:
         if state.is_still:
             return [*Steering(state, effort, time_cost).as_stops(), wrsn.Wait()]
-        if not self._steering or self._random is not state.random:  # each run has its own
+        # Each run has its own random generator, so another one means that a new run has begun.
+        if not self._steering or self._random is not state.random:
             self._steering = Steering(state, effort, time_cost)
             self._random = state.random
         return self._steering.next_action(state)

@@ -5,26 +5,32 @@ import math
 import numpy as np
 
 import wrsn_sim as wrsn
-from wrsn_sim.policies.cycle.field import Floats
+from wrsn_sim.policies.cycle.arrays import Floats
+from wrsn_sim.policies.cycle.workload import usable_joules
 
 MEMORY = 0.5  # of a battery: the mean is over about the last so much that the sensor used
 FADING = 20.0  # batteries, over which a high mean or a surprise is forgotten
 LEAST_NEED = 0.1  # of its drain, for a sensor that lives on sunlight: dull days may come
-MARGIN, MOST_MARGIN = 0.02, 0.4  # of a battery
+MARGIN = 0.02  # of a battery: the least reserve
+MOST_MARGIN = 0.4
 
 
 class Drains:
-    """Watts, less income. `means` are recent; `highs` are the highest recent means."""
+    """Each sensor's drain less its income, in watts.
+
+    `means` are recent averages, and `highs` are the highest recent means.
+    """
 
     def __init__(self, state: wrsn.State) -> None:
-        usable = state.capacities - state.cutoff_levels
+        usable = usable_joules(state)
         drains = state.drain_rates
         self._net = drains - state.income_rates
         self._gross = drains.copy()
+        # The time that the means stand for, which is their weight against the next look.
         self._seconds = MEMORY / 2 * usable / np.where(drains > 0, drains, np.inf)
         self._surprise = 0.0  # the most of a battery that was used beyond `highs` between two looks
         self.highs = self.means
-        self._drains = drains
+        self._last_rates = drains
         self._remember(state)
 
     @property
@@ -40,18 +46,20 @@ class Drains:
         return self._next_hop is not None and bool((self._next_hop != state.next_hop).any())
 
     def look(self, state: wrsn.State) -> None:
+        """Learn from what has happened since the last look."""
         if self.is_rerouted(state):  # which is a step that lasts, unlike a burst
-            steps = np.where(state.on, state.drain_rates - self._drains, 0.0)
-            self._net, self._gross = self._net + steps, np.maximum(self._gross + steps, 0.0)
+            steps = np.where(state.on, state.drain_rates - self._last_rates, 0.0)
+            self._net = self._net + steps
+            self._gross = np.maximum(self._gross + steps, 0.0)
             self.highs = np.maximum(self.highs + steps, self.means)
         elif state.time > self.time:
             self._average(state)
-        self._drains = np.where(state.on, state.drain_rates, self._drains)
+        self._last_rates = np.where(state.on, state.drain_rates, self._last_rates)
         self._remember(state)
 
     def _average(self, state: wrsn.State) -> None:
         was_on = self._on & state.on
-        usable = state.capacities - state.cutoff_levels
+        usable = usable_joules(state)
         seconds = was_on * (state.time - self.time)
         used = was_on * (state.consumed - self._consumed)
         net = used - was_on * (state.harvested - self._harvested)
@@ -73,5 +81,5 @@ class Drains:
 
 
 def _decay(spans: Floats) -> Floats:
-    """As `np.exp(-spans)`, whose last bit depends on the processor."""
+    """Return exp(-spans), but not by NumPy, whose last bit depends on the processor."""
     return np.fromiter(map(math.exp, (-spans).tolist()), float, len(spans))

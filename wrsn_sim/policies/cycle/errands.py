@@ -6,14 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 import wrsn_sim as wrsn
-from wrsn_sim.policies.cycle.field import Field, Floats, Indices, lengths
+from wrsn_sim.policies.cycle.arrays import Floats, Indices, lengths
+from wrsn_sim.policies.cycle.workload import Workload, refill_trip_seconds, usable_joules
 
 Action = wrsn.Charge | wrsn.Stop | wrsn.Refill | wrsn.Wait
 Point = tuple[float, float]
 
-MOMENT = 1 / 16  # of the time between two looks
+SOON = 1 / 16  # of the time between two looks
+IN_TIME = 0.75  # of the time that a sensor has left, within which its rescue should come
 LOW = 0.5  # of a battery: under this, a sensor that no cycle holds gets spare time
-SLICE = 0.1  # of a battery: the least that is worth a rescue
+LEAST_CHARGE = 0.1  # of a battery: the least that is worth a rescue
+
+
+class Danger(NamedTuple):
+    """The sensors that a cycle would reach too late, and the joules that each lacks."""
+
+    sensors: Indices
+    joules: Floats
 
 
 class Errand(NamedTuple):
@@ -26,113 +35,137 @@ class Errand(NamedTuple):
 def charging(
     state: wrsn.State, place: Point, seconds: float, members: list[int]
 ) -> wrsn.Charge | wrsn.Stop:
-    """An action that dwells for exactly so long, which `charger.dwell` must not change."""
+    """Return an action that dwells for exactly so long, which `charger.dwell` must not change."""
     if not state.law.broadcast:
         return wrsn.Charge(members[0], seconds * state.charge_rates[members[0]])
     return wrsn.Stop(place, seconds, members if state.charger.dwell == "planned" else ())
 
 
 class Reach(NamedTuple):
-    """By a sensor's number: the nearest place for a charger, and the watts from there, or 0."""
+    """How near a charger's battery lets it come to each sensor of the run."""
 
     places: Floats
-    watts: Floats
+    watts: Floats  # into the sensor's battery from there; 0 if it is out of range
 
     @classmethod
-    def of(cls, state: wrsn.State, field: Field) -> "Reach":
+    def of(cls, state: wrsn.State, workload: Workload) -> "Reach":
         offsets = state.positions - state.depot
-        places = field.within_reach(offsets)
+        places = workload.within_reach(offsets)
         metres = lengths(places - offsets)
-        is_near = metres <= (field.inner_range if state.law.broadcast else 0.0)
+        is_near = metres <= (workload.inner_range if state.law.broadcast else 0.0)
         watts = state.charge_rates * is_near * state.law(metres) / state.law(0.0)
-        return cls(np.where(metres[:, None] > 0, places + state.depot, state.positions), watts)
+        is_moved = metres[:, None] > 0
+        return cls(np.where(is_moved, places + state.depot, state.positions), watts)
 
 
 class Errands:
-    """For the charger that is asked, at one time. `strays` are sensors that no cycle holds."""
+    """The errands of the charger that is asked, at one time.
 
-    def __init__(self, state: wrsn.State, reach: Reach, strays: Indices, patience: float) -> None:
+    `left_out` are the sensors that no cycle holds. After `look_interval` seconds, the charger must
+    look at the network again.
+    """
+
+    def __init__(
+        self, state: wrsn.State, reach: Reach, left_out: Indices, look_interval: float
+    ) -> None:
         self._state = state
         self._reach = reach
-        self._strays = strays
-        self.patience = patience  # seconds, after which it must look at the network again
+        self._left_out = left_out
+        self.look_interval = look_interval
 
-    def rescue(
-        self, sensors: Indices, joules: Floats, detour: float
-    ) -> tuple[Errand | None, float]:
-        """The most urgent rescue, if it cannot wait for a drive of `detour` seconds and back.
+    def rescue(self, danger: Danger, detour: float) -> tuple[Errand | None, float]:
+        """Return the most urgent rescue, if it cannot wait for a drive of `detour` s and back.
 
-        Otherwise, for how long the charger may do something else.
+        Otherwise return None, and the seconds for which the charger may do something else.
         """
         state = self._state
-        if not len(sensors):
-            return None, self.patience
-        is_free = state.chargeable[sensors] & ~state.claimed[sensors]
-        sensors = sensors[is_free]
-        joules = joules[is_free]
-        usable = (state.capacities - state.cutoff_levels)[sensors]
+        if not len(danger.sensors):
+            return None, self.look_interval
+        is_free = state.chargeable[danger.sensors] & ~state.claimed[danger.sensors]
+        sensors = danger.sensors[is_free]
+        least_joules = LEAST_CHARGE * usable_joules(state)[sensors]
         watts = self._reach.watts[sensors]
+        dwells = np.maximum(danger.joules[is_free], least_joules) / watts
+        least_dwells = least_joules / watts
         is_on = state.on[sensors]
-        dwells = np.maximum(joules, SLICE * usable) / watts
-        slices = SLICE * usable / watts
-        order = np.flatnonzero(is_on)[state.lifetimes[sensors[is_on]].argsort(kind="stable")]
-        path = np.vstack([state.charger.position, self._reach.places[sensors[order]]])
-        drives = lengths(np.diff(path, axis=0)) / state.charger.speed
-        arrivals = (drives + slices[order]).cumsum() - slices[order]
-        graces = 0.75 * state.lifetimes[sensors[order]] - arrivals
-        grace = graces.min(initial=math.inf)
-        if len(order) and grace < 2 * detour + MOMENT * self.patience:
+        by_urgency = state.lifetimes[sensors[is_on]].argsort(kind="stable")
+        order = np.flatnonzero(is_on)[by_urgency]
+        slacks = self._slacks(sensors[order], least_dwells[order])
+        slack = slacks.min(initial=math.inf)
+        soon = SOON * self.look_interval
+        if len(order) and slack < 2 * detour + soon:
             first = order[0]
-            longest = slices[first] + max(graces[1:].min(initial=math.inf), 0.0)
-            return self._errand(sensors[first], min(dwells[first], longest)), 0.0
+            slack_of_rest = max(slacks[1:].min(initial=math.inf), 0.0)
+            dwell = min(dwells[first], least_dwells[first] + slack_of_rest)
+            return self._errand(sensors[first], dwell), 0.0
         # Where many are off, the cycle's own stops bring them back sooner.
         if 0 < (~is_on).sum() <= math.sqrt(len(state.on)):
-            first = np.where(is_on, np.inf, state.distances[sensors]).argmin()
-            if (errand := self._errand(sensors[first], dwells[first])).seconds < grace / 2:
+            nearest = np.where(is_on, np.inf, state.distances[sensors]).argmin()
+            errand = self._errand(sensors[nearest], dwells[nearest])
+            if errand.seconds < slack / 2:
                 return errand, 0.0
-        return None, min(self.patience, max(grace - 2 * detour, MOMENT * self.patience))
+        return None, min(self.look_interval, max(slack - 2 * detour, soon))
+
+    def _slacks(self, sensors: Indices, dwells: Floats) -> Floats:
+        """Return the seconds to spare at each sensor, if the charger serves them in this order."""
+        state = self._state
+        path = np.vstack([state.charger.position, self._reach.places[sensors]])
+        drives = lengths(np.diff(path, axis=0)) / state.charger.speed
+        arrivals = (drives + dwells).cumsum() - dwells
+        return np.asarray(IN_TIME * state.lifetimes[sensors] - arrivals)
 
     def idle(self, seconds: float, then: Point | None = None, within: float = math.inf) -> Action:
-        """Wait for so long; or serve a stray, and still be at `then` within that time."""
+        """Wait for so long; or serve a left-out sensor, and still be at `then` within that time."""
         state = self._state
-        strays = self._strays
-        if len(strays):
-            places = self._reach.places[strays]
-            watts = self._reach.watts[strays]
-            usable = (state.capacities - state.cutoff_levels)[strays]
-            rooms = (state.capacities - state.levels)[strays]
-            metres = state.distances[strays] + (lengths(places - then) if then else 0.0)
-            longest, loads = self._with_battery(strays, within - metres / state.charger.speed)
-            dwells = np.minimum(rooms / watts, longest)
-            is_worth = (rooms > (1 - LOW) * usable) & (dwells * watts >= SLICE * usable)
-            is_worth &= state.chargeable[strays] & ~state.claimed[strays]
-            if is_worth.any():
-                costs = state.drain_rates[strays] / watts
-                best = np.where(is_worth, costs, np.inf).argmin()
-                # One battery at a time, so that another charger can take over while this refills.
-                action = self._errand(strays[best], min(dwells[best], loads[best])).action
-                return wrsn.Refill() if state.must_refill_before(action) else action
-            is_falling = state.on[strays] & (state.drain_rates[strays] > 0)
-            lives = usable[is_falling] / state.drain_rates[strays[is_falling]]
-            seconds = min(seconds, SLICE * float(lives.min(initial=math.inf)))
+        sensors = self._left_out
+        if len(sensors):
+            if action := self._serve_left_out(then, within):
+                return action
+            falling = sensors[state.on[sensors] & (state.drain_rates[sensors] > 0)]
+            lives = usable_joules(state)[falling] / state.drain_rates[falling]
+            seconds = min(seconds, LEAST_CHARGE * float(lives.min(initial=math.inf)))
         return wrsn.Wait(seconds, interruptible=True)
 
-    def _with_battery(self, sensors: Indices, seconds: Floats) -> tuple[Floats, Floats]:
-        """The longest dwells in so many seconds, if it may have to refill; and on one battery."""
+    def _serve_left_out(self, then: Point | None, within: float) -> Action | None:
+        """Choose, among those that are worth a charge, the one that is cheapest to keep on."""
+        state = self._state
+        sensors = self._left_out
+        watts = self._reach.watts[sensors]
+        usable = usable_joules(state)[sensors]
+        rooms = (state.capacities - state.levels)[sensors]
+        metres = state.distances[sensors]
+        if then:
+            metres = metres + lengths(self._reach.places[sensors] - then)
+        in_time, on_one_battery = self._longest_dwells(within - metres / state.charger.speed)
+        dwells = np.minimum(rooms / watts, in_time)
+        is_worth = (rooms > (1 - LOW) * usable) & (dwells * watts >= LEAST_CHARGE * usable)
+        is_worth &= state.chargeable[sensors] & ~state.claimed[sensors]
+        if not is_worth.any():
+            return None
+        costs = state.drain_rates[sensors] / watts
+        best = np.where(is_worth, costs, np.inf).argmin()
+        # One battery at a time, so that another charger can take over while this refills.
+        action = self._errand(sensors[best], min(dwells[best], on_one_battery[best])).action
+        return wrsn.Refill() if state.must_refill_before(action) else action
+
+    def _longest_dwells(self, seconds: Floats) -> tuple[Floats, Floats]:
+        """Return two limits to the dwell at each left-out sensor.
+
+        The first fits into `seconds`, with a refill if it needs one. The second uses one battery.
+        """
         state = self._state
         charger = state.charger
         if charger.capacity == math.inf or not charger.draw:
             return seconds, seconds
-        homes = lengths(self._reach.places[sensors] - state.depot)
-        driving = charger.move_cost * (state.distances[sensors] + homes)
-        unbroken = (charger.battery - driving) / charger.draw
-        loads = charger.spare_joules(homes) / charger.draw
-        refill = charger.refill_seconds(charger.capacity)
-        trips = 2 * homes / charger.speed + refill
-        return np.clip(unbroken, seconds - trips, seconds), loads
+        homes = lengths(self._reach.places[self._left_out] - state.depot)
+        driving = charger.move_cost * (state.distances[self._left_out] + homes)
+        without_refill = (charger.battery - driving) / charger.draw
+        with_refill = seconds - refill_trip_seconds(charger, homes)
+        on_one_battery = charger.spare_joules(homes) / charger.draw
+        return np.clip(without_refill, with_refill, seconds), on_one_battery
 
     def _errand(self, sensor: int, dwell: float) -> Errand:
         state = self._state
-        (x, y) = self._reach.places[sensor]
+        x, y = self._reach.places[sensor]
         drive = math.dist(state.charger.position, (x, y)) / state.charger.speed
         return Errand(charging(state, (x, y), float(dwell), [int(sensor)]), drive + dwell)

@@ -10,214 +10,233 @@ from typing import NamedTuple
 import numpy as np
 
 import wrsn_sim as wrsn
+from wrsn_sim.policies.cycle.arrays import Floats, rows_of
 from wrsn_sim.policies.cycle.drains import Drains
-from wrsn_sim.policies.cycle.errands import Action, Errands, charging
-from wrsn_sim.policies.cycle.field import Floats, Indices, rows_of
-from wrsn_sim.policies.cycle.schedule import Needs, Schedule, needs_of
+from wrsn_sim.policies.cycle.errands import Action, Danger, Errands, charging
+from wrsn_sim.policies.cycle.needs import NeedsByVisit
+from wrsn_sim.policies.cycle.schedule import Schedule
+from wrsn_sim.policies.cycle.workload import usable_joules
 
-ENTRIES = 64  # visits that are tried as the way onto the cycle
+FIRST_VISITS = 64  # that are tried as the way onto the cycle
 SHORT_WAIT = 0.3  # of the time between looks: after a full wait, no shorter one is made
-MAIN = 0.5  # of the most that any visit gives a sensor; such a visit may be made longer for it
+MAIN = 0.5  # of a sensor's best ratio; a visit with that much may be made longer for it
 RESTART = 0.1  # of a battery, for a sensor that is off
 TRUSTED = 0.75  # of the reserve, that may be used up before a sensor counts as in danger
 ROUNDING = 1e-9
 
 
 class Reading(NamedTuple):
-    """In joules above the reserve, and watts, for the sensors of one cycle."""
+    """The sensors of one cycle at one time."""
 
-    charges: Floats
-    rooms: Floats  # the most that there can be
-    reserves: Floats
-    drains: Floats
+    charges: Floats  # joules above the reserve
+    full_charges: Floats  # the same, with a full battery
+    reserves: Floats  # joules
+    drains: Floats  # watts: the planned ones, or higher ones that were seen since
 
 
 class Follower:
+    """Takes one charger round its schedule. Arrays have a row for each sensor of that schedule."""
+
     def __init__(self, schedule: Schedule, state: wrsn.State, drains: Drains) -> None:
-        self.schedule = schedule
-        self._drains = drains
         ratios = schedule.ratios
-        field = schedule.field
+        workload = schedule.workload
+        dwells = schedule.dwells
+        period = schedule.period
         work = schedule.work
-        self._sensors = field.sensors
-        self._counts = np.diff(ratios.indptr)
+        self._schedule = schedule
+        self._drains = drains
+        self._sensors = workload.sensors
+
+        # What each visit is, and gives.
         self._places = [(x, y) for x, y in (schedule.places + state.depot).tolist()]
-        self._needs = needs_of(ratios, schedule.dwells, schedule.times)
-        self._hurried = (work.cumsum() - work)[:, None] + np.outer(schedule.dwells, (0, 1))
-        self._hurried_needs = needs_of(ratios, schedule.dwells, self._hurried, work.sum())
-        self._busy = float(work.sum())
-        self._waits = np.maximum(np.diff(schedule.times[:, 0], append=1.0) - work, 0.0)
-        self._starts = ratios.indptr[:-1]
-        self._row_keys = np.arange(len(field)) * len(schedule)
-        self._keys = self._row_keys[rows_of(ratios)] + ratios.indices  # of each entry, rising
-        self._columns = (np.arange(ratios.nnz) - self._starts[rows_of(ratios)])[
-            ratios.indices.argsort(kind="stable")
-        ]  # of each entry in its row, by visit
-        self._beams = ratios.tocsc()
-        self._best = np.zeros(len(field))
-        np.maximum.at(self._best, rows_of(ratios), ratios.data)
-        usable = (state.capacities - state.cutoff_levels)[self._sensors]
-        self._planned_share = field.lives * field.drains / usable
+        self._planned_dwells = dwells * period
+        self._planned_waits = np.maximum(np.diff(schedule.times[:, 0], append=1.0) - work, 0.0)
+        self._ratios_by_visit = ratios.tocsc()
+        self._best_ratios = np.zeros(len(workload))
+        np.maximum.at(self._best_ratios, rows_of(ratios), ratios.data)
+
+        # What the sensors need: as planned, and if the charger hurries round with no waits.
+        hurried_times = (work.cumsum() - work)[:, None] + np.outer(dwells, (0, 1))
+        self._needs = NeedsByVisit(ratios, dwells, schedule.times, 1.0, period)
+        self._hurried_needs = NeedsByVisit(ratios, dwells, hurried_times, work.sum(), period)
+        self._needs_after_gifts = self._needs.after_gifts()
+        self._planned_use = workload.lives * workload.drains / usable_joules(state)[self._sensors]
         # Pauses between pieces make a need a little greater than the plan's.
-        self._lives = field.lives * np.maximum(schedule.depths, 1.0)
-        self._shares: tuple[int, Floats] = (
-            -1,
-            self._lives,
-        )  # of the rooms, as last needed at a visit
-        # Time off the cycle is paid for with its waits, or a busy charger might never get back.
-        self._credit = schedule.period
-        self._dwell_left = 0.0
-        self._has_waited = False
-        self._has_worked = False
-        reading = self._read(state)
-        tried = range(0, len(schedule), -(-len(schedule) // ENTRIES))
-        self._visit = min(tried, key=lambda visit: self._lateness(state, reading, visit))
+        self._lives = workload.lives * np.maximum(schedule.depths, 1.0)
+        self._cached_visit = -1
+        self._cached_shares = np.zeros(0)  # of the full charges, needed at that visit
+
+        # Seconds that it may spend off the plan. It earns them with the planned waits, or a busy
+        # charger might never get back.
+        self._credit = period
+        self._dwell_left = 0.0  # seconds, of a visit that was cut short for a look
+        self._has_waited = False  # for this visit
+        self._has_worked = False  # since it was last at home
+        self._visit = self._best_first_visit(self._read(state))
 
     def next_action(self, state: wrsn.State, errands: Errands) -> Action:
         reading = self._read(state)
-        longest = errands.patience
+        free_seconds = errands.look_interval
         if not state.chargeable[self._sensors].any():
-            return errands.idle(longest)
+            return errands.idle(free_seconds)
         if self._credit > 0:
-            rescue, longest = errands.rescue(*self._in_danger(state, reading), self._drive(state))
+            danger = self._in_danger(state, reading)
+            rescue, free_seconds = errands.rescue(danger, self._drive_seconds(state))
             if rescue:
                 self._credit -= rescue.seconds
                 return rescue.action
-        for _ in range(len(self.schedule) + 1):
-            if action := self._for_visit(state, reading, errands, longest):
+        for _ in range(len(self._schedule) + 1):
+            if self._schedule.is_home[self._visit]:
+                action = self._go_home()
+            else:
+                action = self._wait_or_dwell(state, reading, errands, free_seconds)
+            if action:
                 return action
             self._pass_visit()
-        return errands.idle(longest)
+        return errands.idle(free_seconds)
 
     def as_stops(self) -> list[wrsn.Stop]:
-        """One cycle. Each sensor is a member of the visit that gives it most."""
-        schedule = self.schedule
-        own = (schedule.ratios * schedule.dwells).argmax(axis=1)
-        return [
-            wrsn.Stop(place, dwell * schedule.period, self._sensors[own == visit].tolist())
-            for visit, (place, dwell) in enumerate(zip(self._places, schedule.dwells, strict=True))
-            if dwell
-        ]
+        """Return one cycle. Each sensor is a member of the visit that gives it most."""
+        schedule = self._schedule
+        best_visits = (schedule.ratios * schedule.dwells).argmax(axis=1)
+        stops = []
+        for visit in np.flatnonzero(schedule.dwells):
+            members = self._sensors[best_visits == visit].tolist()
+            stops.append(wrsn.Stop(self._places[visit], self._planned_dwells[visit], members))
+        return stops
 
-    def in_danger(self, state: wrsn.State) -> tuple[Indices, Floats]:
+    def in_danger(self, state: wrsn.State) -> Danger:
         return self._in_danger(state, self._read(state))
 
-    def _for_visit(
-        self, state: wrsn.State, reading: Reading, errands: Errands, longest: float
+    def _go_home(self) -> Action | None:
+        """Return a refill, or None if the charger has charged nobody since the last one."""
+        if not self._has_worked:
+            return None
+        self._has_worked = False
+        self._pass_visit()
+        return wrsn.Refill()
+
+    def _wait_or_dwell(
+        self, state: wrsn.State, reading: Reading, errands: Errands, free_seconds: float
     ) -> Action | None:
-        """None if the visit is done, or is not needed."""
-        drive = self._drive(state)
-        wait = 0.0
-        if not self._dwell_left:
-            slack = (reading.charges - self._needed(reading, self._visit)) / reading.drains
-            least = (SHORT_WAIT if self._has_waited else ROUNDING) * errands.patience
-            wait = slack.min(where=state.chargeable[self._sensors], initial=math.inf) - drive
-            wait = wait if wait > least else 0.0
-        if self.schedule.is_home[self._visit]:
-            if not self._has_worked:
-                return None
-            self._has_worked = False
-            self._pass_visit()
-            return wrsn.Refill()
-        seconds, members = self._dwell(state, reading, wait + drive)
-        if seconds <= ROUNDING * self.schedule.dwells[self._visit] * self.schedule.period:
+        """Return the next action for this visit, or None if no sensor needs it.
+
+        After `free_seconds`, the charger must look at the network again.
+        """
+        place = self._places[self._visit]
+        planned = self._planned_dwells[self._visit]
+        drive = self._drive_seconds(state)
+        wait = self._wait_seconds(state, reading, errands.look_interval, drive)
+        arrival = wait + drive
+        seconds, members = self._dwell(state, reading, arrival)
+        if self._dwell_left:
+            seconds = min(seconds, self._dwell_left)
+        elif arrival <= drive:  # it sets off now
+            self._credit -= max(seconds - planned, 0.0)
+        if seconds <= ROUNDING * planned:
             return None
         if wait:
-            self._has_waited = wait <= longest
-            return errands.idle(min(wait, longest), self._places[self._visit], wait + drive)
-        place = self._places[self._visit]
-        part = min(seconds, max(longest, drive))
+            self._has_waited = wait <= free_seconds
+            return errands.idle(min(wait, free_seconds), place, arrival)
+        part = min(seconds, max(free_seconds, drive))
         self._has_worked = True
         self._dwell_left = seconds - part
         if not self._dwell_left:
             self._pass_visit()
         return charging(state, place, part, members)
 
-    def _dwell(self, state: wrsn.State, reading: Reading, until: float) -> tuple[float, list[int]]:
-        """How long the visit must dwell if it begins after so many seconds, and for whom."""
-        schedule = self.schedule
-        beams = self._beams
-        entries = slice(*beams.indptr[self._visit : self._visit + 2])
-        rows = beams.indices[entries]
-        ratios = beams.data[entries]
-        sensors = self._sensors[rows]
-        planned = schedule.dwells[self._visit] * schedule.period
-        charges, rooms, _, drains = (column[rows] for column in reading)
-        after = 2 * self._columns[entries] + 1
-        wanted = self._needs.amounts[rows, after] * schedule.period / self._lives[rows] * rooms
-        wanted = np.minimum(
-            wanted * np.maximum(schedule.field.lives[rows] * drains / rooms, 1), rooms
-        )
-        lacks = wanted - (charges - drains * min(until, state.horizon))
-        lacks = np.where(state.on[sensors], lacks, np.maximum(lacks, RESTART * rooms))
-        watts = ratios * schedule.field.drains[rows]
-        is_main = ratios >= MAIN * self._best[rows]
-        seconds = lacks / np.maximum(watts - drains, ROUNDING * watts)
-        longest = np.where(
-            is_main & (watts > 2 * drains), planned + max(self._credit, 0.0), planned
-        )
-        seconds = np.minimum(seconds, longest).max(where=state.chargeable[sensors], initial=0.0)
+    def _wait_seconds(
+        self, state: wrsn.State, reading: Reading, look_interval: float, drive: float
+    ) -> float:
+        """Return how long the charger can wait before it must set off for this visit."""
         if self._dwell_left:
-            seconds = min(seconds, self._dwell_left)
-        elif until <= self._drive(state):
-            self._credit -= max(seconds - planned, 0.0)
+            return 0.0
+        slack = (reading.charges - self._needed(reading, self._visit)) / reading.drains
+        wait: float = slack.min(where=state.chargeable[self._sensors], initial=math.inf) - drive
+        shortest = (SHORT_WAIT if self._has_waited else ROUNDING) * look_interval
+        return wait if wait > shortest else 0.0
+
+    def _dwell(
+        self, state: wrsn.State, reading: Reading, arrival: float
+    ) -> tuple[float, list[int]]:
+        """Return this visit's seconds of dwell and its members, if it begins in so many seconds."""
+        workload = self._schedule.workload
+        by_visit = self._ratios_by_visit
+        gifts = slice(by_visit.indptr[self._visit], by_visit.indptr[self._visit + 1])
+        rows = by_visit.indices[gifts]
+        ratios = by_visit.data[gifts]
+        sensors = self._sensors[rows]
+        full_charges = reading.full_charges[rows]
+        drains = reading.drains[rows]
+
+        # The joules that each should leave with. That is more if it drains faster than planned.
+        wanted = self._needs_after_gifts[gifts] / self._lives[rows] * full_charges
+        growth = np.maximum(workload.lives[rows] * drains / full_charges, 1)
+        wanted = np.minimum(wanted * growth, full_charges)
+        on_arrival = reading.charges[rows] - drains * min(arrival, state.horizon)
+        lacks = wanted - on_arrival
+        lacks = np.where(state.on[sensors], lacks, np.maximum(lacks, RESTART * full_charges))
+
+        # A dwell exceeds the plan only for a sensor that gains well from it.
+        watts = ratios * workload.drains[rows]
+        is_main = ratios >= MAIN * self._best_ratios[rows]
+        planned = self._planned_dwells[self._visit]
+        extended = planned + max(self._credit, 0.0)
+        allowed = np.where(is_main & (watts > 2 * drains), extended, planned)
+        needed = lacks / np.maximum(watts - drains, ROUNDING * watts)
+        seconds = np.minimum(needed, allowed).max(where=state.chargeable[sensors], initial=0.0)
         return float(seconds), sensors[is_main].tolist()
 
     def _pass_visit(self) -> None:
-        period = self.schedule.period
-        self._credit = min(self._credit + self._waits[self._visit] * period, period)
-        self._visit = (self._visit + 1) % len(self.schedule)
+        period = self._schedule.period
+        self._credit = min(self._credit + self._planned_waits[self._visit] * period, period)
+        self._visit = (self._visit + 1) % len(self._schedule)
         self._dwell_left = 0.0
         self._has_waited = False
 
-    def _drive(self, state: wrsn.State) -> float:
+    def _drive_seconds(self, state: wrsn.State) -> float:
         return math.dist(state.charger.position, self._places[self._visit]) / state.charger.speed
 
     def _read(self, state: wrsn.State) -> Reading:
         sensors = self._sensors
-        usable = (state.capacities - state.cutoff_levels)[sensors]
-        rooms = usable * np.minimum(self._planned_share, 1 - self._drains.margin)
-        charges = (state.levels - state.capacities)[sensors] + rooms
-        drains = np.maximum(self._drains.highs[sensors], self.schedule.field.drains)
-        return Reading(charges, rooms, usable - rooms, drains)
+        usable = usable_joules(state)[sensors]
+        full_charges = usable * np.minimum(self._planned_use, 1 - self._drains.margin)
+        charges = (state.levels - state.capacities)[sensors] + full_charges
+        drains = np.maximum(self._drains.highs[sensors], self._schedule.workload.drains)
+        return Reading(charges, full_charges, usable - full_charges, drains)
 
     def _needed(self, reading: Reading, visit: int) -> Floats:
-        """Joules, at the start of that visit."""
-        if self._shares[0] != visit:
-            amounts, _ = self._ahead(self._needs, self.schedule.times, 1.0, visit)
-            self._shares = visit, amounts / self._lives
-        return self._shares[1] * reading.rooms
+        """Return the joules above its reserve that each sensor must hold as that visit starts."""
+        if self._cached_visit != visit:
+            self._cached_visit = visit
+            self._cached_shares = self._needs.at_start_of(visit).must_last / self._lives
+        return self._cached_shares * reading.full_charges
 
-    def _ahead(
-        self, needs: Needs, times: Floats, period: float, visit: int
-    ) -> tuple[Floats, Floats]:
-        """Seconds that each sensor must last from that visit, and those until its next gift."""
-        passed = np.searchsorted(self._keys, self._row_keys + visit) - self._starts
-        is_next_cycle = passed >= self._counts
-        at = np.arange(len(passed)), np.where(is_next_cycle, 0, 2 * passed)
-        until = times.ravel()[needs.events[at]] + period * is_next_cycle - times[visit, 0]
-        return (needs.amounts[at] + until) * self.schedule.period, until * self.schedule.period
-
-    def _in_danger(self, state: wrsn.State, reading: Reading) -> tuple[Indices, Floats]:
-        """Those that the cycle reaches too late even with no waits, and the joules they lack."""
-        net = (state.drain_rates - state.income_rates)[self._sensors]
-        surplus = np.maximum(net - reading.drains, 0.0)
-        drive = self._drive(state)
-        spare = reading.charges + TRUSTED * reading.reserves - drive * reading.drains
-        if not surplus.any() and (spare >= self._needed(reading, self._visit)).all():
-            return self._sensors[:0], spare[:0]
-        amounts, until = self._ahead(self._hurried_needs, self._hurried, self._busy, self._visit)
-        needed = (amounts + drive) * reading.drains + (until + drive) * surplus
+    def _in_danger(self, state: wrsn.State, reading: Reading) -> Danger:
+        """Return the sensors that the cycle would reach too late, even with no waits."""
+        net_drains = (state.drain_rates - state.income_rates)[self._sensors]
+        bursts = np.maximum(net_drains - reading.drains, 0.0)  # watts beyond what is expected
+        drive = self._drive_seconds(state)
+        available = reading.charges + TRUSTED * reading.reserves
+        as_planned = self._needed(reading, self._visit)
+        if not bursts.any() and (available - drive * reading.drains >= as_planned).all():
+            return Danger(self._sensors[:0], np.zeros(0))
+        must_last, until_gift = self._hurried_needs.at_start_of(self._visit)
+        needed = (must_last + drive) * reading.drains + (until_gift + drive) * bursts
         if self._dwell_left:  # the part of the visit that is done is not to come again
-            planned = self.schedule.dwells[self._visit] * self.schedule.period
-            done = max(planned - self._dwell_left, 0.0)
-            needed = np.where(until > 0, needed - done * (reading.drains + surplus), 0.0)
-        is_short = reading.charges + TRUSTED * reading.reserves < needed
-        wanted = np.clip(needed, self._needed(reading, self._visit), reading.rooms)
-        return self._sensors[is_short], (wanted - reading.charges)[is_short]
+            done = max(self._planned_dwells[self._visit] - self._dwell_left, 0.0)
+            needed = np.where(until_gift > 0, needed - done * (reading.drains + bursts), 0.0)
+        is_short = available < needed
+        wanted = np.clip(needed, as_planned, reading.full_charges)
+        return Danger(self._sensors[is_short], (wanted - reading.charges)[is_short])
 
-    def _lateness(self, state: wrsn.State, reading: Reading, visit: int) -> float:
-        """How far the sensors are from the cycle at that visit. The emptiest count most."""
-        lacks = np.maximum(self._needed(reading, visit) - reading.charges, 0.0) / reading.rooms
-        weights = 1 / (0.05 + (reading.charges + reading.reserves) / reading.rooms)
-        return float(lacks @ weights)
+    def _best_first_visit(self, reading: Reading) -> int:
+        """Return the visit at which the sensors lack least. The emptiest sensors count most."""
+        weights = 1 / (0.05 + (reading.charges + reading.reserves) / reading.full_charges)
+
+        def lack(visit: int) -> float:
+            joules = np.maximum(self._needed(reading, visit) - reading.charges, 0.0)
+            return float((joules / reading.full_charges) @ weights)
+
+        count = len(self._schedule)
+        return min(range(0, count, math.ceil(count / FIRST_VISITS)), key=lack)

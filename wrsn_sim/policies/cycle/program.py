@@ -1,8 +1,19 @@
 """The cheapest period, dwells and waits for given visits, by linear programming.
 
-Divided by the period, all is linear in the shares of time and in the number of cycles a second.
-Every sensor must receive its drain over a cycle. Those whose batteries turn out to matter are also
-followed from visit to visit.
+Every time is a share of the period, and the period enters only as its inverse, `cycles`. So the
+cost and all the rules are linear. The columns are:
+
+    dwells   for each visit
+    times    the start and the end of each visit
+    lacking  for each visit, time that the drive from it takes but the cycle does not have
+    cycles   one number: how many cycles fit into the guessed period
+    full_at  for each gift to a followed sensor, its level on arrival. This is given as the time
+             at which it would have been full, had it not been charged since.
+    shifts   only while the visits are being moved: see `Shifts`
+
+The rows are in `_sensor_rules` and `_charger_rules`. Every sensor must receive its drain over a
+cycle. To keep the program small, only the sensors whose batteries turn out to matter are also
+*followed* from visit to visit.
 """
 
 from dataclasses import replace
@@ -11,156 +22,246 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wrsn_sim.policies.cycle.field import Floats, Indices, Mask, rows_of
+from wrsn_sim.policies.cycle.arrays import Floats, Indices, Mask, rows_of
 from wrsn_sim.policies.cycle.schedule import Schedule
 from wrsn_sim.policies.cycle.solver import WIDEST, capped, minimise
 
-LONGEST = 8.0  # times the period that it starts from, and at most times the longest life
+LONGEST = 8.0  # the period is at most so many times the guessed one, and the longest life
 LATENESS = 1e3  # the price of time that the charger does not have, in times its dearest work
 DEAREST = 1e7  # in times the cost: the most that this price can be
 PAUSING = 1e-4  # of the cost, for pausing all the time: a tie goes to the visit that does not
 TOLERANCE = 0.003  # of the cost
-FEW = 600  # pairs of a sensor and a visit, that are followed at first
+FIRST_BATCH = 600  # pairs of a sensor and a visit, that are followed at first
+
+
+class Columns(NamedTuple):
+    """Some variables of the program: the cost of each, in watts, and the bounds of all."""
+
+    costs: Floats
+    least: float = -np.inf
+    most: float = np.inf
+
+
+class Rule(NamedTuple):
+    """Some rows of the program. Each matrix multiplies the columns of its name.
+
+    The sum of those products must be at most `at_most`.
+    """
+
+    at_most: Floats
+    dwells: Any = None
+    times: Any = None
+    lacking: Any = None
+    cycles: Any = None
+    full_at: Any = None
+    shifts: Any = None
 
 
 class Shifts(NamedTuple):
-    """Further variables, which move the visits: a column for each x, and then for each y."""
+    """Further columns, from -1 to 1, that move the visits: one for each x, then one for each y."""
 
     ratios: Any  # in place of the schedule's
     slopes: Floats  # what they add to the gift of each entry of those, by x and y
     costs: Floats
-    rows: Any
-    limits: Floats  # of those rows
+    in_range: Rule  # keeps the visits in range of the sensors that rely on them
+
+
+class Refills(NamedTuple):
+    """What the charger's own battery adds to the program."""
+
+    time_by_dwell: Any  # of the refill after each visit (a row), for each dwell before it
+    fixed_time: Floats  # of that refill, whatever the dwells are
+    use_by_dwell: Any  # the batteries that each trip (a row) spends on each dwell
+    spare: Floats  # the share of a battery that each trip's driving leaves
 
 
 def timed(guess: Schedule) -> Schedule:
+    """Return the visits with their best times. It follows more sensors until all batteries last."""
     found = guess
-    followed = np.zeros(len(guess.field), bool)
-    entries = np.diff(guess.ratios.indptr)
+    followed = np.zeros(len(guess.workload), bool)
+    gift_counts = np.diff(guess.ratios.indptr)
     while True:
         # The worst go first, since they often decide for the rest.
         worst = np.argsort(np.where(followed, 0.0, -found.depths), kind="stable")
-        batch = max(FEW, entries[followed].sum() / 2)
-        followed[worst[entries[worst].cumsum() - entries[worst] < batch]] = True
+        batch = max(FIRST_BATCH, gift_counts[followed].sum() / 2)
+        gifts_before = gift_counts[worst].cumsum() - gift_counts[worst]
+        followed[worst[gifts_before < batch]] = True
         found, _ = solve(guess, followed)
-        if np.isinf(found.shortfall) or (found.depths <= 1 + _tolerance(found))[~followed].all():
+        if np.isinf(found.shortfall):
+            return found
+        if (found.depths[~followed] <= 1 + _tolerance(found)).all():
             return found
 
 
 def _tolerance(schedule: Schedule) -> float:
-    """A charger makes up for a need that is over a battery by waiting less, and so driving more."""
+    """Return the share by which a sensor's need may exceed its battery.
+
+    A charger makes up for that by waiting less, and so by driving more.
+    """
     idle = max(1 - schedule.work.sum(), 0.0)
     return float(min(TOLERANCE * schedule.cost / (schedule.driving_cost or 1e-300), idle / 8))
 
 
 def solve(guess: Schedule, followed: Mask, shifts: Shifts | None = None) -> tuple[Schedule, Floats]:
-    """The best schedule for the batteries of those sensors, and the `shifts`, from -1 to 1."""
-    field = guess.field
-    count = len(guess)
+    """Return the best schedule for the `followed` batteries, and the values of the `shifts`."""
+    unit = guess.dwells.sum() / len(guess)  # of the columns of dwells, which may be tiny
     ratios = capped(shifts.ratios if shifts else guess.ratios)
-    unit = guess.dwells.sum() / count  # of dwells, which may be tiny
+    columns = _columns(guess, unit, np.diff(ratios.indptr)[followed].sum())
+    rules = _sensor_rules(guess, unit, ratios, followed, shifts) + _charger_rules(guess, unit)
+    if shifts:
+        columns["shifts"] = Columns(shifts.costs, -1.0, 1.0)
+        rules.append(shifts.in_range)
+    values = _best_values(columns, rules, guess.cost)
+    if values is None:
+        return replace(guess, shortfall=np.inf), np.zeros(2 * len(guess))
+    lacking = values["lacking"].sum()
+    solved = replace(
+        guess,
+        dwells=np.where(guess.is_home, 0.0, unit * np.maximum(values["dwells"], 0.0)),
+        times=values["times"].reshape(-1, 2),
+        period=guess.period / values["cycles"][0],
+        shortfall=lacking if lacking > 1e-7 else 0.0,
+    )
+    return solved, values.get("shifts", np.zeros(0))
+
+
+def _columns(guess: Schedule, unit: float, followed_gifts: int) -> dict[str, Columns]:
+    workload = guess.workload
+    count = len(guess)
+    prices = workload.prices
+    dearest_work = max(prices.second, prices.metre * workload.charger.speed)
+    lateness = min(LATENESS * dearest_work, DEAREST * guess.cost)
+    fewest_cycles = max(guess.period / workload.lives.max(), 1) / LONGEST
+    return {
+        "dwells": Columns(np.full(count, unit * prices.second), least=0.0),
+        "times": Columns(PAUSING * guess.cost * np.tile([-1, 1], count)),
+        "lacking": Columns(np.full(count, lateness), least=0.0),
+        "cycles": Columns(np.array([guess.driving_cost]), least=fewest_cycles),
+        "full_at": Columns(np.zeros(followed_gifts)),
+    }
+
+
+def _sensor_rules(
+    guess: Schedule, unit: float, ratios: Any, followed: Mask, shifts: Shifts | None
+) -> list[Rule]:
+    workload = guess.workload
+    count = len(guess)
+    # These have a row for each gift, which is an entry of `ratios`.
     visits = ratios.indices
     sensors = rows_of(ratios)
     gifts = sparse.diags_array(unit * ratios.data) @ _picks(visits, count)
-    by_sensor = _picks(sensors, len(field)).T.tocsr()[np.flatnonzero(~followed)]
 
-    # For each visit to a followed sensor, a variable says when that sensor would have been full,
-    # had it come to its level on arrival with no charge since.
+    # This adds up the gifts of each sensor that is not followed.
+    totals = _picks(sensors, len(workload)).T.tocsr()[np.flatnonzero(~followed)]
+
+    # These have a row for each gift to a followed sensor. After its last comes its first again,
+    # one cycle later.
     own = np.flatnonzero(followed[sensors])
     is_last = np.diff(sensors[own], append=-1) != 0
     following = np.arange(1, len(own) + 1)
     following[is_last] = np.flatnonzero(np.roll(is_last, 1))
-    full = _picks(np.arange(len(own)), len(own))
-    next_full = _picks(following, len(own))
-    lives = np.minimum(field.lives[sensors[own], None] / guess.period, WIDEST)
+    full_before = _picks(np.arange(len(own)), len(own))
+    full_after = _picks(following, len(own))
+    wrap = -1.0 * is_last
+    start = _picks(2 * visits[own], 2 * count)
+    end = _picks(2 * visits[own] + 1, 2 * count)
+    life = np.minimum(workload.lives[sensors[own], None] / guess.period, WIDEST)
 
-    each = _picks(np.arange(count), count)
-    order = np.arange(count)
-    starts = _picks(2 * order, 2 * count)
-    ends = _picks(2 * order + 1, 2 * count)
-    by_dwell, fixed, trips, spare = _refills(guess)
-    fixed = fixed + guess.legs / field.charger.speed / guess.period
-    pauses = np.minimum(guess.shortest_lives / guess.period, WIDEST)
-    pauses *= guess.may_pause * ~guess.is_home
-    # The columns are dwells, times, lacking time, cycles in the guessed period, and times of full.
-    rules: list[tuple[list[Any], Any]] = [
-        ([-by_sensor @ gifts, None, None, None, None], np.full(by_sensor.shape[0], -1)),
-        ([-gifts[own], None, None, None, next_full - full], -1.0 * is_last),
-        ([None, -ends[visits[own]], None, None, next_full], -1.0 * is_last),  # overflow
-        ([None, starts[visits[own]], None, -lives, -full], np.zeros(len(own))),  # never empty
-        (
-            [unit * by_dwell, ends - starts[np.roll(order, -1)], -each, fixed[:, None], None],
-            order == count - 1,
-        ),
-        ([unit * each, starts - ends, None, None, None], np.zeros(count)),
-        ([-unit * each, ends - starts, None, -pauses[:, None], None], np.zeros(count)),
-        ([unit * trips, None, None, -spare[:, None], None], np.zeros(len(spare))),
-    ]
-    metre, second = field.prices
-    lateness = min(LATENESS * max(second, metre * field.charger.speed), DEAREST * guess.cost)
-    columns = [  # their costs, and their least values
-        (np.full(count, unit * second), 0.0),
-        (PAUSING * guess.cost * np.tile([-1, 1], count), -np.inf),
-        (np.full(count, lateness), 0.0),
-        (np.array([guess.driving_cost]), max(guess.period / field.lives.max(), 1) / LONGEST),
-        (np.zeros(len(own)), -np.inf),
-    ]
-    bounds = np.vstack([np.tile([least, np.inf], (len(one), 1)) for one, least in columns])
-    bounds[count] = 0.0  # the cycle starts at home
-    costs = [one for one, _ in columns]
+    # gifts over a cycle >= 1
+    gets_its_drain = Rule(dwells=-totals @ gifts, at_most=np.full(totals.shape[0], -1.0))
+    # full after <= full before + gift
+    gains_its_gift = Rule(full_at=full_after - full_before, dwells=-gifts[own], at_most=wrap)
+    # full after <= end
+    never_overflows = Rule(full_at=full_after, times=-end, at_most=wrap)
+    # start <= full before + life
+    never_empty = Rule(times=start, full_at=-full_before, cycles=-life, at_most=np.zeros(len(own)))
     if shifts:
         is_exact = ratios.data == shifts.ratios.data  # a small move changes no gift that is capped
         slopes = by_axis(shifts.slopes * is_exact[:, None], visits, count)
-        more = [-by_sensor @ slopes, -slopes[own], *[None] * (len(rules) - 2)]
-        rules = [([*row, one], most) for (row, most), one in zip(rules, more, strict=True)]
-        rules.append(([*[None] * len(columns), shifts.rows], shifts.limits))
-        costs.append(shifts.costs)
-        bounds = np.vstack([bounds, np.tile([-1, 1], (2 * count, 1))])
-    rows, limits = zip(*rules, strict=True)
-    matrix: Any = sparse.block_array(rows, format="csr")
-    found = minimise(np.concatenate(costs) / guess.cost, matrix, np.concatenate(limits), bounds)
+        gets_its_drain = gets_its_drain._replace(shifts=-totals @ slopes)
+        gains_its_gift = gains_its_gift._replace(shifts=-slopes[own])
+    return [gets_its_drain, gains_its_gift, never_overflows, never_empty]
+
+
+def _charger_rules(guess: Schedule, unit: float) -> list[Rule]:
+    count = len(guess)
+    visits = np.arange(count)
+    each = _picks(visits, count)
+    start = _picks(2 * visits, 2 * count)
+    end = _picks(2 * visits + 1, 2 * count)
+    next_start = start[np.roll(visits, -1)]
+    refills = _refills(guess)
+    gap = refills.fixed_time + guess.legs / guess.workload.charger.speed / guess.period
+    pause = np.minimum(guess.shortest_lives / guess.period, WIDEST)
+    pause *= guess.may_pause * ~guess.is_home
+
+    # end + drive + refill <= next start + lacking, where the last visit's next is a cycle later
+    arrives_in_time = Rule(
+        times=end - next_start,
+        cycles=gap[:, None],
+        dwells=unit * refills.time_by_dwell,
+        lacking=-each,
+        at_most=np.where(visits == count - 1, 1.0, 0.0),
+    )
+    # dwell <= end - start
+    dwell_fits = Rule(dwells=unit * each, times=start - end, at_most=np.zeros(count))
+    # end - start <= dwell + pause
+    pause_is_short = Rule(
+        times=end - start, dwells=-unit * each, cycles=-pause[:, None], at_most=np.zeros(count)
+    )
+    # what a trip spends on dwells <= what its driving leaves
+    battery_lasts = Rule(
+        dwells=unit * refills.use_by_dwell,
+        cycles=-refills.spare[:, None],
+        at_most=np.zeros(len(refills.spare)),
+    )
+    return [arrives_in_time, dwell_fits, pause_is_short, battery_lasts]
+
+
+def _refills(guess: Schedule) -> Refills:
+    charger = guess.workload.charger
+    count = len(guess)
+    if not guess.has_refills or charger.capacity == np.inf:
+        zeros = sparse.csr_array((count, count))
+        return Refills(zeros, np.zeros(count), zeros[:0], np.zeros(0))
+    homes = np.flatnonzero(guess.is_home)
+    in_trip = _picks(guess.trips, len(homes)).T.tocsr()  # trips by visits
+    ends_trip = _picks(np.roll(homes, -1), count).T  # visits by trips
+    driving = charger.move_cost * (in_trip @ guess.legs)
+    return Refills(
+        time_by_dwell=ends_trip @ in_trip * (charger.draw / charger.refill_power),
+        fixed_time=ends_trip @ charger.refill_seconds(driving) / guess.period,
+        use_by_dwell=in_trip * (charger.draw * guess.period / charger.capacity),
+        spare=(1 - 1e-6) - driving / charger.capacity,
+    )
+
+
+def _best_values(
+    columns: dict[str, Columns], rules: list[Rule], usual_cost: float
+) -> dict[str, Floats] | None:
+    """Return the values of the columns by their names, or None if the solver finds none."""
+    sizes = [len(one.costs) for one in columns.values()]
+    costs = np.concatenate([one.costs for one in columns.values()])
+    bounds = np.repeat([(one.least, one.most) for one in columns.values()], sizes, axis=0)
+    first_time = len(columns["dwells"].costs)
+    bounds[first_time] = 0.0  # the cycle starts with its first visit
+    blocks = [[getattr(rule, name) for name in columns] for rule in rules]
+    matrix: Any = sparse.block_array(blocks, format="csr")
+    limits = np.concatenate([rule.at_most for rule in rules])
+    found = minimise(costs / usual_cost, matrix, limits, bounds)
     if not found:
-        return replace(guess, shortfall=np.inf), np.zeros(2 * count)
-    dwells, times, lacking, cycles, _, moves = np.split(
-        found.values, np.cumsum([len(one) for one, _ in columns])
-    )
-    solved = replace(
-        guess,
-        dwells=np.where(guess.is_home, 0.0, unit * np.maximum(dwells, 0.0)),
-        times=times.reshape(-1, 2),
-        period=guess.period / cycles[0],
-        shortfall=lacking.sum() if lacking.sum() > 1e-7 else 0.0,
-    )
-    return solved, moves
+        return None
+    return dict(zip(columns, np.split(found.values, np.cumsum(sizes[:-1])), strict=True))
 
 
 def by_axis(values: Floats, visits: Indices, count: int) -> Any:
-    """Rows with two entries each, in the columns of a visit's shifts."""
+    """Return a matrix with each row's two `values` in the columns that shift its visit."""
     columns = (visits[:, None] + (0, count)).ravel()
     starts = 2 * np.arange(len(visits) + 1)
     return sparse.csr_array((values.ravel(), columns, starts), (len(visits), 2 * count))
 
 
 def _picks(columns: Indices, count: int) -> Any:
+    """Return a matrix of `count` columns, whose row k has a 1 in `columns[k]`."""
     entries = np.ones(len(columns)), columns, np.arange(len(columns) + 1)
     return sparse.csr_array(entries, (len(columns), count))
-
-
-def _refills(guess: Schedule) -> tuple[Any, Floats, Any, Floats]:
-    """Each visit's time to refill, by the dwells and fixed; each trip's dwells, and their limit.
-
-    The last two are in batteries. With no limit to the battery, all are 0 or empty.
-    """
-    charger = guess.field.charger
-    count = len(guess)
-    homes = np.flatnonzero(guess.is_home)
-    if not guess.has_refills or charger.capacity == np.inf:
-        none = sparse.csr_array((count, count))
-        return none, np.zeros(count), none[:0], np.zeros(0)
-    trips = _picks(guess.is_home.cumsum() - 1, len(homes)).T.tocsr()
-    driving = charger.move_cost * (trips @ guess.legs)
-    ends = _picks(np.roll(homes, -1), count).T
-    by_dwell = ends @ trips * (charger.draw / charger.refill_power)
-    fixed = ends @ charger.refill_seconds(driving) / guess.period
-    batteries = charger.draw * guess.period / charger.capacity
-    return by_dwell, fixed, trips * batteries, (1 - 1e-6) - driving / charger.capacity

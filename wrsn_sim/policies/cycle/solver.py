@@ -10,10 +10,10 @@ import numpy as np
 from scipy.optimize import linprog
 
 import wrsn_sim as wrsn
-from wrsn_sim.policies.cycle.field import Floats
+from wrsn_sim.policies.cycle.arrays import Floats
 
-WIDEST = 1e5  # between numbers of one kind; the solver's tolerance is 1e-7
-STEPS = 10  # for each row and column; a sound program takes under one
+WIDEST = 1e5  # the greatest ratio between numbers of one kind; the solver's tolerance is 1e-7
+STEPS = 10  # of the solver, for each row and column; a sound program takes under one
 # A method, and whether to presolve. Where one way fails, another often does not.
 WAYS: Any = (("highs", True), ("highs", False), ("highs-ipm", True))
 
@@ -26,7 +26,7 @@ class Answer(NamedTuple):
 
 
 def minimise(costs: Floats, rows: Any, limits: Floats, bounds: Any = (0, np.inf)) -> Answer | None:
-    """The least `costs @ x` for which `rows @ x <= limits`, or None if none is found.
+    """Return the least `costs @ x` for which `rows @ x <= limits`, or None if none is found.
 
     It warns if that is the solver's failure, and not because the limits contradict each other.
     """
@@ -47,23 +47,24 @@ def minimise(costs: Floats, rows: Any, limits: Floats, bounds: Any = (0, np.inf)
 
 
 def capped(ratios: Any) -> Any:
-    """As `Field.ratios`, but at most `WIDEST` times the most that the neediest sensor can get.
+    """Return the ratios, but at most `WIDEST` times the most that the neediest sensor can get.
 
     A sensor that needs next to nothing then gets a little too much, which does no harm.
     """
     best = ratios.max(axis=1).toarray()
+    neediest = best.min(where=best > 0, initial=np.inf)
     counted = ratios.copy()
-    counted.data = np.minimum(ratios.data, WIDEST * best.min(where=best > 0, initial=np.inf))
+    counted.data = np.minimum(ratios.data, WIDEST * neediest)
     return counted
 
 
 def least_shares(ratios: Any) -> Answer:
-    """The least shares of time at the stops (the columns) that give each sensor its drain."""
+    """Return the least shares of time at the stops (columns) that give each sensor its drain."""
     sensors, stops = ratios.shape
     counted = capped(ratios)
     scale = np.median(counted.max(axis=1).toarray())
     found = minimise(np.ones(stops), counted / -scale, -np.ones(sensors))
-    shares, prices = found or (np.zeros(stops), np.zeros(sensors))
+    shares, prices = found or Answer(np.zeros(stops), np.zeros(sensors))
     shares = shares / scale
     # What the solver left short is made up at each sensor's best stop.
     lacking = 1 - ratios @ shares

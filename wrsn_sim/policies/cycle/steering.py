@@ -6,11 +6,12 @@ import warnings
 import numpy as np
 
 import wrsn_sim as wrsn
+from wrsn_sim.policies.cycle.arrays import Floats, Mask
 from wrsn_sim.policies.cycle.drains import Drains
 from wrsn_sim.policies.cycle.errands import Action, Errands, Reach
-from wrsn_sim.policies.cycle.field import Field, Floats, Mask
 from wrsn_sim.policies.cycle.follower import Follower
-from wrsn_sim.policies.cycle.sharing import share_out
+from wrsn_sim.policies.cycle.sharing import Cycles, share_out
+from wrsn_sim.policies.cycle.workload import Workload, usable_joules
 
 LOOKS = 16  # at the network, within the shortest life
 QUIET_LOOKS = 1000  # within the horizon, while nothing drains
@@ -21,6 +22,8 @@ LATER_EFFORT = 0.3  # of the first plan's
 
 
 class Steering:
+    """Holds the plan of one run, and makes a new one when the drains have changed."""
+
     def __init__(self, state: wrsn.State, effort: float, time_cost: float) -> None:
         self._time_cost = time_cost
         self._later_effort = LATER_EFFORT * effort
@@ -35,65 +38,59 @@ class Steering:
     def next_action(self, state: wrsn.State) -> Action:
         drains = self._drains
         number = state.charger.number
-        if state.time >= drains.time + self._patience / 2 or drains.is_rerouted(state):
+        if state.time >= drains.time + self._look_interval / 2 or drains.is_rerouted(state):
             drains.look(state)
             self._plan_again_if_due(state)
-        errands = Errands(state, self._reach, self._strays, self._patience)
+        errands = Errands(state, self._reach, self._left_out, self._look_interval)
         if number < len(self._followers):
             return self._followers[number].next_action(state, errands)
         for follower in self._followers:  # it is spare, and helps out
-            if rescue := errands.rescue(*follower.in_danger(state), self._patience)[0]:
+            rescue, _ = errands.rescue(follower.in_danger(state), self._look_interval)
+            if rescue:
                 return rescue.action
-        return errands.idle(self._patience)
+        return errands.idle(self._look_interval)
 
     def _plan_again_if_due(self, state: wrsn.State) -> None:
-        usable = state.capacities - state.cutoff_levels
+        usable = usable_joules(state)
         since = state.time - self._planned_at
         paces = self._paces(state)
         before = self._planned_paces
-        self._set_patience(state, paces)
+        self._set_look_interval(state, paces)
         has_changed = (paces > CHANGE * before) | ((paces == 0) & (before > 0))
         has_fallen = CHANGE * paces @ usable < before @ usable
         if (has_changed.any() or has_fallen) and since >= self._pause:
             self._plan(state, self._later_effort)
-            life = self._patience * LOOKS
+            life = self._look_interval * LOOKS
             was_calm = since > BACKING_OFF * self._pause
             pause = self._pause / 2 if was_calm else BACKING_OFF * since
             self._pause = min(max(pause, life), LONGEST_PAUSE * life)
 
     def _paces(self, state: wrsn.State) -> Floats:
-        """Batteries a second."""
-        usable = state.capacities - state.cutoff_levels
-        return np.asarray(state.chargeable * self._drains.highs / usable)
+        """Return how fast each sensor drains, in batteries a second."""
+        return np.asarray(state.chargeable * self._drains.highs / usable_joules(state))
 
-    def _set_patience(self, state: wrsn.State, paces: Floats) -> None:
-        """The seconds between two looks."""
-        fastest = float(paces.max(where=self._is_held | ~self._is_held.any(), initial=0.0))
+    def _set_look_interval(self, state: wrsn.State, paces: Floats) -> None:
+        """Set the seconds between two looks, by the shortest life in any cycle."""
+        watched = paces[self._is_held] if self._is_held.any() else paces
+        fastest = float(watched.max(initial=0.0))
         life = 1 / fastest if fastest else state.horizon * LOOKS / QUIET_LOOKS
-        self._patience = min(life, state.horizon) / LOOKS
+        self._look_interval = min(life, state.horizon) / LOOKS
 
     def _plan(self, state: wrsn.State, effort: float) -> None:
         drains = self._drains
-        chargers = len(state.chargers)
-        usable = (state.capacities - state.cutoff_levels) * (1 - drains.margin)
-        self._reach = Reach.of(state, Field.of(state, drains.highs, usable, self._time_cost))
+        usable = usable_joules(state) * (1 - drains.margin)
+        self._reach = Reach.of(state, Workload.of(state, drains.highs, usable, self._time_cost))
         is_near = self._reach.watts > 0
-        for rates in (drains.highs, drains.means):
-            field = Field.of(state, rates * is_near, usable, self._time_cost)
-            schedules, wanted = share_out(field, chargers, _worths(state), effort)
-            if not wanted or drains.highs.sum() < 1.01 * drains.means.sum():
-                break
-        is_safe = self._outlast_the_run(state)[field.sensors]
-        if wanted and state.on.all() and is_safe.any():  # all may yet stay on to the end
-            rest = share_out(field.only(~is_safe), chargers, _worths(state), effort)
-            schedules = schedules if rest.wanted else rest.schedules
+        workload, (schedules, wanted) = self._cycles(state, is_near, usable, effort)
         self._followers = [Follower(one, state, drains) for one in schedules]
         self._is_held = np.zeros(len(usable), bool)
         for one in schedules:
-            self._is_held[one.field.sensors] = True
-        self._strays = np.flatnonzero(is_near & ~self._is_held)
-        self._planned_at, self._planned_paces = state.time, (paces := self._paces(state))
-        self._set_patience(state, paces)
+            self._is_held[one.workload.sensors] = True
+        self._left_out = np.flatnonzero(is_near & ~self._is_held)
+        paces = self._paces(state)
+        self._planned_at = state.time
+        self._planned_paces = paces
+        self._set_look_interval(state, paces)
         if too_far := (~is_near & (paces > 0)).sum():
             self._warn_once(
                 "far",
@@ -101,10 +98,30 @@ class Steering:
                 "last there and back. Raise charger.capacity, or move the depot.",
             )
         if wanted:
-            self._warn_once("short", _shortfall(state, wanted, self._is_held.sum(), len(field)))
+            message = _shortfall_message(state, wanted, self._is_held.sum(), len(workload))
+            self._warn_once("short", message)
+
+    def _cycles(
+        self, state: wrsn.State, is_near: Mask, usable: Floats, effort: float
+    ) -> tuple[Workload, Cycles]:
+        """Plan for the highest recent drains; or, if the chargers are too few, for the means."""
+        drains = self._drains
+        chargers = len(state.chargers)
+        worths = _worths(state)
+        for rates in (drains.highs, drains.means):
+            workload = Workload.of(state, rates * is_near, usable, self._time_cost)
+            cycles = share_out(workload, chargers, worths, effort)
+            if not cycles.wanted or drains.highs.sum() < 1.01 * drains.means.sum():
+                break
+        is_safe = self._outlast_the_run(state)[workload.sensors]
+        if cycles.wanted and state.on.all() and is_safe.any():  # all may yet stay on to the end
+            rest = share_out(workload.only(~is_safe), chargers, worths, effort)
+            if not rest.wanted:
+                cycles = Cycles(rest.schedules, cycles.wanted)
+        return workload, cycles
 
     def _outlast_the_run(self, state: wrsn.State) -> Mask:
-        """The sensors that would stay on until the horizon with no charge."""
+        """Return which sensors would stay on until the horizon with no charge."""
         needs = self._drains.highs * (state.horizon - state.time)
         spare = (state.levels - state.cutoff_levels) * (1 - self._drains.margin)
         return np.asarray(needs < spare)
@@ -115,27 +132,32 @@ class Steering:
             warnings.warn(message, wrsn.WrsnWarning, stacklevel=2)
 
 
-def _shortfall(state: wrsn.State, wanted: float, kept: int, sensors: int) -> str:
+def _shortfall_message(state: wrsn.State, wanted: float, kept: int, sensors: int) -> str:
     chargers = len(state.chargers)
-    amount = (
-        f" It needs the time of {wanted:.3g} chargers and has {chargers}, so it falls "
-        f"{1 - chargers / wanted:.1%} short."
-    )
+    amount = ""
+    if math.isfinite(wanted):
+        amount = (
+            f" It needs the time of {wanted:.3g} chargers and has {chargers}, so it falls "
+            f"{1 - chargers / wanted:.1%} short."
+        )
     return (
         "`cycle` found no schedule that keeps every sensor on, at the drains seen by time "
-        f"{state.time:.6g} s.{amount * math.isfinite(wanted)} It keeps {kept} of {sensors} sensors "
+        f"{state.time:.6g} s.{amount} It keeps {kept} of {sensors} sensors "
         "on, and gives the others what time is left. Raise charger.count, charger.power or "
         "charger.speed; `wrsn-sim floor` gives the least that could do."
     )
 
 
 def _worths(state: wrsn.State) -> Floats:
-    """A sensor counts for itself, and for each one whose traffic it relays."""
+    """Return what each sensor is worth: 1, and 1 more for each sensor whose traffic it relays."""
     count = len(state.positions)
     worths = np.ones(count)
-    if (hops := state.next_hop) is not None:
-        relays = hops
-        while len(relays := relays[(relays >= 0) & (relays < count)]):
-            worths += np.bincount(relays, minlength=count)
-            relays = hops[relays]
+    hops = state.next_hop
+    if hops is None:
+        return worths
+    relays = hops
+    while len(relays):
+        relays = relays[(relays >= 0) & (relays < count)]
+        worths += np.bincount(relays, minlength=count)
+        relays = hops[relays]
     return worths
