@@ -1,1 +1,1 @@
-"""Tours, disks, bundles and search trees. They know nothing of sensors."""
+"""Tours, disks, bundles, search trees and L-BFGS. They work on plain points and numbers."""

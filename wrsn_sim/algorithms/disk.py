@@ -11,19 +11,20 @@ SLACK = 1 + 1e-12  # on squared radii, so that rounding does not put cocircular 
 
 
 def smallest_disk(points: Floats) -> tuple[Point, float]:
+    """Return its centre and its radius."""
     x, y, radius = enclose(points, np.arange(len(points)))
     return (x, y), radius
 
 
 @compiled
 def enclose(points: Floats, rows: Indices) -> tuple[float, float, float]:
-    """The centre and radius for the given rows, which are shuffled in place."""
+    """Return x, y and radius of the disk around those rows, which are shuffled in place."""
     state = 1
     for place in range(1, len(rows)):  # any fixed shuffle gives the expected linear time
         state = state * 48271 % 2147483647
         other = state % (place + 1)
         rows[place], rows[other] = rows[other], rows[place]
-    # Working from the first point keeps the digits of a field that is far from (0, 0).
+    # Working from the first point keeps the digits of points that are far from (0, 0).
     x0 = points[rows[0], 0]
     y0 = points[rows[0], 1]
     x = y = square = 0.0
@@ -52,8 +53,8 @@ def enclose(points: Floats, rows: Indices) -> tuple[float, float, float]:
                         x = ax + dx
                         y = ay + dy
                         square = max(dx * dx + dy * dy, (cx - x) ** 2 + (cy - y) ** 2)
-    x = x + x0
-    y = y + y0
+    x += x0
+    y += y0
     square = 0.0
     for row in rows:
         square = max(square, (points[row, 0] - x) ** 2 + (points[row, 1] - y) ** 2)
@@ -62,7 +63,7 @@ def enclose(points: Floats, rows: Indices) -> tuple[float, float, float]:
 
 @inlined
 def _circumcentre(bx: float, by: float, cx: float, cy: float) -> tuple[float, float]:
-    """Of the triangle of (0, 0), b and c."""
+    """Return the centre of the circle through (0, 0), b and c."""
     b = bx * bx + by * by
     c = cx * cx + cy * cy
     twice = 2 * (bx * cy - by * cx)

@@ -1,11 +1,11 @@
-"""Where to stand, between the stop before (a) and the stop after (b)."""
+"""Points and segments in the plane, for compiled code. A segment runs from a to b."""
 
 import math
 
 from wrsn_sim.support.arrays import Floats, Point
 from wrsn_sim.support.jit import inlined
 
-BISECTIONS = 16  # the detour's error is of second order: about 2 ** -32 of the shortcut
+BISECTIONS = 16  # the detour's error is of second order: about 2 ** -32 of the segment
 
 
 @inlined
@@ -27,12 +27,14 @@ def between(a: Point, b: Point, share: float) -> Point:
 
 @inlined
 def nearest_share(a: Point, b: Point, point: Point) -> float:
-    """How far along the segment from a to b it comes nearest to `point`, from 0 to 1."""
+    """Return how far along the segment from a to b it comes nearest to `point`, from 0 to 1."""
     dx = b[0] - a[0]
     dy = b[1] - a[1]
     along = (point[0] - a[0]) * dx + (point[1] - a[1]) * dy
     square = dx * dx + dy * dy
-    return 0.0 if along <= 0 else 1.0 if along >= square else along / square
+    if along <= 0:
+        return 0.0
+    return 1.0 if along >= square else along / square
 
 
 @inlined
@@ -42,7 +44,7 @@ def nearest_on_segment(a: Point, b: Point, point: Point) -> Point:
 
 @inlined
 def tangent_point(a: Point, b: Point, centre: Point, shift: float) -> Point:
-    """The point at `shift` from `centre` with the shortest way from a to b (Theorem 4).
+    """Return the point at `shift` from `centre` with the shortest way from a to b (Theorem 4).
 
     By Theorem 5 the line from the centre bisects the angle at that point, and so it cuts the
     segment in the ratio of the two legs. The segment must lie outside the circle.
@@ -58,8 +60,8 @@ def tangent_point(a: Point, b: Point, centre: Point, shift: float) -> Point:
     for _ in range(BISECTIONS):
         x, y = between((ax, ay), (bx, by), share)
         scale = shift / math.sqrt(x * x + y * y)
-        x = x * scale
-        y = y * scale
+        x *= scale
+        y *= scale
         to_a = (x - ax) ** 2 + (y - ay) ** 2
         to_b = (x - bx) ** 2 + (y - by) ** 2
         share += math.copysign(step, (1 - share) ** 2 * to_a - share**2 * to_b)

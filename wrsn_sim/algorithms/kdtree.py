@@ -1,6 +1,6 @@
 """A KD-tree that compiled code can query, as it cannot scipy's.
 
-Listing every near pair beforehand would take n × n memory in a dense field.
+Listing every near pair beforehand would take n × n memory where the points are dense.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,12 @@ from wrsn_sim.support.jit import compiled
 
 LEAF_SIZE = 16
 
+# The columns of `Tree.boxes`. The greatest x and y are negated, so that each column is a minimum.
+LEFT = 0
+BOTTOM = 1
+MINUS_RIGHT = 2
+MINUS_TOP = 3
+
 
 class Tree(NamedTuple):
     """Node k has the children 2k and 2k + 1. The second half of the nodes are leaves."""
@@ -19,17 +25,19 @@ class Tree(NamedTuple):
     points: Floats
     order: Indices  # the points, leaf by leaf
     starts: Indices  # of each leaf in `order`
-    boxes: Floats  # of each node: least x and y, then least -x and -y
+    boxes: Floats  # around the points of each node
 
 
 def build_tree(points: Floats) -> Tree:
     count = len(points)
-    order = places = np.arange(count)
+    places = np.arange(count)
+    order = places
     leaves = 1
     axis = 0
     while count > leaves * LEAF_SIZE:
-        order = order[np.lexsort((points[order, axis], places * leaves // count))]
-        leaves = 2 * leaves
+        leaf_of = places * leaves // count
+        order = order[np.lexsort((points[order, axis], leaf_of))]
+        leaves *= 2
         axis = 1 - axis
     tree = Tree(points, order, np.empty(leaves + 1, np.int64), np.empty((2 * leaves, 4)))
     _bound(tree)
@@ -38,10 +46,11 @@ def build_tree(points: Floats) -> Tree:
 
 @compiled
 def _bound(tree: Tree) -> None:
+    """Fill in `starts` and `boxes`."""
     points, order, starts, boxes = tree
     leaves = len(starts) - 1
     for leaf in range(leaves + 1):
-        starts[leaf] = -(-leaf * len(order) // leaves)
+        starts[leaf] = -(-leaf * len(order) // leaves)  # rounded up
     for node in range(2 * leaves - 1, 0, -1):
         for side in range(4):
             least = np.inf
@@ -49,7 +58,8 @@ def _bound(tree: Tree) -> None:
                 least = min(boxes[2 * node, side], boxes[2 * node + 1, side])
             else:
                 for row in order[starts[node - leaves] : starts[node - leaves + 1]]:
-                    least = min(least, points[row, side] if side < 2 else -points[row, side - 2])
+                    value = points[row, side % 2]
+                    least = min(least, value if side < MINUS_RIGHT else -value)
             boxes[node, side] = least
 
 
@@ -61,8 +71,8 @@ def within(tree: Tree, x: float, y: float, radius: float, found: Indices) -> int
     count = 0
     node = 1
     while node:
-        dx = max(boxes[node, 0] - x, x + boxes[node, 2], 0.0)
-        dy = max(boxes[node, 1] - y, y + boxes[node, 3], 0.0)
+        dx = max(boxes[node, LEFT] - x, x + boxes[node, MINUS_RIGHT], 0.0)
+        dy = max(boxes[node, BOTTOM] - y, y + boxes[node, MINUS_TOP], 0.0)
         if dx * dx + dy * dy <= radius * radius:
             if node < leaves:
                 node *= 2
@@ -73,6 +83,7 @@ def within(tree: Tree, x: float, y: float, radius: float, found: Indices) -> int
                 if dx * dx + dy * dy <= radius * radius:
                     found[count] = order[place]
                     count += 1
+        # Climb while this is a right child, and then cross to the sibling.
         while node % 2:
             node //= 2
         if node:

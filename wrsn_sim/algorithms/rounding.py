@@ -1,4 +1,4 @@
-"""Geometry that gives the same answers wherever the field lies.
+"""Geometry that gives the same answers wherever the points lie.
 
 At UTM coordinates floats are a nanometre apart, so distances that should be equal are not.
 """
@@ -13,14 +13,15 @@ DECIMALS = 6  # of a metre: lengths that are equal to a micrometre are a tie
 
 @inlined
 def widened(reach: float, coordinate: float) -> float:
-    """A reach that holds a point exactly at its edge, among coordinates of that size."""
+    """Return a reach that holds a point exactly at its edge, among coordinates of that size."""
     return reach * (1 + 1e-12) + 1e-15 * coordinate
 
 
 def largest(*points: Floats) -> float:
+    """Return the greatest absolute coordinate in these arrays, or 0."""
     return float(max([np.maximum.reduce(np.abs(some), None, initial=0.0) for some in points]))
 
 
 def for_ties(metres: Floats) -> Floats:
-    """Lengths in a form that rounding does not reorder."""
+    """Return the lengths in a form that rounding does not reorder."""
     return np.round(metres, DECIMALS)

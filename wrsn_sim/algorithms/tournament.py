@@ -11,12 +11,14 @@ from wrsn_sim.support.jit import inlined
 
 
 def new_tournament(count: int) -> tuple[Floats, Indices]:
-    """Keys, all infinite, and the winner at each node."""
+    """Return the keys, all infinite, and the winner at each node."""
     size = 1 << max(count - 1, 1).bit_length()
     winners = np.concatenate([np.zeros(size, np.int64), np.arange(size)])
     keys = np.full(size, np.inf)
-    while size := size // 2:
-        winners[size : 2 * size] = winners[2 * size : 4 * size : 2]
+    level = size // 2  # its first node, and its number of nodes
+    while level:
+        winners[level : 2 * level] = winners[2 * level : 4 * level : 2]
+        level //= 2
     return keys, winners
 
 

@@ -24,8 +24,10 @@ def plan_bc(
 
 
 def bundle_route(problem: Problem, radius: float, bundles: Generator, node_limit: int) -> Route:
+    """Return the bundles in the order of a short tour, with each stop at its bundle's centre."""
     radius = min(radius, safe_reach(problem))
     bundle_of = make_bundles(problem.positions, radius, bundles, node_limit)
     centres = Route.through_centres(problem, bundle_of).anchors
     order = visiting_order(problem.depot, centres, problem.seed)
-    return Route.through_centres(problem, order.argsort()[bundle_of])
+    place_in_tour = order.argsort()
+    return Route.through_centres(problem, place_in_tour[bundle_of])

@@ -39,7 +39,7 @@ def plan_css(problem: Problem, radius: Radius = 40.0, time_cost: float = 0.0) ->
 
 @compiled
 def _combine(points: Floats, order: Indices, radius: float, run_of: Indices, rows: Indices) -> None:
-    """Number the runs of consecutive sensors that fit in a disk."""
+    """Number the runs of consecutive sensors that fit in a disk. `rows` is room for one run."""
     run = 0
     size = 0
     x = 0.0
@@ -51,7 +51,7 @@ def _combine(points: Floats, order: Indices, radius: float, run_of: Indices, row
         if distance((x, y), at(points, sensor)) > spanned:
             x, y, spanned = enclose(points, rows[:size])
         if spanned > radius:
-            run = run + 1
+            run += 1
             size = 1
             rows[0] = sensor
             x = points[sensor, 0]
@@ -64,6 +64,7 @@ def _combine(points: Floats, order: Indices, radius: float, run_of: Indices, row
 def _skip_and_substitute(
     path: Floats, centres: Floats, members: Floats, starts: Indices, radius: float
 ) -> None:
+    """Move each stop of `path` towards the line between its neighbours, until none gains."""
     for _ in range(MOST_PASSES):
         gain = 0.0
         for stop in range(1, len(path) - 1):
@@ -111,9 +112,13 @@ def _nearest_to_shortcut(a: Point, b: Point, centre: Point, run: Floats, radius:
 
 @inlined
 def _stretch_in_reach(a: Point, b: Point, run: Floats, radius: float) -> tuple[float, float]:
-    """The shares of the segment between which every member is within the radius."""
+    """Return the shares of the segment between which every member is within the radius.
+
+    The first is greater than the last if there is no such stretch.
+    """
     length = distance(a, b)
-    ux, uy = ((b[0] - a[0]) / length, (b[1] - a[1]) / length) if length else (1.0, 0.0)
+    ux = (b[0] - a[0]) / length if length else 1.0
+    uy = (b[1] - a[1]) / length if length else 0.0
     first = 0.0
     last = length
     for member in range(len(run)):

@@ -17,6 +17,8 @@ def _least_harmful(state: wrsn.State, due: Sensors) -> int:
     speed = state.charger.speed
     points = state.positions[due]
     serving = state.distances[due] / speed + state.demands[due] / state.charge_rates[due]
-    dies = state.lifetimes[due] < serving[:, None] + cdist(points, points) / speed
+    # The row is the request that is served first, and the column is the one that comes next.
+    arrivals = serving[:, None] + cdist(points, points) / speed
+    dies = state.lifetimes[due] < arrivals
     np.fill_diagonal(dies, False)
     return least(state, due, dies.sum(axis=1), serving.round(6))

@@ -18,13 +18,16 @@ def mts(state: wrsn.State) -> Action:
 
 
 def _most_pressing(state: wrsn.State, due: Sensors) -> int:
-    d, t = (_ranks(values[due], len(values)) for values in (state.distances, state.lifetimes))
-    logs = np.fromiter(map(math.log10, (d * t + 1).tolist()), float)  # NumPy's vary with the CPU
-    return least(state, due, d + t + logs)
+    count = len(state.positions)
+    by_distance = _ranks(state.distances[due], count)
+    by_time = _ranks(state.lifetimes[due], count)
+    products = (by_distance * by_time + 1).tolist()
+    logs = np.fromiter(map(math.log10, products), float)  # NumPy's vary with the processor
+    return least(state, due, by_distance + by_time + logs)
 
 
 def _ranks(values: NDArray[np.float64], top: int) -> NDArray[np.float64]:
-    """From 0 for the least to `top` for the greatest. An endless life gets `top` too."""
+    """Return ranks from 0 for the least to `top` for the greatest, and for an endless life."""
     is_finite = np.isfinite(values)
     finite = values[is_finite]
     ranks = np.where(is_finite, 0.0, top)

@@ -20,7 +20,8 @@ def on_demand(
     `choose` gives a place in the array of the sensors that are due.
     """
     charger = state.charger
-    if charger.triggered and len(due := state.due):
+    if charger.triggered and len(state.due):
+        due = state.due
         charge = wrsn.Charge(due[choose(state, due)], interruptible=interruptible, planned=True)
         return wrsn.Refill() if state.must_refill_before(charge) else charge
     if charger.position != state.depot:
@@ -29,10 +30,10 @@ def on_demand(
 
 
 def least(state: wrsn.State, sensors: Sensors, *keys: NDArray[Any]) -> int:
-    """The place of the least first key. Ties go to the next key, then to the nearest sensor."""
+    """Return the place of the least first key. Ties go to the next key, then to the nearest."""
     return int(np.lexsort((micrometres(state, sensors), *reversed(keys)))[0])
 
 
 def micrometres(state: wrsn.State, sensors: Sensors) -> NDArray[np.float64]:
-    """The distances as whole numbers, so that rounding errors break no tie."""
+    """Return the distances as whole numbers, so that rounding errors break no tie."""
     return np.rint(state.distances[sensors] * 1e6)

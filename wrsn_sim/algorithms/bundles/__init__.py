@@ -1,4 +1,4 @@
-"""The three bundle generators of Section VI-B. Each gives every sensor the number of its bundle."""
+"""The three bundle generators of Section VI-B. Each gives every point the number of its bundle."""
 
 from typing import Literal
 

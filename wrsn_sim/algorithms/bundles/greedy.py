@@ -1,4 +1,4 @@
-"""Algorithm 2: take the disk that holds the most uncovered sensors, until none is left.
+"""Algorithm 2: take the disk that holds the most uncovered points, until none is left.
 
 Each pivot waits in a heap under the most it was last seen to hold. That number can only fall, so
 a pivot that is still on top after a fresh sweep has the best of all maximal disks, though they
@@ -26,27 +26,31 @@ def greedy_bundles(points: Floats, radius: float) -> Indices:
 def _cover(
     tree: Tree, radius: float, bundle_of: Indices, heap: Indices, near: Indices, arcs: Floats
 ) -> None:
+    """Fill in `bundle_of`, which starts as -1. The last three arrays are room to work in."""
     points = tree.points
-    total = waiting = len(points)
+    total = len(points)
+    waiting = total
     for pivot in range(total - 1, -1, -1):
         most = within(tree, points[pivot, 0], points[pivot, 1], 2 * radius, near)
         heap[pivot] = _key(most, most, pivot, total)
         sift_down(heap, pivot, total)
     bundles = 0
     while waiting:
-        pivot = total - 1 - heap[0] % total
+        pivot = total - 1 - heap[0] % total  # see `_key`
         if bundle_of[pivot] >= 0:
             waiting -= 1
             heap[0] = heap[waiting]
             sift_down(heap, 0, waiting)
             continue
         count = 0
-        for place in range(within(tree, points[pivot, 0], points[pivot, 1], 2 * radius, near)):
+        neighbours = within(tree, points[pivot, 0], points[pivot, 1], 2 * radius, near)
+        for place in range(neighbours):
             if bundle_of[near[place]] < 0:
                 near[count] = near[place]
                 count += 1
         angle, most = _sweep(points, pivot, near[:count], radius, arcs)
-        key = heap[0] = _key(most, count, pivot, total)
+        key = _key(most, count, pivot, total)
+        heap[0] = key
         sift_down(heap, 0, waiting)
         if heap[0] == key:
             for other in near[:count]:
@@ -58,6 +62,7 @@ def _cover(
 
 @inlined
 def _key(most: int, neighbours: int, pivot: int, total: int) -> int:
+    """Return one integer that ranks by `most`, then by fewer neighbours, then by lower pivot."""
     return (most * total + total - neighbours) * total + total - 1 - pivot
 
 
@@ -65,6 +70,7 @@ def _key(most: int, neighbours: int, pivot: int, total: int) -> int:
 def _sweep(
     points: Floats, pivot: int, near: Indices, radius: float, arcs: Floats
 ) -> tuple[float, int]:
+    """Return the angle at which the pivot's disk holds the most of `near`, and how many."""
     count = len(near)
     wrapped = 0
     for place in range(count):

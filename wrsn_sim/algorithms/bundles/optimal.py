@@ -1,4 +1,4 @@
-"""Eq. 2: the fewest maximal disks that cover every sensor, by HiGHS."""
+"""Eq. 2: the fewest maximal disks that cover every point, by HiGHS."""
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -45,7 +45,7 @@ def optimal_bundles(points: Floats, radius: float, node_limit: int) -> Indices:
 
 
 def maximal_disks(points: Floats, radius: float) -> list[Indices]:
-    """The members of each disk that cannot turn about its pivot without losing one."""
+    """Return the members of each disk that cannot turn about its pivot without losing one."""
     radius = inflated(radius, points)
     tree = KDTree(points)
     disks = set[tuple[int, ...]]()
@@ -55,8 +55,10 @@ def maximal_disks(points: Floats, radius: float) -> list[Indices]:
         enters, leaves = np.array([arc(points, pivot, other, radius) for other in near]).T
         angles = np.concatenate([enters, leaves])
         order = np.argsort(angles, kind="stable")
-        peaks = angles[order[:-1][(order[:-1] < len(near)) & (order[1:] >= len(near))], None]
-        inside = 1 * (enters <= peaks) + (peaks <= leaves) + (leaves < enters) >= 2
+        is_entry = order < len(near)
+        # The disk is at its fullest where a point has just entered, and one is about to leave.
+        peaks = angles[order[:-1][is_entry[:-1] & ~is_entry[1:]], None]
+        inside = 1 * (enters <= peaks) + (peaks <= leaves) + (leaves < enters) >= 2  # as `holds`
         found = {tuple(near[row].tolist()) for row in inside} - disks
         disks |= found
         memberships += sum(map(len, found))
@@ -65,11 +67,12 @@ def maximal_disks(points: Floats, radius: float) -> list[Indices]:
 
 
 def _nearest_disk(points: Floats, disks: list[Indices]) -> Indices:
-    """A sensor in two disks joins the one whose centre is nearer."""
+    """Return each point's bundle. A point in two disks joins the one whose centre is nearer."""
     bundle_of = np.zeros(len(points), np.int64)
     nearest = np.full(len(points), np.inf)
     for bundle, rows in enumerate(disks):
-        distances = for_ties(np.hypot(*(points[rows] - smallest_disk(points[rows])[0]).T))
+        centre, _ = smallest_disk(points[rows])
+        distances = for_ties(np.hypot(*(points[rows] - centre).T))
         nearer = distances < nearest[rows]
         bundle_of[rows[nearer]] = bundle
         nearest[rows[nearer]] = distances[nearer]

@@ -1,6 +1,6 @@
-"""A disk turning about a sensor on its rim, the pivot. Every maximal disk is among its positions.
+"""A disk turning about a point on its rim, the pivot. Every maximal disk is among its positions.
 
-A sensor within a diameter of the pivot is inside while the centre's angle is within an arc.
+A point within a diameter of the pivot is inside while the centre's angle is within an arc.
 """
 
 import math
@@ -13,13 +13,15 @@ TURN = 2 * math.pi
 
 
 def inflated(radius: float, points: Floats) -> float:
-    """Sensors exactly on the rim, as in a grid, are inside."""
-    return radius and widened(radius * (1 + 1e-9), largest(points))
+    """Return a radius for which points exactly on the rim, as in a grid, are inside."""
+    if not radius:
+        return radius
+    return widened(radius * (1 + 1e-9), largest(points))
 
 
 @inlined
 def arc(points: Floats, pivot: int, other: int, radius: float) -> tuple[float, float]:
-    """Where `other` enters the disk and where it leaves, each from 0 to TURN."""
+    """Return the angles at which `other` enters the disk and leaves it, each from 0 to TURN."""
     dx = points[other, 0] - points[pivot, 0]
     dy = points[other, 1] - points[pivot, 1]
     if dx == 0 and dy == 0:
@@ -33,12 +35,13 @@ def arc(points: Floats, pivot: int, other: int, radius: float) -> tuple[float, f
 
 @inlined
 def holds(enters: float, leaves: float, angle: float) -> bool:
+    """Return whether the angle is in the arc. If that passes 0, either end is enough."""
     return int(enters <= angle) + int(angle <= leaves) + int(leaves < enters) >= 2
 
 
 @inlined
 def fullest_angle(enters: Floats, leaves: Floats, wrapped: int) -> tuple[float, int]:
-    """From sorted angles, of which `wrapped` arcs pass 0: the best angle, and its count."""
+    """Return the angle in the most arcs, and how many. Ends are sorted; `wrapped` arcs pass 0."""
     best = 0.0
     most = 0
     left = 0

@@ -16,15 +16,16 @@ KICKS = {0: 0, 200: 110, 1000: 1000, 1_000_000: 330_000}
 
 
 def shortest_tour(points: Floats, seed: int = 0, effort: float = 1.0) -> Indices:
-    """The order of a short closed tour through `points`, starting with the first."""
+    """Return the order of a short closed tour through `points`, starting with the first."""
     places, place_of = distinct_places(points)
     rank = _tour_of_sorted(places, seed, effort).argsort()[place_of]
-    return np.asarray(((rank - rank[0]) % len(places)).argsort(kind="stable"))
+    rank_from_first = (rank - rank[0]) % len(places)
+    return np.asarray(rank_from_first.argsort(kind="stable"))
 
 
-def visiting_order(depot: Point, points: Floats, seed: int, effort: float = 1.0) -> Indices:
-    """The order in which to visit `points`, out from the depot and back."""
-    return shortest_tour(np.concatenate([[depot], points]), seed, effort)[1:] - 1
+def visiting_order(start: Point, points: Floats, seed: int, effort: float = 1.0) -> Indices:
+    """Return the order in which to visit `points`, out from `start` and back."""
+    return shortest_tour(np.concatenate([[start], points]), seed, effort)[1:] - 1
 
 
 def _tour_of_sorted(points: Floats, seed: int, effort: float) -> Indices:
@@ -36,7 +37,7 @@ def _tour_of_sorted(points: Floats, seed: int, effort: float) -> Indices:
     tour = Tour.of(points, order, neighbours, distances)
     kicks = np.random.default_rng(seed).random((int(effort * _usual_kicks(count)), 4))
     search(tour, kicks, 1e-10 * distances.max())
-    return order
+    return tour.order
 
 
 @functools.lru_cache(256)

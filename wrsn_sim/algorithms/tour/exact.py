@@ -16,19 +16,18 @@ def exact_tour(points: Floats) -> Indices:
     order = np.arange(count)
     if count > 3:
         shape = 1 << (count - 1), count - 1
-        _solve(
-            points,
-            np.empty((count, count)),
-            np.full(shape, np.inf),
-            np.zeros(shape, np.int64),
-            order,
-        )
+        metres = np.empty((count, count))
+        _solve(points, metres, np.full(shape, np.inf), np.zeros(shape, np.int64), order)
     return order
 
 
 @compiled
 def _solve(points: Floats, metres: Floats, length: Floats, before: Indices, order: Indices) -> None:
-    """length[visited, end] is the shortest path from the last point over a set of the others."""
+    """Write the tour to `order`. A set of points is the bits of an integer.
+
+    `length[visited, end]` is the shortest path from the last point over the set `visited` that ends
+    at `end`. `before` holds the point before that end.
+    """
     home = len(points) - 1
     for end in range(home + 1):
         for last in range(home + 1):
@@ -54,4 +53,6 @@ def _solve(points: Floats, metres: Floats, length: Floats, before: Indices, orde
             end = last
     for place in range(home):
         order[place] = end
-        visited, end = visited & ~(1 << end), before[visited, end]
+        previous = before[visited, end]
+        visited &= ~(1 << end)
+        end = previous

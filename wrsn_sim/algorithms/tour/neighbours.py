@@ -9,11 +9,11 @@ from wrsn_sim.support.jit import compiled, inlined
 
 NEAREST = 5
 WIDTH = NEAREST + 4  # with the nearest of each quadrant, which links clusters to each other
-LONGEST_SCAN = 4096  # points; an empty quadrant would otherwise have the whole field searched
+LONGEST_SCAN = 4096  # points; an empty quadrant would otherwise have all points searched
 
 
 def find_neighbours(points: Floats) -> tuple[Indices, Floats]:
-    """Each point's neighbours and their distances, nearest first. -1 ends a shorter list."""
+    """Return each point's neighbours and their distances, nearest first. -1 ends a shorter list."""
     neighbours = np.full((len(points), WIDTH + 1), -1)
     squares = np.full(neighbours.shape, np.inf)
     _scan(points, neighbours, squares, np.empty(4, np.int64), np.empty(4))
@@ -24,6 +24,10 @@ def find_neighbours(points: Floats) -> tuple[Indices, Floats]:
 def _scan(
     points: Floats, neighbours: Indices, squares: Floats, corner: Indices, corner_square: Floats
 ) -> None:
+    """Look left and right from each point, until x alone rules out a nearer neighbour.
+
+    `squares` are squared distances. `corner` is the nearest point in each quadrant so far.
+    """
     for point in range(len(points)):
         for quadrant in range(4):
             corner[quadrant] = -1
@@ -61,6 +65,7 @@ def _scan(
 def _insert(
     neighbours: Indices, squares: Floats, point: int, place: int, other: int, square: float
 ) -> None:
+    """Put `other` into the sorted list of `point`, at `place` or before it."""
     while place and squares[point, place - 1] > square:
         neighbours[point, place] = neighbours[point, place - 1]
         squares[point, place] = squares[point, place - 1]
@@ -77,6 +82,7 @@ def nearest_neighbour_tour(points: Floats, neighbours: Indices) -> Indices:
 
 @compiled
 def _walk(points: Floats, neighbours: Indices, visited: Mask, order: Indices) -> None:
+    """Go on to the nearest unvisited neighbour. Only if there is none, search left and right."""
     for place in range(1, len(points)):
         point = order[place - 1]
         nearest = -1

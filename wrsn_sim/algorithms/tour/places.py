@@ -8,21 +8,26 @@ from wrsn_sim.support.jit import compiled
 
 
 def distinct_places(points: Floats) -> tuple[Floats, Indices]:
-    """The places, sorted along the longer axis, which comes first; and the place of each point.
+    """Return the distinct places, and the place of each point.
 
-    Equal points would fill each other's neighbour lists.
+    The places are sorted along the longer axis, which becomes x. Equal points would fill each
+    other's neighbour lists.
     """
     points = np.array(points, float, order="C")
     _from_first(points)
     places = np.empty_like(points)
     place_of = np.empty(len(points), np.int64)
-    count = _merge(points, points.view(complex)[:, 0].argsort(), places, place_of)
+    by_x_then_y = points.view(complex)[:, 0].argsort()
+    count = _merge(points, by_x_then_y, places, place_of)
     return places[:count], place_of
 
 
 @compiled
 def _from_first(points: Floats) -> None:
-    """The same numbers wherever the field lies, so that rounding picks no other equal tour."""
+    """Measure from the first point, round, and make the longer axis x.
+
+    The numbers are then the same wherever the points lie, so rounding picks no other equal tour.
+    """
     first = (points[0, 0], points[0, 1])
     largest = 0.0
     for row in range(len(points)):
@@ -40,12 +45,14 @@ def _from_first(points: Floats) -> None:
         right = max(right, x)
         bottom = min(bottom, y)
         top = max(top, y)
-    for row in range(len(points) if right - left < top - bottom else 0):
-        points[row, 0], points[row, 1] = points[row, 1], points[row, 0]
+    if right - left < top - bottom:
+        for row in range(len(points)):
+            points[row, 0], points[row, 1] = points[row, 1], points[row, 0]
 
 
 @compiled
 def _merge(points: Floats, order: Indices, places: Floats, place_of: Indices) -> int:
+    """Fill in `places` and `place_of`, and return the number of places."""
     count = 0
     for row in order:
         x = points[row, 0]

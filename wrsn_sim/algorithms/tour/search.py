@@ -15,25 +15,39 @@ from wrsn_sim.support.jit import compiled, inlined
 CHAIN = 3  # moves tried in a row before one must have paid
 KICK_SPAN = 30  # points in each of the three stretches that a kick swaps, at most
 JOURNAL = 4096  # reversals that can be undone
-LOGGED, WAITING = range(2)
+
+# The entries of `Tour.counts`.
+LOGGED = 0  # reversals in the journal
+WAITING = 1  # points on the stack
 
 
 class Tour(NamedTuple):
+    """A tour under search, with all the arrays that the search works in."""
+
     points: Floats
     order: Indices
     place: Indices  # the inverse of `order`
     neighbours: Indices
-    distances: Floats
+    distances: Floats  # to those neighbours
     journal: Indices  # the start and length of each reversal since the last kick
     stack: Indices  # points whose edges have changed
-    stacked: Indices
-    counts: Indices  # of the journal and the stack
+    stacked: Indices  # whether each point is on the stack
+    counts: Indices
 
     @classmethod
     def of(cls, points: Floats, order: Indices, neighbours: Indices, distances: Floats) -> "Tour":
-        journal = np.empty((JOURNAL, 2), np.int64)
-        everything = order.copy(), np.ones_like(order), np.array([0, len(order)])
-        return cls(points, order, np.argsort(order), neighbours, distances, journal, *everything)
+        """Begin with every point on the stack."""
+        return cls(
+            points=points,
+            order=order,
+            place=np.argsort(order),
+            neighbours=neighbours,
+            distances=distances,
+            journal=np.empty((JOURNAL, 2), np.int64),
+            stack=order.copy(),
+            stacked=np.ones_like(order),
+            counts=np.array([0, len(order)]),
+        )
 
 
 @compiled
@@ -56,7 +70,7 @@ def search(tour: Tour, kicks: Floats, least_gain: float) -> None:
 
 @inlined
 def _kick(tour: Tour, kicks: Floats, kick: int) -> float:
-    """The double bridge: three stretches in a row change places. Returns the (negative) gain."""
+    """Make three stretches in a row change places (a double bridge). Return the gain, often < 0."""
     count = len(tour.order)
     span = min(KICK_SPAN, (count - 1) // 3)
     start = int(kicks[kick, 0] * count)
@@ -76,7 +90,7 @@ def _kick(tour: Tour, kicks: Floats, kick: int) -> float:
 
 @inlined
 def _seam(tour: Tour, place: int) -> float:
-    """The length of the edge into `place`, whose ends are then looked at again."""
+    """Return the length of the edge into `place`, and put both its ends on the stack."""
     count = len(tour.order)
     start = tour.order[(place + count - 1) % count]
     end = tour.order[place % count]
@@ -87,16 +101,19 @@ def _seam(tour: Tour, place: int) -> float:
 
 @inlined
 def _improve(tour: Tour, t1: int, least_gain: float) -> float:
-    """Try a chain of moves from each edge of t1. Returns the gain, or 0 with nothing changed."""
+    """Try a chain of moves from each edge of t1. Return the gain, or 0 with nothing changed."""
     for side in range(2):
         logged = tour.counts[LOGGED]
-        t2 = _next(tour, t1, 1 - 2 * side)
+        way = 1 - 2 * side
+        t2 = _next(tour, t1, way)
         gain = _distance(tour.points, t1, t2)
         kept = -1
         for link in range(CHAIN):
             t3, t4, t5, t6, gain = _best_move(tour, t1, t2, gain, kept, least_gain)
-            closed = gain - _distance(tour.points, t6, t1) if t3 >= 0 else 0.0
-            if t3 < 0 or (closed <= least_gain and link == CHAIN - 1):
+            if t3 < 0:
+                break
+            closed = gain - _distance(tour.points, t6, t1)
+            if closed <= least_gain and link == CHAIN - 1:
                 break
             _apply(tour, t1, t2, t3, t4, t5, t6)
             if closed > least_gain:
@@ -114,15 +131,17 @@ def _improve(tour: Tour, t1: int, least_gain: float) -> float:
 def _best_move(
     tour: Tour, t1: int, t2: int, gain: float, kept: int, least_gain: float
 ) -> tuple[int, int, int, int, float]:
-    """The first move that shortens the tour, or else the most promising; t3 is -1 if none.
+    """Return t3 to t6 and the gain of the first move that shortens the tour, or else of the best.
 
-    The gain leaves out the closing edge t6-t1. A 2-opt move has t5 = t6 = t4.
+    t3 is -1 if there is none. The gain leaves out the closing edge t6-t1. A 2-opt move has
+    t5 = t6 = t4. The edge from t2 to `kept` was just removed, and is not added again.
     """
     points = tour.points
     neighbours = tour.neighbours
     distances = tour.distances
     way = 1 if _next(tour, t1, 1) == t2 else -1
     best = -1, -1, -1, -1, 0.0
+    best_gain = 0.0
     for rank in range(neighbours.shape[1]):
         t3 = neighbours[t2, rank]
         opened = gain - distances[t2, rank]
@@ -146,7 +165,8 @@ def _best_move(
                 inside = _steps(tour, t2, t5, way) < reach
                 for step in (way, -way):
                     # Other choices of t6 would split the tour in two.
-                    if not (inside if turn == way else inside == (step == way)):
+                    stays_whole = inside if turn == way else inside == (step == way)
+                    if not stays_whole:
                         continue
                     t6 = _next(tour, t5, step)
                     if t6 == t1 or (t5 == t1 and t6 == t2):
@@ -154,13 +174,15 @@ def _best_move(
                     total = reopened + _distance(points, t5, t6)
                     if total - _distance(points, t6, t1) > least_gain:
                         return t3, t4, t5, t6, total
-                    if total > best[4]:
+                    if total > best_gain:
+                        best_gain = total
                         best = t3, t4, t5, t6, total
     return best
 
 
 @inlined
 def _apply(tour: Tour, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
+    """Make the move, as up to three reversals."""
     way = 1 if _next(tour, t1, 1) == t2 else -1
     if t4 != _next(tour, t3, way):
         _exchange(tour, t1, t2, t4)
@@ -234,12 +256,14 @@ def _revisit(tour: Tour, point: int) -> None:
 
 @inlined
 def _next(tour: Tour, point: int, way: int) -> int:
+    """Return the point after this one if `way` is 1, or before it if `way` is -1."""
     place = tour.place[point] + way
     return int(tour.order[place if place < len(tour.order) else 0])
 
 
 @inlined
 def _steps(tour: Tour, start: int, end: int, way: int) -> int:
+    """Return the number of edges from `start` to `end`, going that way round."""
     steps = (tour.place[end] - tour.place[start]) * way
     return int(steps if steps >= 0 else steps + len(tour.order))
 

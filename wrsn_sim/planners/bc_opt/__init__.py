@@ -65,8 +65,12 @@ def plan_at_radius(
     path = optimise_anchors(problem, centred, prices, table, max_shift)
     moved = Route(centred.rows, centred.starts, path)
     # The search reads the law from a table, so the law itself has the last word.
-    route, dwells = min(
-        ((route, route.dwells(problem)) for route in (centred, moved)),
-        key=lambda pair: prices.cost(path_length(pair[0].path.tolist()), sum(pair[1])),
-    )
-    return route.plan(problem, radius, dwells)
+    centred_dwells = centred.dwells(problem)
+    moved_dwells = moved.dwells(problem)
+    if _cost(moved, moved_dwells, prices) < _cost(centred, centred_dwells, prices):
+        return moved.plan(problem, radius, moved_dwells)
+    return centred.plan(problem, radius, centred_dwells)
+
+
+def _cost(route: Route, dwells: list[float], prices: Prices) -> float:
+    return prices.cost(path_length(route.path.tolist()), sum(dwells))

@@ -8,17 +8,19 @@ from wrsn_sim.support.arrays import Floats, Point
 from wrsn_sim.support.jit import inlined
 
 NO_GAIN = 1e-5  # of an anchor's own cost
+DEMAND = 2  # the column of a member's demand, after its x and y
 
 
 @inlined
 def anchor_cost(
     a: Point, b: Point, anchor: Point, bundle: Floats, prices: Prices, table: Slowness
 ) -> float:
-    """Of the two legs and the dwell. `bundle` has a row of x, y and demand for each member."""
+    """Return the joules of the two legs and the dwell. `bundle` has a row for each member."""
     dwell = 0.0
     for member in range(len(bundle)):
         metres = distance(anchor, at(bundle, member))
         if metres > table.reach:
             return math.inf
-        dwell = max(dwell, bundle[member, 2] * look_up(table, metres)[0] ** 2)
+        slowness, _ = look_up(table, metres)
+        dwell = max(dwell, bundle[member, DEMAND] * slowness**2)
     return prices.metre * (distance(a, anchor) + distance(anchor, b)) + prices.second * dwell

@@ -25,7 +25,7 @@ MOST_PASSES = 200
 def optimise_anchors(
     problem: Problem, route: Route, prices: Prices, table: Slowness, max_shift: MaxShift
 ) -> Floats:
-    """The path of `route`, whose anchors must be at the centres, after the shifts."""
+    """Return the path of `route`, whose anchors must be at the centres, after the shifts."""
     members = np.concatenate([problem.positions, problem.demands[:, None]], axis=1)[route.rows]
     path = route.path.copy()
     limits = _shift_limits(problem, route, max_shift)
@@ -37,7 +37,7 @@ def optimise_anchors(
 
 
 def _shift_limits(problem: Problem, centred: Route, max_shift: MaxShift) -> Floats:
-    """How far each bundle's anchor may be from its centre."""
+    """Return how far each bundle's anchor may be from its centre."""
     if max_shift == "bundle":
         return np.maximum.reduceat(centred.distances(problem), centred.starts[:-1])
     return np.full(len(centred.anchors), math.inf if max_shift is None else float(max_shift))
@@ -69,7 +69,8 @@ def _optimise(
             if after < before:
                 path[stop, 0], path[stop, 1] = anchor
             if after < before * (1 - NO_GAIN):
-                gained = unsettled[stop - 1] = unsettled[stop + 1] = True
+                gained = True
+                unsettled[stop - 1] = unsettled[stop + 1] = True
         if not gained:
             return
 
@@ -78,6 +79,7 @@ def _optimise(
 def _best_shift(
     a: Point, b: Point, centre: Point, limit: float, bundle: Floats, prices: Prices, table: Slowness
 ) -> tuple[Point, float]:
+    """Return the cheapest anchor and its cost: scan some shifts, and then refine the best."""
     best = centre
     least = anchor_cost(a, b, centre, bundle, prices, table)
     best_shift = 0.0
@@ -92,12 +94,20 @@ def _best_shift(
         if trial == SCANNED_SHIFTS + 1:
             low = max(best_shift - spacing, 0.0)
             high = min(best_shift + spacing, longest)
-        wider = high if high - best_shift > best_shift - low else low
-        refined = best_shift + GOLDEN * (wider - best_shift)
-        shift = trial * spacing * (1 - 1e-9) if trial <= SCANNED_SHIFTS else refined
+        if trial <= SCANNED_SHIFTS:
+            shift = trial * spacing * (1 - 1e-9)
+        else:
+            far_end = high if high - best_shift > best_shift - low else low
+            shift = best_shift + GOLDEN * (far_end - best_shift)
         anchor = tangent_point(a, b, centre, shift)
         cost = anchor_cost(a, b, anchor, bundle, prices, table)
         if cost < least:
-            best, least, best_shift, shift = anchor, cost, shift, best_shift
-        low, high = (shift, high) if shift < best_shift else (low, shift)
+            best = anchor
+            least = cost
+            best_shift, shift = shift, best_shift
+        # Now `shift` is the worse of the two, so the best is not beyond it.
+        if shift < best_shift:
+            low = shift
+        else:
+            high = shift
     return best, least

@@ -31,18 +31,22 @@ def settle_in_disks(
     for _ in range(MOST_PASSES):
         gained = False
         for stop in range(1, len(path) - 1):
+            radius = radii[stop - 1]
+            if not radius:
+                continue
             a = at(path, stop - 1)
             b = at(path, stop + 1)
             bundle = members[starts[stop - 1] : starts[stop]]
             best = at(path, stop)
-            before = least = anchor_cost(a, b, best, bundle, prices, table)
-            for halving in range(HALVINGS if radii[stop - 1] else 0):
+            before = anchor_cost(a, b, best, bundle, prices, table)
+            least = before
+            for halving in range(HALVINGS):
                 start = best
-                step = radii[stop - 1] / 2**halving, 0.0
+                step = radius / 2**halving, 0.0
                 for _ in range(DIRECTIONS):
                     step = _turned(step)
                     moved = start[0] + step[0], start[1] + step[1]
-                    anchor = _within(moved, at(centres, stop), radii[stop - 1])
+                    anchor = _within(moved, at(centres, stop), radius)
                     cost = anchor_cost(a, b, anchor, bundle, prices, table)
                     if cost < least * (1 - NO_GAIN / 100):
                         best = anchor

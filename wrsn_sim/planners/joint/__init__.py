@@ -1,6 +1,10 @@
 """The `joint` planner: Eq. 3 as a whole, with no bundles and no radius.
 
-See docs/background/joint.md.
+See docs/background/joint.md for the method.
+
+`search` starts from BC-OPT's plans and a `close_enough` tour, and changes them by random `moves`.
+After each move, `draft` descends to a local optimum: `lagrangian` moves all stops and dwells, and
+`feasible` mends what that leaves short.
 """
 
 import math
@@ -33,7 +37,7 @@ def plan_joint(
 
 def _within(problem: Problem, prices: Prices, effort: float, slow: Plan, limit: float) -> Plan:
     """Raise the price of time, by bisection, just enough for the round to fit."""
-    quick = Search(problem, Prices(1 / problem.speed, 1.0), effort).run()
+    quick = Search(problem, Prices(metre=1 / problem.speed, second=1.0), effort).run()
     if problem.duration(quick) > limit:
         raise PlannerError(
             f"planner.max_round_time of {limit:,.6g} s cannot be met: the quickest plan found for "
@@ -43,10 +47,12 @@ def _within(problem: Problem, prices: Prices, effort: float, slow: Plan, limit: 
     # The search is centred on the price at which the two extremes cost the same.
     extra = prices.total(problem, quick) - prices.total(problem, slow)
     even = max(extra, 0.0) / (problem.duration(slow) - problem.duration(quick))
+    if not even:
+        return quick
     fitting = [quick]
     low = even / 100
     high = even * 100
-    for _ in range(BISECTIONS if even else 0):
+    for _ in range(BISECTIONS):
         watts = math.sqrt(low * high)
         dearer = Prices(prices.metre + watts / problem.speed, prices.second + watts)
         plan = Search(problem, dearer, effort / 2).run()

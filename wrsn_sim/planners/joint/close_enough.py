@@ -17,64 +17,83 @@ from wrsn_sim.planners.parts.costs import safe_reach
 from wrsn_sim.support.arrays import Floats, Indices, Point
 from wrsn_sim.support.jit import compiled, inlined
 
-MOST_RUINED = 10
+MOST_RUINED = 10  # turning points that one step removes
 HEAT = 0.25  # the first temperature, as a share of a mean leg
-INSIDE = 1 - 1e-6
+COOLING = 0.02  # the last temperature, as a share of the first
+INSIDE = 1 - 1e-6  # of the range
 NO_GAIN = 2e-4  # of the range
-NEXT, BEFORE, LEG, PINNED, DIRTY = range(5)  # NEXT is -1 off the ring; LEG passes the sensor
+MOST_PASSES = 50  # over the ring, to move its turning points
+
+# The columns of `Ring.links`. A turning point, and the leg from it, have their sensor's number.
+NEXT = 0  # the next turning point; -1 if the sensor has none of its own
+BEFORE = 1
+LEG = 2  # the leg that last passed the sensor
+PINNED = 3  # whether its turning point must stay on the ring in this step
+DIRTY = 4  # whether a neighbour has moved since its turning point did
+
+# The columns of the random numbers, which have a row for each step.
+WHERE = 0
+HOW_MANY = 1
+ACCEPTANCE = 2
 
 
 class Ring(NamedTuple):
+    """A tour as a doubly linked list. Arrays have a row for each sensor."""
+
     sensors: Floats
     reach: float
-    points: Floats
+    points: Floats  # where the tour turns for that sensor, if it does
     links: Indices
 
 
 def close_enough_stops(problem: Problem, random: Generator, work: float) -> Floats:
-    """A stop for each sensor, with no dwell yet, in the order of the tour."""
+    """Return a stop for each sensor, with no dwell yet, in the order of the tour."""
     count = len(problem)
     sensors = np.vstack([problem.positions, problem.depot])
     order = np.append(visiting_order(problem.depot, problem.positions, problem.seed), count)
-    links = np.ones((count + 1, 5), np.int64)
+    links = np.ones((count + 1, DIRTY + 1), np.int64)
     links[order, NEXT] = np.roll(order, -1)
     links[order, BEFORE] = np.roll(order, 1)
     best, current, trial = (
         Ring(sensors, safe_reach(problem), sensors.copy(), links.copy()) for _ in range(3)
     )
-    _anneal(best, current, trial, random.random((int(work / (4e3 + 60 * count)) + 1, 3)))
+    steps = int(work / (4e3 + 60 * count)) + 1
+    _anneal(best, current, trial, random.random((steps, 3)))
     return _stops(best)
 
 
 def _stops(ring: Ring) -> Floats:
-    turns = [len(ring.sensors) - 1]
-    while (after := int(ring.links[turns[-1], NEXT])) != turns[0]:
-        turns.append(after)
+    depot = len(ring.sensors) - 1
+    turns = [depot]
+    while ring.links[turns[-1], NEXT] != depot:
+        turns.append(int(ring.links[turns[-1], NEXT]))
     rank = {turn: place for place, turn in enumerate(turns)}
     rows = []
-    for sensor in range(len(ring.sensors) - 1):
+    for sensor in range(depot):
         leg = sensor if sensor in rank else int(ring.links[sensor, LEG])
         start = at(ring.points, leg)
         end = at(ring.points, ring.links[leg, NEXT])
         place = start if leg == sensor else nearest_on_segment(start, end, at(ring.sensors, sensor))
-        rows.append((rank[leg], distance(start, place), *place, 0.0))
-    return np.array([row[2:] for row in sorted(rows)])
+        rows.append((rank[leg], distance(start, place), place))
+    return np.array([(*place, 0.0) for _, _, place in sorted(rows)])
 
 
 @compiled
 def _anneal(best: Ring, current: Ring, trial: Ring, chances: Floats) -> None:
-    shortest = length = math.inf
+    """Ruin and mend the current ring at each step. Keep it if it is not much longer."""
+    shortest = math.inf
+    length = math.inf
     for step in range(len(chances)):
         if step:
             _copy(current, trial)
-            _ruin(trial, chances[step, 0], chances[step, 1])
+            _ruin(trial, chances[step, WHERE], chances[step, HOW_MANY])
         while True:
             _relax(trial)
             if not _insert_one(trial, step):
                 break
         tried, turns = _unpin(trial)
-        temperature = HEAT * tried / turns * 0.02 ** (step / len(chances))
-        if tried < length - temperature * math.log(1 - chances[step, 2]):
+        temperature = HEAT * tried / turns * COOLING ** (step / len(chances))
+        if tried < length - temperature * math.log(1 - chances[step, ACCEPTANCE]):
             length = tried
             _copy(trial, current)
         if tried < shortest:
@@ -105,7 +124,7 @@ def _ruin(ring: Ring, where: float, how_many: float) -> None:
 def _relax(ring: Ring) -> None:
     """Move each turning point whose neighbours have moved. One that is not needed goes."""
     depot = len(ring.sensors) - 1
-    for _ in range(50):
+    for _ in range(MOST_PASSES):
         turn = ring.links[depot, NEXT]
         moved = False
         while turn != depot:
@@ -125,7 +144,8 @@ def _relax(ring: Ring) -> None:
                     moved = True
                 ring.points[turn, 0], ring.points[turn, 1] = new
                 if _detour(a, old, b) - _detour(a, new, b) > NO_GAIN * ring.reach:
-                    ring.links[before, DIRTY] = ring.links[after, DIRTY] = moved = True
+                    ring.links[before, DIRTY] = ring.links[after, DIRTY] = 1
+                    moved = True
             turn = after
         if not moved:
             return
@@ -133,14 +153,17 @@ def _relax(ring: Ring) -> None:
 
 @inlined
 def _insert_one(ring: Ring, step: int) -> bool:
-    """Turn towards a sensor that the tour misses: on even steps the dearest, else any."""
+    """Turn towards a sensor that the tour misses, and return whether there was one.
+
+    On even steps it is the one with the longest detour, and on odd steps any.
+    """
     depot = len(ring.sensors) - 1
     chosen = -1
     chosen_leg = -1
     chosen_place = (0.0, 0.0)
-    dearest = -1.0
+    longest = -1.0
     for rank in range(depot):
-        missed = (rank * 1_000_003 + step * 7919) % depot
+        missed = (rank * 1_000_003 + step * 7919) % depot  # a cheap shuffle, by two primes
         sensor = at(ring.sensors, missed)
         leg = ring.links[missed, LEG]
         if ring.links[missed, NEXT] >= 0:
@@ -161,11 +184,11 @@ def _insert_one(ring: Ring, step: int) -> bool:
             if leg == depot:
                 break
         ring.links[missed, LEG] = best_leg
-        if least >= 0 and least > dearest:
+        if least >= 0 and least > longest:
             chosen = missed
             chosen_leg = best_leg
             chosen_place = best_place
-            dearest = least
+            longest = least
             if step % 2:
                 break
     if chosen < 0:
@@ -183,7 +206,7 @@ def _insert_one(ring: Ring, step: int) -> bool:
 
 @inlined
 def _approach(ring: Ring, leg: int, sensor: Point) -> tuple[Point, float]:
-    """A place in range of the sensor near a leg, and its detour: -1 if the leg passes in range."""
+    """Return a place in the sensor's range near a leg, and its detour: -1 if the leg passes it."""
     a = at(ring.points, leg)
     b = at(ring.points, ring.links[leg, NEXT])
     foot = nearest_on_segment(a, b, sensor)
@@ -196,7 +219,7 @@ def _approach(ring: Ring, leg: int, sensor: Point) -> tuple[Point, float]:
 
 @inlined
 def _unpin(ring: Ring) -> tuple[float, int]:
-    """Returns the length of the ring and its number of turning points."""
+    """Clear the marks of a step. Return the ring's length and its number of turning points."""
     depot = len(ring.sensors) - 1
     turn = depot
     length = 0.0
@@ -206,7 +229,7 @@ def _unpin(ring: Ring) -> tuple[float, int]:
         length += distance(at(ring.points, turn), at(ring.points, after))
         ring.links[turn, PINNED] = ring.links[turn, DIRTY] = 0
         turn = after
-        turns = turns + 1
+        turns += 1
     return length, turns
 
 

@@ -16,9 +16,10 @@ BITS = 17  # of a demand
 
 
 def coarsened(problem: Problem) -> Problem:
-    """What is in range in the result is in range in `problem` too."""
+    """Return the rounded problem. What is in range there is in range in `problem` too."""
     reach = problem.law.range
-    decimals = max(DECIMALS, math.ceil(4 - math.log10(min(reach, 1.0)))) if reach else 15
+    # A range under a metre keeps as many digits, and a range of 0 keeps all.
+    decimals = math.ceil(DECIMALS - math.log10(min(reach, 1.0))) if reach else 15
     fractions, exponents = np.frexp(problem.demands)
     return replace(
         problem,

@@ -8,25 +8,32 @@ from scipy.spatial import KDTree
 
 from wrsn_sim.algorithms.tour import visiting_order
 from wrsn_sim.control.problem import Plan, Problem
+from wrsn_sim.planners.joint.arrays import DWELL, Links, X, Y
 from wrsn_sim.planners.joint.feasible import find_holders, make_feasible
-from wrsn_sim.planners.joint.lagrangian import Links, minimise
+from wrsn_sim.planners.joint.lagrangian import minimise
 from wrsn_sim.planners.parts.costs import Prices, Slowness
 from wrsn_sim.support.arrays import Floats, Indices
 
 NEAREST_STOPS = 40  # that count for a sensor during the search; the last step counts all
 LINK_MARGIN = 1.5  # of the range: a stop this near may come into range as it moves
 DESCENT_WORK = 5e4  # the Python around one descent, in steps of the inner loops
-NEGLIGIBLE = 2e-3  # of every sensor's demand
+NEGLIGIBLE = 2e-3  # of every sensor's demand: a stop that gives less is dropped
+MOST_PASSES = 6  # of one descent
+HOPELESS = 1.01  # times the cost to beat: a descent that is still dearer ends early
 
 
 @dataclass(frozen=True)
 class Draft:
+    """A plan as arrays, with no members yet."""
+
     stops: Floats  # x, y and dwell, in the order of the tour
     duals: Floats  # what each sensor's demand costs the charger
     cost: float = math.inf  # infinite until every demand is known to be met
 
 
 class Drafter:
+    """Makes and improves the drafts of one problem, and counts the `work` that this takes."""
+
     def __init__(self, problem: Problem, prices: Prices, table: Slowness) -> None:
         self.problem = problem
         self.prices = prices
@@ -42,34 +49,38 @@ class Drafter:
         return Draft(stops, np.zeros(len(self.sensors)))
 
     def path(self, stops: Floats) -> Floats:
+        """Return x and y of the depot, of each stop, and of the depot again."""
         path = np.full((len(stops) + 2, 2), self.problem.depot)
         path[1:-1] = stops[:, :2]
         return path
 
     def length(self, stops: Floats) -> float:
-        path = self.path(stops)
-        return float(np.hypot(*(path[1:] - path[:-1]).T).sum())
+        return float(legs(self.path(stops)).sum())
 
     def holders(self, draft: Draft) -> Indices:
-        """For each sensor the stop that gives it most, or -1 if none is in range."""
+        """Return, for each sensor, the stop that gives it most, or -1 if none is in range."""
         return self._links(draft.stops).holder
 
     def descend(self, draft: Draft, rival: float = math.inf, thorough: bool = False) -> Draft:
-        """Move all stops and dwells, then tidy; and again while that leaves room for gain."""
+        """Move all stops and dwells, then tidy; and again while that leaves room for gain.
+
+        `rival` is the cost that the result must beat to be of use.
+        """
         best = draft
-        for _ in range(6):
+        for _ in range(MOST_PASSES):
             moved, shares = self._minimised(draft, thorough)
             if not math.isfinite(moved.cost) and not math.isfinite(best.cost):
-                return self._feasible(draft.stops.copy(), draft.duals)[0]
+                mended, _ = self._feasible(draft.stops.copy(), draft.duals)
+                return mended
             if moved.cost >= best.cost:
                 break
-            draft = best = moved
-            if best.cost > 1.01 * rival:
+            best = moved
+            if best.cost > HOPELESS * rival:
                 break
             tidied = self._tidied(best.stops, shares)
             if tidied is None:
                 break
-            draft = self._feasible(tidied, best.duals)[0]
+            draft, _ = self._feasible(tidied, best.duals)
             if not math.isfinite(draft.cost):
                 break
             best = min(best, draft, key=lambda draft: draft.cost)
@@ -90,11 +101,11 @@ class Drafter:
     def _feasible(
         self, stops: Floats, duals: Floats, links: Links | None = None
     ) -> tuple[Draft, Floats]:
-        """Also, for each stop, the greatest share of a demand that it meets."""
+        """Return the mended draft, and the greatest share of a demand that each stop meets."""
         shares = np.zeros(len(stops))
         draft = Draft(stops, duals)
         if make_feasible(stops, self.sensors, links or self._links(stops), self.table, shares):
-            cost = self.prices.metre * self.length(stops) + self.prices.second * stops[:, 2].sum()
+            cost = self.prices.cost(self.length(stops), stops[:, DWELL].sum())
             draft = replace(draft, cost=cost)
         return draft, shares
 
@@ -104,22 +115,28 @@ class Drafter:
         else:
             ranks = list(range(1, min(len(stops), NEAREST_STOPS) + 1))
             farthest = LINK_MARGIN * self.problem.law.range + 1e-9
-            query = KDTree(stops[:, :2]).query
-            near = np.array(query(self.problem.positions, ranks, distance_upper_bound=farthest)[1])
+            tree = KDTree(stops[:, :2])
+            _, found = tree.query(self.problem.positions, ranks, distance_upper_bound=farthest)
+            near = np.array(found)
             self.work += DESCENT_WORK / 2 + 10 * near.size
         links = Links(near, np.empty(len(near), np.int64))
         find_holders(stops, self.sensors, links, self.table)
         return links
 
     def _tidied(self, stops: Floats, shares: Floats) -> Floats | None:
-        """Without idle stops, with twins merged, and reordered; None if nothing changes."""
+        """Drop idle stops, merge those at one place, and reorder. Return None if none applies."""
         kept = stops[shares >= min(NEGLIGIBLE, shares.max())]
-        gaps = np.hypot(*(kept[1:, :2] - kept[:-1, :2]).T)
         apart = min(1e-3 * self.length(kept) / len(kept), 1e-5 * self.table.reach)
-        firsts = np.flatnonzero(np.append(True, gaps > apart))
-        kept = np.column_stack([kept[firsts, :2], np.add.reduceat(kept[:, 2], firsts)])
-        reordered = kept[visiting_order(self.problem.depot, kept[:, :2], self.problem.seed, 0.5)]
+        firsts = np.flatnonzero(np.append(True, legs(kept) > apart))
+        kept = np.column_stack([kept[firsts, :2], np.add.reduceat(kept[:, DWELL], firsts)])
+        order = visiting_order(self.problem.depot, kept[:, :2], self.problem.seed, effort=0.5)
+        reordered = kept[order]
         self.work += DESCENT_WORK + 3e3 * len(kept)
         if self.length(reordered) < self.length(kept) * (1 - 1e-6):
             return reordered
         return kept if len(kept) < len(stops) else None
+
+
+def legs(path: Floats) -> Floats:
+    """Return the metres from each row's x and y to the next row's."""
+    return np.asarray(np.hypot(path[1:, X] - path[:-1, X], path[1:, Y] - path[:-1, Y]))

@@ -12,7 +12,7 @@ from wrsn_sim.model.charging import Friis, Gain
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.jit import inlined
 
-KNOTS = 2048
+KNOTS = 2048  # of the table, at equal distances
 
 
 class Prices(NamedTuple):
@@ -27,6 +27,7 @@ class Prices(NamedTuple):
         return cls(float(metre), float(problem.draw + time_cost))
 
     def total(self, problem: Problem, plan: Plan) -> float:
+        """Return the joules of the whole round."""
         return self.cost(plan.length(problem.depot), plan.dwell)
 
     def cost(self, metres: float, seconds: float) -> float:
@@ -40,13 +41,14 @@ class Slowness(NamedTuple):
     """
 
     values: Floats
-    per_metre: float
-    reach: float
+    per_metre: float  # knots
+    reach: float  # metres: see `safe_reach`
 
     @classmethod
     def of(cls, problem: Problem) -> "Slowness":
         xs, ys = zip(problem.depot, *problem.positions.tolist(), strict=True)
-        farthest = min(problem.law.range, math.hypot(max(xs) - min(xs), max(ys) - min(ys))) or 1.0
+        diagonal = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
+        farthest = min(problem.law.range, diagonal) or 1.0
         tabulate = _remembered if type(problem.law.gain) is Friis else _tabulated
         values = tabulate(problem.law.gain, problem.power, farthest)
         return cls(values, (KNOTS - 1) / farthest, safe_reach(problem))
@@ -62,7 +64,7 @@ _remembered = functools.lru_cache(4)(_tabulated)  # with a range, most rounds ne
 
 @inlined
 def look_up(table: Slowness, distance: float) -> tuple[float, float]:
-    """The value and its slope. Beyond the last knot the last slope goes on."""
+    """Return the slowness and its slope. Beyond the last knot the last slope goes on."""
     place = distance * table.per_metre
     knot = int(min(place, KNOTS - 2.0))
     rise = table.values[knot + 1] - table.values[knot]
@@ -70,7 +72,7 @@ def look_up(table: Slowness, distance: float) -> tuple[float, float]:
 
 
 def safe_reach(problem: Problem) -> float:
-    """A hair inside the range, so that rounding cannot put a member outside it."""
+    """Return a little less than the range, so that rounding cannot put a member outside it."""
     if math.isinf(problem.law.range):
         return math.inf
     rounding = 4 * widened(0.0, largest(problem.positions))

@@ -24,10 +24,11 @@ class Route:
 
     @classmethod
     def through_centres(cls, problem: Problem, bundle_of: Indices) -> "Route":
-        """Anchors at the centres of the smallest disks; bundles are numbered from 0, in order."""
+        """Put each anchor at the centre of its bundle. Bundles are numbered from 0, in order."""
         rows = bundle_of.argsort(kind="stable")
         rising = bundle_of[rows]
-        starts = rising.searchsorted(np.arange(rising[-1] + 2 if len(rows) else 1))
+        bundles = rising[-1] + 1 if len(rows) else 0
+        starts = rising.searchsorted(np.arange(bundles + 1))
         path = np.empty((len(starts) + 1, 2))
         path[0] = path[-1] = problem.depot
         _place_at_centres(problem.positions, rows.copy(), starts, path)
@@ -38,13 +39,13 @@ class Route:
         return self.path[1:-1]
 
     def distances(self, problem: Problem) -> Floats:
-        """The metres from each member to its anchor, in the order of `rows`."""
+        """Return the metres from each member to its anchor, in the order of `rows`."""
         metres = np.empty(len(self.rows))
         _measure(problem.positions, self.rows, self.starts, self.path, metres)
         return metres
 
     def dwells(self, problem: Problem) -> list[float]:
-        """Each stop lasts until the member that needs longest has its demand."""
+        """Return the seconds at each stop, until its slowest member has its demand."""
         metres = self.distances(problem)
         seconds = problem.demands[self.rows] / (problem.power * problem.law(metres))
         return list(np.maximum.reduceat(seconds, self.starts[:-1]).tolist())
@@ -55,7 +56,8 @@ class Route:
         rows = tuple(self.rows.tolist())
         bundles = [rows[start:end] for start, end in pairwise(self.starts.tolist())]
         anchors = map(tuple, self.anchors.tolist())
-        return Plan(tuple(map(Stop, anchors, dwells or self.dwells(problem), bundles)), radius)
+        stops = map(Stop, anchors, dwells or self.dwells(problem), bundles)
+        return Plan(tuple(stops), radius)
 
 
 @compiled
