@@ -14,7 +14,7 @@ CANDIDATES = 12  # places that are compared for a new stop
 SPLIT = 0.35  # share of trials that split a stop
 RESHAPED = 0.15  # share of trials that start afresh
 UNPRICED = 0.4  # share of new stops put at random: prices see only small changes
-# How many stops a trial drops, and how many it adds. Each pair is equally likely.
+# How many stops a trial drops, and how many it adds. A pair that is here twice comes more often.
 DROPS_AND_ADDS = ((0, 1), (0, 1), (1, 0), (1, 1), (1, 1), (2, 1), (2, 2))
 
 

@@ -63,7 +63,7 @@ class Schedule:
     @property
     def trips(self) -> Indices:
         """The number of each visit's trip. A trip begins with a visit home."""
-        return self.is_home.cumsum() - 1
+        return np.asarray(self.is_home.cumsum() - 1)
 
     @property
     def driving_cost(self) -> float:
