@@ -7,6 +7,7 @@ import typer
 import wrsn_sim
 from wrsn_sim import learning, plots
 from wrsn_sim.cli import app
+from wrsn_sim.control.actions import BaseAction
 from wrsn_sim.control.charger_state import ChargerState
 from wrsn_sim.control.forecast import Forecast
 from wrsn_sim.control.registry import BUILT_IN
@@ -15,7 +16,7 @@ from wrsn_sim.scenario.source import shipped
 from wrsn_sim.storage.measures import LABELS
 
 MADE_BY_USERS = {"Problem", "Plan", "Stop", "DrainStep", "Simulation", "ChargingEnv"}
-MADE_BY_USERS |= {"Charge", "Drive", "Refill", "Rest", "Wait"}
+MADE_BY_USERS |= {action.__name__ for action in BaseAction.__subclasses__()}
 
 
 def scenario_keys():

@@ -13,7 +13,8 @@ from wrsn_sim.storage.measures import LABELS
 
 def test_the_public_interface_is_the_listed_one():
     """Lines may be added to the list. One that goes, or changes its meaning, breaks users."""
-    assert interface() == Path(__file__).with_name("interface.txt").read_text().splitlines()
+    listed = Path(__file__).with_name("interface.txt").read_text().splitlines()
+    assert interface() == listed, "CONTRIBUTING.md says how to renew the list"
     assert list(run_one().summary) == list(LABELS)
 
 

@@ -35,6 +35,12 @@ class BaseAction:
         """
         raise NotImplementedError
 
+    def _checked_sensor(self, given: SupportsIndex, snapshot: Snapshot) -> int:
+        try:
+            return as_index(given, len(snapshot.field.places), "sensor")
+        except InputError as error:
+            raise unusable(f"a {type(self).__name__}", error) from None
+
 
 @dataclass(slots=True)
 class Charge(BaseAction):
@@ -56,14 +62,11 @@ class Charge(BaseAction):
     planned: bool = False
 
     def _orders(self, snapshot: Snapshot, charger: ChargerType) -> list[Order]:
-        places = snapshot.field.places
-        try:
-            sensor = as_index(self.sensor, len(places), "sensor")
-        except InputError as error:
-            raise unusable("a Charge", error) from None
+        sensor = self._checked_sensor(self.sensor, snapshot)
+        place = snapshot.field.places[sensor]
         kind = PLANNED_CHARGE if self.planned else CHARGE
         demands = None if self.joules is None else {sensor: self._amount()}
-        return [Order(kind, places[sensor], 0.0, (sensor,), demands, bool(self.interruptible))]
+        return [Order(kind, place, 0.0, (sensor,), demands, bool(self.interruptible))]
 
     def _amount(self) -> float:
         if isinstance(self.joules, str) and self.joules == "full":

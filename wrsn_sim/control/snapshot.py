@@ -85,7 +85,10 @@ class RunView:
 
 
 class Snapshot:
-    """A run at one time. It reads from the run itself, and copies nothing until it is frozen."""
+    """A run at one time. It reads from the run itself, and copies nothing until it is frozen.
+
+    `field` has what never changes, such as positions. `batteries` has the sensors' state at `time`.
+    """
 
     __slots__ = ("__weakref__", "_next_hop", "batteries", "field", "run", "time")
 
