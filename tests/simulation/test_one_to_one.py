@@ -9,7 +9,6 @@ from pytest import approx
 import wrsn_sim as wrsn
 from tests.support import at, constant, no_warning, one_sensor, run_one, times_of
 from wrsn_sim import InputError, Plan, PlannerError, Stop, WrsnWarning
-from wrsn_sim.trace.replay import replay_levels
 
 TWINS = {
     "deployment": at([30, 40], [30, 40], [30, 50]),
@@ -53,7 +52,7 @@ def test_a_dwell_over_several_trips_is_replayed_and_served_at_its_end():
     trace = run_one(**TWINS, charger__capacity=559 + 20)
     assert trace.stops.dwell_s.tolist() == approx([20, 20, 10])
     assert (trace.stops.members.tolist(), times_of(trace, "served")) == ([[0]] * 3, approx([300]))
-    assert replay_levels(trace, np.array([80.0, 4000])) == approx(
+    assert np.array([trace.at(time).level_j for time in (80, 4000)]) == approx(
         np.array([[4.8, 5, 5], [6, 5, 5]])
     )
 

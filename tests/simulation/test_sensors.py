@@ -6,7 +6,6 @@ from pytest import approx
 
 from tests.support import at, constant, ledger_gap, run_one, times_of
 from wrsn_sim import DrainStep, InputError, Plan, Stop, WrsnWarning, load_scenario, simulate
-from wrsn_sim.trace.replay import replay_levels
 
 
 def test_the_hand_worked_case():
@@ -172,8 +171,10 @@ def test_receiving_more_than_is_drawn_warns_once():
 
 
 def test_a_replay_gives_the_levels_between_samples():
-    levels = replay_levels(run_one(), np.array([0, 6050, 6075, 101_000.0]))
-    assert levels[:, 0] == approx([10, 3.95, 3.925 + 1, 5])
+    trace = run_one()
+    assert [trace.at(time).level_j[0] for time in (0, 6050, 6075, 101_000)] == approx(
+        [10, 3.95, 3.925 + 1, 5]
+    )
 
 
 def test_sampling_changes_nothing():

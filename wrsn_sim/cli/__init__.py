@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wrsn_sim.cli import files, single, studies
+from wrsn_sim.cli import check, files, single, studies
 from wrsn_sim.cli.output import say, show_warnings_plainly, spell_out_missing_characters
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.errors import WrsnError
@@ -42,6 +42,7 @@ app.command()(single.floor)
 app.command()(studies.compare)
 app.command()(studies.sweep)
 app.command()(studies.reproduce)
+app.command()(check.check)
 app.command()(files.report)
 app.command()(files.animate)
 app.command()(files.layout)
@@ -50,7 +51,7 @@ app.command("import")(files.convert)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exits 0; 1 if runs or measures failed; 2 on bad input or output; 128 + N after signal N."""
+    """Exits 0; 1 if a run, measure or check failed; 2 on bad input or output; 128 + a signal."""
     spell_out_missing_characters()
     with warnings.catch_warnings(), interrupts.handled(even_if_ignored=True):
         show_warnings_plainly()

@@ -33,6 +33,8 @@ def run(
         from wrsn_sim.simulation.run import Run
         from wrsn_sim.storage.output import free_name
         from wrsn_sim.storage.summary import readable_summary
+        from wrsn_sim.trace.advice import why_off
+        from wrsn_sim.trace.tables import Tables
 
         changes = options.overrides(settings, layout, columns, station, encoding, seed=seed)
         resolved, chosen = choose_planner(load_scenario(scenario, changes), planner)
@@ -40,13 +42,17 @@ def run(
         with place as path:
             started = Run(World(resolved), chosen, path.expanduser(), force, progress=True)
             with contextlib.closing(started):
-                summary = started.finish().summary
+                storage = started.finish()
+        summary = storage.summary
+        reason = why_off(Tables(storage))
     if json:
         show_json(summary)
-        say(f"Trace: {path}")
-    else:
-        rows = [("planner", chosen.name), *readable_summary(summary), ("trace", str(path))]
-        show_table([], rows, left=2)
+        say("\n".join(filter(None, [f"Trace: {path}", reason])))
+        return
+    rows = [("planner", chosen.name), *readable_summary(summary), ("trace", str(path))]
+    show_table([], rows, left=2)
+    if reason:
+        print(reason)
 
 
 def plan(

@@ -57,13 +57,18 @@ class Network:
             self.first_disconnect = now
         if covered_count < self._targets and math.isnan(self.first_uncovered):
             self.first_uncovered = now
-        if (connected_count, covered_count) != (self._connected, self._covered):
+        if (connected_count, covered_count) != self.counts:
             self._covered_time += self._covered * (now - self._since)
             self._connected = connected_count
             self._covered = covered_count
             self._since = now
             self._buffers.network.append((now, connected_count, covered_count))
         return covered
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        """The numbers of connected sensors and of covered targets."""
+        return self._connected, self._covered
 
     def covered_time(self, now: float) -> float:
         """Return the seconds for which the mean target has been covered; NaN with no targets."""

@@ -26,17 +26,23 @@ class Sums(NamedTuple):
     deaths: float = 0.0
 
     @classmethod
-    def of(cls, work: Work, sensors: Sensors, ledger: Ledger, now: float) -> "Sums":
+    def of_ledger(cls, ledger: Ledger) -> "Sums":
+        """Return the sums that the sensors' accounts give. The others are 0."""
         overflow = ledger.received_overflow.sum()
         return cls(
-            distance_m=work.distance_m,
-            move_energy_j=work.move_energy_j,
-            charge_energy_j=work.charge_energy_j,
-            busy_s=work.busy_s,
             delivered_j=ledger.received.sum() - overflow,
             overflow_j=overflow,
             stored_j=ledger.level.sum(),
             off_s=ledger.off_time.mean(),
+        )
+
+    @classmethod
+    def of(cls, work: Work, sensors: Sensors, ledger: Ledger, now: float) -> "Sums":
+        return cls.of_ledger(ledger)._replace(
+            distance_m=work.distance_m,
+            move_energy_j=work.move_energy_j,
+            charge_energy_j=work.charge_energy_j,
+            busy_s=work.busy_s,
             covered_s=sensors.network.covered_time(now) if sensors.network else math.nan,
             deaths=sensors.batteries.deaths,
         )

@@ -155,8 +155,14 @@ def metres(one: Point, other: Point) -> float:
 @inlined
 def can_reach(charger: ChargerType, home: float, seconds: float) -> bool:
     """Return whether its battery allows a dwell of so many seconds, in one trip or in several."""
-    least = min(seconds * charger.draw, LEAST_TRIP * charger.capacity)
+    least = min(seconds * charger.draw, least_spare(charger))
     return spare_when_full(charger, home) * ROUNDING >= least
+
+
+@inlined
+def least_spare(charger: ChargerType) -> float:
+    """Return the joules that a trip must leave for a long dwell, or else it is not made."""
+    return LEAST_TRIP * charger.capacity
 
 
 @inlined

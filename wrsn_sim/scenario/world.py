@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.random import Generator
 
 from wrsn_sim.control.field import Field
 from wrsn_sim.model.beams import Antenna
@@ -31,16 +32,20 @@ ROUTING_GROUP = "wrsn_sim.routings"
 
 
 class World:
-    """The sensors, chargers, targets and drains that one seed draws from a scenario."""
+    """The sensors, chargers, targets and drains that one seed draws from a scenario.
 
-    def __init__(self, scenario: Scenario) -> None:
+    With `shares_streams`, all draws of a drain component come from one stream. Version 0.1 drew
+    them so, and its traces are played again in that way.
+    """
+
+    def __init__(self, scenario: Scenario, shares_streams: bool = False) -> None:
         self.scenario = scenario
         self.positions = _placed(scenario.deployment).place(stream(scenario.seed, "layout"))
         self.count = len(self.positions)
         self.sensors = draw_settings(scenario, self.count)
         self.measured_from = scenario.warm_up / INSTANT  # an event at that instant is measured
-        # A scenario with no charger still describes one, for plans and for the floor.
-        self.charger_types = [_charger_type(scenario)] * max(scenario.charger.count, 1)
+        self.charger_types = charger_types(scenario)
+        self._shares_streams = shares_streams
 
     @cached_property
     def field(self) -> Field:
@@ -91,13 +96,18 @@ class World:
         for component in self.scenario.drain:
             own = partial(stream, self.scenario.seed, "drain", component.kind, seen[component.kind])
             seen[component.kind] += 1
-            site = drains.Site(self.positions, self.sensors.capacity.copy(), watched, own(), own)
+            random = own()
+            stream_for = partial(_same, random) if self._shares_streams else own
+            site = drains.Site(
+                self.positions, self.sensors.capacity.copy(), watched, random, stream_for
+            )
             yield component.steps(site)
 
 
-def _charger_type(scenario: Scenario) -> ChargerType:
+def charger_types(scenario: Scenario) -> list[ChargerType]:
+    """Return one for each charger. A scenario with none still has one, for plans and the floor."""
     charger = scenario.charger
-    return ChargerType(
+    common = ChargerType(
         depot=_point(scenario.depot),
         speed=float(charger.speed),
         move_cost=float(charger.move_cost),
@@ -108,6 +118,7 @@ def _charger_type(scenario: Scenario) -> ChargerType:
         refill_power=float(charger.refill_power or math.inf),
         dwells_on_arrival=charger.dwell == "on-arrival",
     )
+    return [common] * max(charger.count, 1)
 
 
 def trigger_count(count: int | str, sensors: int) -> int:
@@ -147,6 +158,10 @@ def _own_gain(charging: Charging) -> OwnGain:
             "is never negative. Mend the function."
         )
     return OwnGain(gain)
+
+
+def _same(random: Generator, key: str) -> Generator:
+    return random
 
 
 def _placed(deployment: Placed | File) -> Placed:

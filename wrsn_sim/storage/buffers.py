@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wrsn_sim.model.energy.crossings import Records
+from wrsn_sim.model.energy.crossings import RENEWED, Records
 from wrsn_sim.storage.format import EVENT_KINDS, TABLES
 from wrsn_sim.support.arrays import Floats
 
@@ -66,11 +66,21 @@ class Buffers:
             stops = self._stops_taken + np.arange(len(self._stops))
             tables["members"] = [stops.repeat(list(map(len, self._members))), np.array(sensors)]
         if self._events:
-            log = np.concatenate(self._events)
-            columns = {name: log[name] for name in TABLES["events"]}
-            tables["events"] = list((columns | {"kind": EVENT_KINDS[log["kind"]]}).values())
+            tables |= _event_tables(np.concatenate(self._events))
         if self._samples:
             tables["energy"] = [np.array(self._sample_times), np.array(self._samples)]
         self._stops_taken += len(self._stops)
         self._empty()
         return tables
+
+
+def _event_tables(log: Records) -> dict[str, Columns]:
+    tables = {}
+    is_renewal = log["kind"] == RENEWED
+    if is_renewal.any():
+        tables["renewals"] = [log[name][is_renewal] for name in TABLES["renewals"]]
+        log = log[~is_renewal]
+    if len(log):
+        columns = {name: log[name] for name in TABLES["events"]}
+        tables["events"] = list((columns | {"kind": EVENT_KINDS[log["kind"]]}).values())
+    return tables

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wrsn_sim.storage.format import LEDGER, TABLES, Totals
+from wrsn_sim.storage.format import COUNTED, LEDGER, Totals
 from wrsn_sim.storage.period import Period
 from wrsn_sim.support.arrays import Floats
 
@@ -16,7 +16,7 @@ from wrsn_sim.support.arrays import Floats
 _CHECKSUM = 0
 _SERIAL = 1
 _ROWS = 2
-_TOTALS = _ROWS + len(TABLES)
+_TOTALS = _ROWS + len(COUNTED)
 _LEDGER = _TOTALS + len(Totals._fields)
 
 
@@ -31,7 +31,7 @@ class Checkpoint(NamedTuple):
         return Period(tables, self.rows, self.totals, self.ledger[LEDGER.index("requested_s")])
 
     def packed(self, serial: int) -> Floats:
-        counts = [self.rows[name] for name in TABLES]
+        counts = [self.rows[name] for name in COUNTED]
         slot = np.concatenate([[0, serial], counts, self.totals, self.ledger.ravel()])
         slot[_CHECKSUM] = _checksum(slot)
         return np.asarray(slot)
@@ -50,6 +50,6 @@ def latest(slots: Floats, sensors: int) -> Checkpoint:
     if not whole:
         raise ValueError("no checkpoint is whole")
     slot = max(whole, key=lambda slot: slot[_SERIAL])
-    rows = dict(zip(TABLES, map(int, slot[_ROWS:_TOTALS]), strict=True))
+    rows = dict(zip(COUNTED, map(int, slot[_ROWS:_TOTALS]), strict=True))
     totals, ledger = np.split(slot[_TOTALS:], [-len(LEDGER) * sensors])
     return Checkpoint(rows, Totals(*totals.tolist()), ledger.reshape(len(LEDGER), -1))

@@ -22,7 +22,10 @@ TABLES = {
     "events": ("time_s", "sensor", "kind", "wait_s"),
     "network": ("time_s", "connected", "covered"),
     "energy": ("time_s", "level_j"),
+    "renewals": ("time_s", "sensor"),
 }
+# The checkpoint counts the rows of these. The others came later, and an older trace lacks them.
+COUNTED = ("rounds", "stops", "members", "legs", "refills", "events", "network", "energy")
 # The columns of `sensors`: known at the start, and known at the end.
 SETUP = ("id", "x", "y", "capacity_j", "initial_j", "initial_drain_w")
 LEDGER = (

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from wrsn_sim.scenario.stored import damaged, open_trace, stored_text
 from wrsn_sim.storage.checkpoint import Checkpoint, latest
-from wrsn_sim.storage.format import LEDGER, SETUP, TABLES
+from wrsn_sim.storage.format import COUNTED, LEDGER, SETUP, TABLES, dtype_of
 from wrsn_sim.storage.measures import LABELS, Summary
 from wrsn_sim.storage.period import Period
 from wrsn_sim.storage.summary import stored_period, summarise
@@ -33,12 +33,12 @@ class Storage:
             if not outcome:  # the file was never closed
                 self._checkpoint = latest(file["checkpoint"][()], self.sensor_count)
             self.version = str(file.attrs["wrsn_sim_version"])
-            self.rows = {name: len(file[name][columns[0]]) for name, columns in TABLES.items()}
+            self.rows = {name: _row_count(file, name) for name in TABLES}
             if outcome and not LABELS.keys() <= outcome["summary"].keys():
                 period = stored_period(file, self.rows, outcome["summary"])
                 outcome["summary"] = summarise(period, known=outcome["summary"])
         if self._checkpoint:
-            self.rows = self._checkpoint.rows
+            self.rows |= self._checkpoint.rows
             with self.open() as file:  # anew, so that it has every row that the checkpoint counts
                 outcome = {"summary": summarise(self._checkpoint.period(file))}
         self.summary: Summary = outcome["summary"]
@@ -73,6 +73,11 @@ class Storage:
             else:
                 yield stored_period(file, self.rows, self.summary)
 
+    @property
+    def has_all_work(self) -> bool:
+        """False if the file was never closed, so that work under way at its end has no row."""
+        return self._checkpoint is None
+
     def _identify(self) -> tuple[int, ...]:
         if not isinstance(self.source, Path) or not self.source.exists():
             return ()
@@ -82,9 +87,15 @@ class Storage:
         return status.st_ino, status.st_mtime_ns
 
     def table(self, name: str, rows: slice = slice(None)) -> dict[str, NDArray[Any]]:
+        return {column: _text(values) for column, values in self.columns(name, rows).items()}
+
+    def columns(self, name: str, rows: slice = slice(None)) -> dict[str, NDArray[Any]]:
+        """As `table`, but text stays bytes, which is quicker."""
         start, stop, _ = rows.indices(self.rows[name])
         with self.open() as file:
-            return {column: _text(file[name][column][start:stop]) for column in TABLES[name]}
+            if name not in file:
+                return {column: np.empty(0, dtype_of(column)) for column in TABLES[name]}
+            return {column: file[name][column][start:stop] for column in TABLES[name]}
 
     def sensors(self) -> dict[str, NDArray[Any]]:
         with self.open() as file:
@@ -92,6 +103,13 @@ class Storage:
         if self._checkpoint:
             columns.update(zip(LEDGER, self._checkpoint.ledger, strict=True))
         return columns
+
+
+def _row_count(file: h5py.File, table: str) -> int:
+    """A kill can leave the columns of a table with different lengths."""
+    if table in COUNTED:
+        return len(file[table][TABLES[table][0]])
+    return min(len(file[table][column]) for column in TABLES[table]) if table in file else 0
 
 
 def _text(column: NDArray[Any]) -> NDArray[Any]:

@@ -11,12 +11,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.stored import stored_scenario
+from wrsn_sim.storage.measures import MEASURES, Summary
 from wrsn_sim.storage.output import partial_of
 from wrsn_sim.storage.reader import Storage
 from wrsn_sim.storage.summary import readable_summary
-from wrsn_sim.support.border import Pick, as_indices
+from wrsn_sim.support.border import Pick, as_index, as_indices
 from wrsn_sim.support.errors import InputError
+from wrsn_sim.trace import activities, outages, windows
+from wrsn_sim.trace.exact import Code, ExactReplay
+from wrsn_sim.trace.levels import histories, sensors_at
+from wrsn_sim.trace.tables import Tables, read_time
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -52,6 +56,8 @@ class Trace:
 
     def __init__(self, storage: Storage) -> None:
         self._storage = storage
+        self._tables = Tables(storage)
+        self._replay: tuple[Code, ExactReplay] | None = None  # for the code that was last given
         self.summary = storage.summary
         self.complete = storage.complete
         self.error = storage.error
@@ -66,11 +72,10 @@ class Trace:
         """The version of wrsn-sim that wrote the trace."""
         return self._storage.version
 
-    @cached_property
+    @property
     def scenario(self) -> Scenario:
         """The `Scenario` of the run. It holds the content of every input file."""
-        with self._storage.open() as file:
-            return Scenario.model_validate(stored_scenario(file))
+        return self._tables.scenario
 
     @cached_property
     def sensors(self) -> "DataFrame":
@@ -122,6 +127,103 @@ class Trace:
     def energy(self) -> "DataFrame":
         """The sampled levels in joules, with a row for each time and a column for each sensor."""
         return self.levels()
+
+    @cached_property
+    def outages(self) -> "DataFrame":
+        """A row for each time that a sensor was off, with its seconds by cause.
+
+        The columns are `sensor`, `start_s` and `end_s`, and the causes `lost_s`, `charging_s`,
+        `approaching_s`, `idle_s` and `busy_s`. Each second has the first cause that applies.
+        """
+        return _frame(outages.outages(self._tables))
+
+    @cached_property
+    def activities(self) -> "DataFrame":
+        """A row for each span of a charger's time: `charger`, `start_s`, `end_s` and `kind`.
+
+        The spans leave no gaps. `kind` is driving, dwelling, refilling or idle. In a trace that
+        was never closed, the kind of each charger's last span is unknown.
+        """
+        return _frame(activities.activities(self._tables))
+
+    def at(self, time: float | str, *, code: Code = None) -> "DataFrame":
+        """Return a row for each sensor, with the exact values of a run that is paused at `time`.
+
+        The columns are `level_j`, `capacity_j`, `on`, `requested_s` and `drain_w`. With a network,
+        there are `connected` and `next_hop` too.
+
+        Args:
+            time: Seconds since the start of the run, or a text such as `"30 d"`.
+            code: Needed only if the run used your own drain, charging law or routing. Give the
+                run's `Scenario`, or a dict from keys to your functions. Without it you get a
+                warning, and NaN for what the tables alone cannot tell.
+        """
+        seconds = self._tables.time(time, "at")
+        columns = sensors_at(self._tables, self._exact(code), seconds)
+        return _frame(columns).rename_axis(index="sensor")
+
+    def history(
+        self,
+        sensor: int,
+        start: float | str | None = None,
+        end: float | str | None = None,
+        *,
+        code: Code = None,
+    ) -> "DataFrame":
+        """Return `time_s` and `level_j` at every corner of one sensor's level.
+
+        Straight lines between the rows are exact. `start` and `end` are times as for `at`, and
+        are by default those of the run. `code` is as for `at`.
+        """
+        number = as_index(sensor, self._storage.sensor_count, "history: sensor")
+        first, last = self._tables.span(start, end, "history")
+        return _frame(histories(self._exact(code), [number], first, last)[0])
+
+    def summary_between(
+        self, start: float | str | None, end: float | str | None, *, code: Code = None
+    ) -> Summary:
+        """Return the summary of the time from `start` to `end`, as a dict.
+
+        It is that of a run with `start` as its warm-up, which stops at `end`. The times and `code`
+        are as for `at`. None stands for the start or the end of the run.
+        """
+        first, last = self._tables.span(start, end, "summary_between")
+        is_whole = (first, last) == (self.summary["warm_up_s"], self._tables.end)
+        if is_whole and not self._storage.has_all_work:  # it has what was under way too
+            return dict(self.summary)
+        (summary,) = windows.summaries(self._tables, self._exact(code), np.array([first, last]))
+        return summary
+
+    def over_time(
+        self, step: float | str, start: float | str | None = None, *, code: Code = None
+    ) -> "DataFrame":
+        """Return a row for each window of time, with `start_s`, `end_s` and its summary.
+
+        Args:
+            step: The length of a window: seconds, or a text such as `"30 d"`. The last window
+                ends with the run, and so may be shorter.
+            start: The start of the first window. The default is the end of the warm-up, so that
+                the windows add up to `summary`.
+            code: As for `at`.
+        """
+        end = self._tables.end
+        first = min(self.summary["warm_up_s"], end)
+        if start is not None:
+            first = self._tables.time(start, "over_time: start")
+        edges = windows.edges_of(first, end, read_time(step, "over_time: step", positive=True))
+        rows = list(windows.summaries(self._tables, self._exact(code), edges))
+        measures = {name: _numbers([row[name] for row in rows]) for name in MEASURES}
+        return _frame({"start_s": edges[:-1], "end_s": edges[1:]} | measures)
+
+    def _exact(self, code: Code) -> ExactReplay:
+        if self._replay is None or not _is_same(self._replay[0], code):
+            kept = dict(code) if isinstance(code, dict) else code
+            self._replay = kept, ExactReplay(self._tables, code)
+        return self._replay[1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A replay cannot be copied, so a copy of the trace makes its own."""
+        return vars(self) | {"_replay": None}
 
     def events_between(self, start: float = 0.0, end: float = np.inf) -> "DataFrame":
         """Return the rows of `events` from `start` to `end`, in seconds. Only those are read."""
@@ -189,6 +291,26 @@ class Trace:
         rows = [("planner", self.scenario.planner.name), *readable_summary(self.summary)]
         cells = (f"<tr><th>{html.escape(a)}</th><td>{html.escape(b)}</td></tr>" for a, b in rows)
         return f"<table><caption>{html.escape(self._title())}</caption>{''.join(cells)}</table>"
+
+
+def tables_of(trace: Trace) -> Tables:
+    return trace._tables
+
+
+def replay_of(trace: Trace, code: Code = None) -> ExactReplay:
+    return trace._exact(code)
+
+
+def _is_same(one: Code, other: Code) -> bool:
+    """The user's objects need not be comparable, so only the same objects count as the same."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(one[key] is other[key] for key in one)
+    return one is other
+
+
+def _numbers(values: list[Any]) -> Any:
+    """Counts stay whole numbers, unless one has no value."""
+    return np.array(values, float if None in values else None)
 
 
 def _frame(data: Any, **axes: Any) -> "DataFrame":

@@ -78,6 +78,10 @@ class Batteries:
         crossings.overwrite(self._scratch._arrays, self._arrays)
         return self._scratch
 
+    def restore(self, earlier: "Batteries") -> None:
+        """Go back to a `copy`. Events that are still in the log are forgotten."""
+        crossings.overwrite(self._arrays, earlier._arrays)
+
     @cached_property
     def _scratch(self) -> "Batteries":
         twin = Batteries.__new__(Batteries)
@@ -193,6 +197,10 @@ class Batteries:
 
     def lifetimes(self, now: float) -> Floats:
         return self._read(readings.read_lifetimes, now)
+
+    def trend(self, now: float, sensor: int) -> tuple[float, float, float]:
+        """See `readings.trend`."""
+        return readings.trend(self._records, now, sensor)
 
     def survey(self, now: float) -> Floats:
         """Return a row for each sensor, with the columns of `readings.SURVEY`."""

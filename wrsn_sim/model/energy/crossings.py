@@ -22,7 +22,7 @@ from wrsn_sim.support.jit import compiled, direct, inlined, record_type
 
 Records = Any  # a structured array
 
-REQUEST, SERVED, WITHDRAWN, OFF, ON = range(5)
+REQUEST, SERVED, WITHDRAWN, OFF, ON, RENEWED = range(6)
 LOG = record_type([("time_s", float), ("sensor", np.int64), ("kind", np.int64), ("wait_s", float)])
 LOG_ROWS = 32_768
 LOGGED, WAITING, REQUESTS, SWITCHES, DEATHS = range(5)  # places in the counts
@@ -202,6 +202,7 @@ def _serve(arrays: SensorArrays, sensor: int, now: float) -> None:
         # To policies and the trigger it is a new request. To the measures it is the same one.
         record.requested_at = now
         arrays.counts[REQUESTS] += 1
+        _log(arrays, sensor, now, RENEWED, np.nan)
     else:
         if record.requesting:
             _end_request(arrays, sensor, now, SERVED, now - record.waiting_since)

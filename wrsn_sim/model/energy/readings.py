@@ -3,8 +3,8 @@
 import math
 
 from wrsn_sim.model.charger import LACKING, PLANNED
-from wrsn_sim.model.energy.crossings import Records
-from wrsn_sim.model.energy.record import Record, demand_of, reading
+from wrsn_sim.model.energy.crossings import INSTANT, Records
+from wrsn_sim.model.energy.record import Record, demand_of, rates, reading
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.jit import compiled, direct, inlined
 
@@ -58,6 +58,24 @@ def read_survey(records: Records, now: float, rows: Floats) -> None:
         row[WAITED] = now - record.requested_at if record.requesting else 0.0
         row[IS_WAITING] = record.requesting and not record.claims
         row[IS_FREE] = (record.on or record.revives) and not record.claims
+
+
+@direct
+@compiled
+def trend(records: Records, now: float, sensor: int) -> tuple[float, float, float]:
+    """Return a sensor's level, the watts with which that rises, and the latest time of a corner."""
+    record = records[sensor]
+    level, capacity, _ = reading(record, now)
+    received, harvested, consumed = rates(record)
+    net = received + harvested - consumed
+    fading = record.fade * consumed if record.capacity > record.min_capacity else 0.0
+    crossing = record.since + record.delay
+    if net + fading <= 0:
+        return level, net, crossing
+    full_at = now + (capacity - level) / (net + fading)
+    if full_at <= now * INSTANT or level * INSTANT >= capacity:
+        return level, -fading, crossing
+    return level, net, min(crossing, full_at)
 
 
 @inlined

@@ -1,0 +1,141 @@
+"""What a trace answers is what the run did, over fleets, networks, sun, failures and policies."""
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+import wrsn_sim as wrsn
+from tests.policies.random_actions import for_a_mix
+from tests.simulation.mixes import scenarios
+from tests.support import no_warning
+from wrsn_sim.storage.measures import TOTALS
+from wrsn_sim.trace.check import check
+from wrsn_sim.trace.trace import replay_of, tables_of
+
+CAUSES = ["lost_s", "charging_s", "approaching_s", "idle_s", "busy_s"]
+failures = st.lists(
+    st.fixed_dictionaries({"time": st.integers(0, 40_000), "sensors": st.just([1, 2])}), max_size=1
+)
+shares = st.lists(st.floats(0, 1), min_size=1, max_size=4)
+
+
+def assert_at_is_the_paused_run(trace, states):
+    for state in states:
+        found = trace.at(state.time)
+        expected = {
+            "level_j": state.levels,
+            "capacity_j": state.capacities,
+            "on": state.on,
+            "requested_s": state.requested_at,
+            "drain_w": state.drain_rates,
+            "connected": state.connected,
+            "next_hop": state.next_hop,
+        }
+        assert list(found) == list(expected)
+        for name, values in expected.items():
+            assert found[name].to_numpy(float) == approx(values * 1.0, abs=1e-8, nan_ok=True), name
+
+
+def assert_history_is_exact(trace):
+    curve = trace.history(1)
+    assert (np.diff(curve.time_s) > 0).all()
+    samples = trace.energy[1]
+    assert np.interp(samples.index, curve.time_s, curve.level_j) == approx(samples, abs=1e-7)
+
+
+def assert_causes_add_up(trace):
+    outages = trace.outages
+    assert (outages[CAUSES].to_numpy() >= 0).all()
+    seconds = outages[CAUSES].sum(axis=1).to_numpy()
+    assert seconds == approx((outages.end_s - outages.start_s).to_numpy(), abs=1e-6)
+    by_sensor = np.bincount(outages.sensor, seconds, len(trace.sensors))
+    assert by_sensor == approx(trace.sensors.off_s.to_numpy(), abs=1e-6)
+
+
+def assert_causes_are_those_of_single_moments(trace):
+    """By the plain definition, at many moments of the longest outage."""
+    if trace.outages.empty:
+        return
+    outage = trace.outages.loc[(trace.outages.end_s - trace.outages.start_s).idxmax()]
+    moments = np.linspace(outage.start_s, outage.end_s, 4001)[1::2, None]
+
+    def within(starts, ends):
+        return ((np.asarray(starts) <= moments) & (moments < np.asarray(ends))).any(axis=1)
+
+    scenario = trace.scenario
+    stops = trace.stops[np.array([outage.sensor in one for one in trace.stops.members], bool)]
+    arrivals = set(zip(stops.charger, stops.arrive_s, strict=True))
+    legs = trace.legs
+    legs = legs[
+        np.array([one in arrivals for one in zip(legs.charger, legs.end_s, strict=True)], bool)
+    ]
+    failed = [one.time for one in scenario.failures if outage.sensor in one.sensors]
+    idle = trace.activities.query("kind == 'idle'")
+    metres = np.hypot(*trace.sensors.loc[int(outage.sensor), ["x", "y"]].to_numpy(float))
+    applies = [
+        within(failed if scenario.sensors.revive else [0], np.inf),
+        within(stops.arrive_s, stops.arrive_s + stops.dwell_s),
+        within(legs.start_s, legs.end_s),
+        within(idle.start_s, idle.end_s)
+        & (2 * 5.59 * metres <= 0.99 * (scenario.charger.capacity or 1e9)),
+        np.ones(len(moments), bool),
+    ]
+    length = outage.end_s - outage.start_s
+    sampled = np.bincount(np.argmax(applies, axis=0), minlength=5) / len(moments) * length
+    assert outage[CAUSES].to_numpy(float) == approx(sampled, abs=0.02 * length)
+
+
+def assert_activities_fill_the_run(trace):
+    end = trace.summary["end_time_s"]
+    for _, own in trace.activities.groupby("charger"):
+        assert [0, *own.end_s] == [*own.start_s, end] and (own.end_s > own.start_s).all()
+    busy = trace.activities.query("kind != 'idle'")
+    whole = (trace.summary["utilisation"] or 0) * end * trace.scenario.charger.count
+    assert (busy.end_s - busy.start_s).sum() == approx(whole, abs=1e-6)
+
+
+def assert_windows_add_up(trace):
+    windows = trace.over_time(3100)
+    if not trace.summary["end_time_s"]:
+        return
+    for name in set(TOTALS) - {"requests", "unanswered"}:  # a request may stand in several windows
+        assert windows[name].sum() == approx(trace.summary[name], abs=1e-6), name
+    for name in ("availability", "connectivity", "coverage"):
+        mean = np.average(windows[name], weights=windows.end_s - windows.start_s)
+        assert mean == approx(trace.summary[name], abs=1e-9), name
+
+
+@settings(max_examples=60)
+@given(scenarios, failures, st.booleans(), shares)
+def test_a_trace_answers_as_its_run_would(scenario, failures, is_random, shares):
+    scenario |= {"failures": failures}
+
+    def planner():
+        return for_a_mix(scenario, stops=2) if is_random else None
+
+    trace = wrsn.simulate(scenario, planner())
+    end = trace.summary["end_time_s"]
+    instants = [
+        0,
+        *(trace.stops.arrive_s + trace.stops.dwell_s),
+        *(one["time"] for one in failures),
+    ]
+    times = [one * end for one in shares] + [
+        min(instants[int(one * (len(instants) - 1))], end) for one in shares
+    ]
+    warm_up = 0.9 * times[0]
+    with wrsn.Simulation(scenario | {"warm_up": warm_up}, planner()) as run:
+        states = [run.advance(time) for time in sorted(times)]
+        warmed = run.finish()
+    with no_warning("replay"):
+        assert_at_is_the_paused_run(warmed, [*states[::2], *states[::-1]])
+        window = trace.summary_between(warm_up, end)
+        for name, value in warmed.summary.items():
+            assert window[name] == (value if value is None else approx(value, 1e-8, 1e-7)), name
+        assert_windows_add_up(trace)
+    assert_history_is_exact(trace)
+    assert_causes_add_up(trace)
+    assert_causes_are_those_of_single_moments(trace)
+    assert_activities_fill_the_run(trace)
+    assert check(tables_of(warmed), lambda: replay_of(warmed)) == (None, [])

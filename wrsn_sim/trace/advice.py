@@ -1,0 +1,48 @@
+"""One line on why the sensors of a run were off, and what to try."""
+
+import numpy as np
+
+from wrsn_sim.trace.outages import CAUSES, chargers_in_reach, outages
+from wrsn_sim.trace.tables import Tables
+
+# What was the case, and the keys that would change it.
+_WORDS = {
+    "lost_s": (
+        "they could not restart",
+        "Try to reach them sooner, with a higher sensors.request_level",
+    ),
+    "charging_s": ("a charger was already charging them", "Try a higher charger.power"),
+    "approaching_s": ("a charger was on its way to them", "Try a higher charger.speed"),
+    "idle_s": (
+        "a charger stood idle",
+        "Try a lower trigger.count, a trigger.max_wait, or a higher sensors.request_level",
+    ),
+    "busy_s": ("every charger was at other work", "Try a higher charger.count, or another planner"),
+}
+
+
+def why_off(tables: Tables) -> str | None:
+    """Return the main cause after the warm-up, or None if no sensor was off then."""
+    found = outages(tables, since=tables.scenario.warm_up)
+    seconds = {cause: float(found[cause].sum()) for cause in CAUSES}
+    total = sum(seconds.values())
+    if not total:
+        return None
+    cause = max(seconds, key=seconds.__getitem__)
+    words, advice = _WORDS[cause]
+    blamed = found["sensor"][found[cause] > 0]
+    shares = found[cause][found[cause] > 0] / seconds[cause]
+    if cause == "lost_s" and shares[np.isfinite(tables.failure_times[blamed])].sum() > 0.5:
+        words = "they had failed"
+        advice = "No charger can mend that: see the key failures"
+    elif cause == "busy_s" and not tables.chargers:
+        words = "there was no charger"
+        advice = "Try charger.count=1"
+    elif cause == "busy_s" and shares[~chargers_in_reach(tables)[blamed].any(axis=1)].sum() > 0.5:
+        words = "no charger's battery lasts there and back"
+        advice = "Try a higher charger.capacity"
+    affected = len(np.unique(found["sensor"][sum(found[one] for one in CAUSES) > 0]))
+    return (
+        f"{affected:,} of {tables.sensor_count:,} sensors went off. For "
+        f"{seconds[cause] / total:.0%} of their time off, {words}. {advice}."
+    )
