@@ -24,8 +24,8 @@ from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.support.units import DAY, readable, readable_unit
-from wrsn_sim.trace.replay import replay_levels
-from wrsn_sim.trace.trace import Trace
+from wrsn_sim.trace.levels import levels_at
+from wrsn_sim.trace.trace import Trace, replay_of
 
 USUAL_ROUNDS = 3
 MOVING_SHARE = 0.6  # of the frames; a charger is on the move for little of the time
@@ -103,12 +103,13 @@ def _frame_times(trace: Trace, start: float, end: float | None, frames: int) -> 
 
 
 def _levels(trace: Trace, times: Floats) -> Floats:
-    try:
-        return replay_levels(trace, times)
-    except InputError:
-        warn("The trace's own drain, law or routing cannot be loaded, so levels come from samples.")
-        samples = trace.energy
-        return np.array([np.interp(times, samples.index, own) for own in samples.to_numpy().T]).T
+    replay = replay_of(trace)
+    levels = levels_at(replay, times)
+    if len(levels) == len(times):
+        return levels
+    warn(f"{replay.doubt} So the levels are interpolated between the stored samples.")
+    samples = trace.energy
+    return np.array([np.interp(times, samples.index, own) for own in samples.to_numpy().T]).T
 
 
 def _set_trails(trails: LineCollection, tracks: list[Track], times: Floats) -> None:

@@ -10,9 +10,8 @@ from wrsn_sim.plots.pacing import SlowMotion, paced_times
 from wrsn_sim.plots.places import charger_count
 from wrsn_sim.plots.tracks import activity_tables, spans_of
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.replay import replay_levels
-from wrsn_sim.trace.trace import Trace
+from wrsn_sim.trace.levels import levels_at
+from wrsn_sim.trace.trace import Trace, replay_of
 
 FEWEST_FRAMES = 1000
 MOST_FRAMES = 30_000
@@ -23,8 +22,6 @@ MOVING_SHARE = 0.45  # of the frames
 CHARGING_SHARE = 0.2
 MOST_REPLAYED_STOPS = 500_000
 MOST_REPLAYED_PAIRS = 200_000_000  # stops × sensors; more would take minutes
-CHECKS = 50  # stored samples that the replay is held against
-TOLERANCE = 1e-3  # of a capacity
 
 
 class Frames(NamedTuple):
@@ -89,17 +86,8 @@ def _replayed_levels(trace: Trace, times: Floats) -> tuple[Floats, Floats]:
     nothing = np.empty(0), np.empty((0, len(trace.sensors)))
     if len(trace.stops) > min(MOST_REPLAYED_STOPS, MOST_REPLAYED_PAIRS / len(trace.sensors)):
         return nothing
-    check_times, expected = _stored_levels(trace, CHECKS)
-    asked = np.union1d(times, check_times)
-    try:
-        levels = replay_levels(trace, asked)
-    except InputError:  # a user's drain, law or routing is not stored in the trace
-        return nothing
-    errors = np.abs(levels[np.searchsorted(asked, check_times)] - expected)
-    agrees = (errors <= TOLERANCE * trace.sensors["capacity_j"].to_numpy()).all(axis=1)
-    trusted = check_times[np.logical_and.accumulate(agrees)]
-    times = times[times <= trusted.max(initial=-math.inf)]
-    return times, levels[np.searchsorted(asked, times)]
+    levels = levels_at(replay_of(trace), times)
+    return (times[: len(levels)], levels) if len(levels) else nothing
 
 
 def _stored_levels(trace: Trace, most: int) -> tuple[Floats, Floats]:
