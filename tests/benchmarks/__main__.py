@@ -17,6 +17,7 @@ NAMES = (
     "learning",
     "network",
     "scale",
+    "questions",
     "measured",
     "planners",
     "tours",

@@ -251,6 +251,7 @@ def test_a_true_trace_passes_its_check(busy_trace):
         ("rounds/length_m", 0, -1.0, "Round 0"),
         ("sensors/received_j", 4, 1.0, "ledger of sensor 4"),
         ("sensors/off_s", 4, 10.0, "Sensor 4 has the off_s"),
+        ("sensors/initial_drain_w", 4, 1.0, "initial_drain_w"),
         ("sensors/x", 4, 1.0, "Sensor 4 has the x"),
         ("energy/level_j", (500, 7), 1.0, "sensor 7"),
         ("events/sensor", 0, 1, "of `events`"),

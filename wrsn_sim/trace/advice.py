@@ -5,6 +5,7 @@ import numpy as np
 from wrsn_sim.trace.outages import CAUSES, chargers_in_reach, outages
 from wrsn_sim.trace.tables import Tables
 
+BUSY = 0.75  # of the time: chargers that work more would gain little from earlier requests
 # What was the case, and the keys that would change it.
 _WORDS = {
     "lost_s": (
@@ -35,9 +36,11 @@ def why_off(tables: Tables) -> str | None:
     if cause == "lost_s" and shares[np.isfinite(tables.failure_times[blamed])].sum() > 0.5:
         words = "they had failed"
         advice = "No charger can mend that: see the key failures"
-    elif cause == "busy_s" and not tables.chargers:
-        words = "there was no charger"
+    elif not tables.chargers:
+        words = words if cause == "lost_s" else "there was no charger"
         advice = "Try charger.count=1"
+    elif cause == "lost_s" and (tables.storage.summary["utilisation"] or 0) > BUSY:
+        advice = f"The chargers were busy, so {_WORDS['busy_s'][1].lower()}"
     elif cause == "busy_s" and shares[~chargers_in_reach(tables)[blamed].any(axis=1)].sum() > 0.5:
         words = "no charger's battery lasts there and back"
         advice = "Try a higher charger.capacity"

@@ -103,6 +103,10 @@ def _event_faults(tables: Tables) -> Iterator[str]:
             f"Row {row} of `events` has a wait of {events['wait_s'][row]:.10g} s, but its request "
             f"was {waits[place]:.10g} s old."
         )
+    standing = np.full(tables.sensor_count, np.nan)
+    lasts = rows[opens & np.append(sensors[1:] != sensors[:-1], True)[: len(rows)]]
+    standing[events["sensor"][lasts]] = times[lasts]
+    yield from _column_faults(tables, "requested_s", standing, 1.0, "its events give")
 
 
 def _ledger_faults(tables: Tables) -> Iterator[str]:
@@ -137,7 +141,10 @@ def _replay_faults(tables: Tables, exact: ExactReplay) -> Iterator[str]:
             return
         ledger = replay.batteries.ledger(tables.end)
     world = exact.world
+    with exact.at(0.0) as start:
+        drains = start.batteries.drain_rates() if start else tables["sensors"]["initial_drain_w"]
     given = {
+        "initial_drain_w": drains,
         "x": world.positions[:, 0],
         "y": world.positions[:, 1],
         "capacity_j": world.sensors.capacity,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wrsn_sim.engine.surroundings import Surroundings
+from wrsn_sim.model.energy.crossings import INSTANT
 from wrsn_sim.model.topology import ROUTINGS
 from wrsn_sim.scenario.loading import load_scenario
 from wrsn_sim.scenario.schema import Scenario, drains
@@ -51,6 +52,11 @@ class ExactReplay:
             self.mismatch = self.doubt = "The trace and its scenario differ in their sensors."
             return
         self._happenings = Happenings(tables)
+        # A crossing may be moved within its instant, and a charger goes on sending meanwhile.
+        watts = sum(map(self.world.field.charge_rates, tables.chargers))
+        self._tolerance = (
+            TOLERANCE * self.world.sensors.capacity + (INSTANT - 1) * tables.end * watts
+        )
         self.exact_until = tables.end
         self._compare_with_samples()
 
@@ -102,13 +108,12 @@ class ExactReplay:
 
     def _follow_samples(self, until: float) -> None:
         """Go to each sample up to that time, and stop at the first that differs."""
-        tolerance = TOLERANCE * self.world.sensors.capacity
         while self._sample and self._sample[0] <= until:
             time, stored = self._sample
             if time >= self._replay.now:
                 self._replay.go_to(time)
                 levels = self._replay.batteries.levels(time)
-                is_right = np.abs(levels - stored) <= tolerance
+                is_right = np.abs(levels - stored) <= self._tolerance
                 if not is_right.all():
                     sensor = int(is_right.argmin())
                     self._note_mismatch(time, sensor, levels[sensor], stored[sensor])

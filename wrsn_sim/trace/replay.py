@@ -77,6 +77,8 @@ class Replay:
     def __init__(self, world: World, happenings: Happenings) -> None:
         self.now = 0.0
         self.batteries = Batteries(world.sensors, lambda log: None)
+        # Requests change no level. To withdraw one would add rounding that the run lacks.
+        self.batteries.hold(self.batteries.everyone.tolist(), 1)
         self._world = world
         self._happenings = happenings
         self._happened = 0
