@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import wrsn_sim as wrsn
+from tests.study.invented import invented
 from tests.support import CASES, cli
 from wrsn_sim.files.yaml_text import read_yaml
 from wrsn_sim.scenario.readable import scenario_yaml
@@ -39,6 +40,31 @@ def test_it_opens_with_one_marked_table_and_labels_stay_text():
     page = open_part(wrsn.report("s").read_text("utf-8"))
     assert page.count("<table") == 1 and page.index("<b>") < page.index("<img")
     assert "<script" not in page and f"{html.escape(label)}!" in page
+
+
+def test_each_seed_is_a_point_that_leads_to_its_run():
+    changes = {"drain": [{"kind": "constant", "power": {"uniform": ["1 mW", "5 mW"]}}]}
+    runs = wrsn.compare(ONE, "sc", 2, "a b", overrides=changes, jobs=1)
+    page = wrsn.report("a b", "elsewhere.html").read_text("utf-8")
+    points = re.findall(r'<a href="#(run-\d)"><title>seed (\d): ([\d.]+)</title>', page)[:2]
+    assert [float(value) for *_, value in points] == pytest.approx(runs.energy_j / 1000, rel=1e-3)
+    for (anchor, seed, _), trace in zip(points, runs.trace, strict=True):
+        row = re.search(f'<tr id="{anchor}">.*', page)[0]
+        assert f"<td>{seed}</td>" in row and f'href="a%20b/{Path(trace).name}"' in row
+    assert cli("report", "a b", "--runs").status == 0
+    links = re.findall(r'<a href="([^"]+)"><title>', Path("a b/report.html").read_text("utf-8"))
+    assert links and all(
+        Path("a b", link).suffix == ".html" and Path("a b", link).is_file() for link in links
+    )
+
+
+def test_decimal_points_line_up():
+    runs = invented("deaths", a=[1200, 1300, 1250], b=[3.1, 3.2, 3.3], c=[20, 31, 25])
+    cells = re.findall(
+        r"padding-right:(\d+)ch\">(.*?)</td>", wrsn.table(runs, "deaths")._repr_html_()
+    )
+    after_units = [len(re.sub(r"^(<b>)?[\d,]+|</b>", "", text)) + int(pad) for pad, text in cells]
+    assert len(after_units) == 3 and len(set(after_units)) == 1
 
 
 def test_planners_that_do_the_same_get_no_plot():

@@ -17,11 +17,16 @@ def report(
     path: Annotated[Path, Argument(metavar="PATH", help="A trace, or a study's folder.")],
     out: Annotated[Path | None, Option(metavar="F.html", help="Default: beside the input.")] = None,
     json: options.Json = False,
+    runs: Annotated[
+        bool, Option("--runs", help="For a study, write a page for each run too, and link them.")
+    ] = False,
 ) -> None:
     """Write one HTML page about a trace or a study."""
     with working():
         from wrsn_sim.plots import pages
 
+        if runs:
+            pages.report_runs(path)
         page = pages.report(path, out)
     _show_path("report", page, json)
 

@@ -22,7 +22,9 @@ class Spans(NamedTuple):
     row: Indices  # in the table `legs`, `stops` or `refills`, as the kind says
 
     def only(self, rows: Indices | Mask) -> "Spans":
-        return self._make(column[rows] for column in self)
+        return Spans(
+            self.charger[rows], self.start[rows], self.end[rows], self.kind[rows], self.row[rows]
+        )
 
 
 def work_of(tables: Tables) -> Spans:

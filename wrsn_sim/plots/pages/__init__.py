@@ -12,6 +12,7 @@ from wrsn_sim.plots.style import save, suffix_of
 from wrsn_sim.storage.disk import write_whole
 from wrsn_sim.study import store
 from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.progress import progress_bar
 from wrsn_sim.support.version import __version__
 from wrsn_sim.trace.trace import Trace, load_trace
 
@@ -36,10 +37,21 @@ def report(
     if not path.is_dir():
         return _run_page(load_trace(path), path, page)
     study = store.read_study(path)
-    written = _write(page or path / store.REPORT, "study.html", path, study_content(study))
+    place = page or path / store.REPORT
+    written = _write(place, "study.html", path, study_content(study, place.parent))
     if page is None and not all(record["error"] for record in study.records):
         save(headline_figure(study.as_table()), path / store.FIGURE)
     return written
+
+
+def report_runs(folder: Path) -> None:
+    """Write the page of each finished run of a study, beside its trace."""
+    records = store.read_study(folder.expanduser()).records
+    traces = dict.fromkeys(record["trace"] for record in records if not record["error"])
+    with progress_bar(len(traces), "pages", True) as bar:
+        for trace in traces:
+            report(trace)
+            bar.update()
 
 
 def _run_page(trace: Trace, path: Path | None, out: Path | None) -> Path:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,16 +12,18 @@ from matplotlib.figure import Figure
 from wrsn_sim import plots
 from wrsn_sim.plots.estimates import axis_for
 from wrsn_sim.plots.pages.parts import Picture, picture
+from wrsn_sim.plots.pages.seeds import seeds_content
 from wrsn_sim.plots.style import new_figure
 from wrsn_sim.scenario.readable import scenario_yaml
 from wrsn_sim.study.columns import label_of, own_measures, service_measure, varying_columns
 from wrsn_sim.study.doubts import doubts
 from wrsn_sim.study.records import Study
-from wrsn_sim.study.results import result_tables
+from wrsn_sim.study.results import TextTable, result_tables
 from wrsn_sim.study.samples import ROUNDING
 from wrsn_sim.study.statistics import means
 from wrsn_sim.study.survival import why_no_estimate
 from wrsn_sim.study.table import laid_out, usual_measures
+from wrsn_sim.study.table.layout import Cell, Layout, Line
 from wrsn_sim.study.table.text import as_html
 from wrsn_sim.support.errors import InputError, WrsnWarning
 from wrsn_sim.trace.trace import load_trace
@@ -36,7 +39,8 @@ PLOTTED = (
 )  # fmt: skip
 
 
-def study_content(study: Study) -> dict[str, Any]:
+def study_content(study: Study, folder: Path) -> dict[str, Any]:
+    """`folder` is where the page goes."""
     runs = study.as_table()
     done = runs[runs["error"].isna()]
     problems = [*_failures(runs), *study.measure_faults()]
@@ -45,8 +49,14 @@ def study_content(study: Study) -> dict[str, Any]:
         return content | {"pictures": []}
     content["scenario"] = _first_scenario(done)
     content["pictures"] = list(_pictures(done))
-    content["tables"] = list(result_tables(runs))
-    return content | _answer(runs)
+    content["tables"] = list(map(_detail, result_tables(runs)))
+    return content | _answer(runs) | seeds_content(done, usual_measures(runs), folder)
+
+
+def _detail(table: TextTable) -> str:
+    lines = [Line([name], list(map(Cell, texts))) for name, *texts in table.rows]
+    notes = [table.note] if table.note else []
+    return as_html(Layout(table.title, table.header[:1], table.header[1:], [lines], notes))
 
 
 def headline_figure(runs: "DataFrame") -> Figure:

@@ -4,11 +4,13 @@ import html
 import re
 from collections.abc import Callable
 
-from wrsn_sim.study.table.layout import DAGGER, Cell, Layout
+from wrsn_sim.study.table.layout import DAGGER, Cell, Layout, Line
 from wrsn_sim.study.table.marks import BEST, TIED
 from wrsn_sim.support.terminal import aligned, inert
 
 _RULE = "border-top:1px solid #888"
+_NUMBER = "text-align:right;white-space:nowrap;font-family:monospace,monospace"
+_WHOLE_PART = re.compile(r"\D*[\d,]*")
 
 
 def as_text(layout: Layout) -> str:
@@ -35,9 +37,20 @@ def as_markdown(layout: Layout) -> str:
 
 
 def as_html(layout: Layout) -> str:
-    def shown(cell: Cell) -> str:
+    every_line = [line for block in layout.blocks for line in block]
+    longest_tails = [
+        max(map(_tail, cells)) for cells in zip(*(one.cells for one in every_line), strict=True)
+    ]
+
+    def shown(cell: Cell, longest_tail: int) -> str:
+        """All characters are equally wide, so the padding puts the decimal points in line."""
         text = _marked(html.escape(cell.text), cell.mark, bold="<b>{}</b>")
-        return f'<td style="text-align:right;white-space:nowrap">{text}</td>'
+        padding = f"padding-right:{longest_tail - _tail(cell) + 1}ch"
+        return f'<td style="{_NUMBER};{padding}">{text}</td>'
+
+    def row(line: Line) -> str:
+        cells = [*map(heading, line.names), *map(shown, line.cells, longest_tails)]
+        return f"<tr>{''.join(cells)}</tr>"
 
     def heading(text: str, scope: str = "row", side: str = "left") -> str:
         return f'<th scope="{scope}" style="text-align:{side}">{html.escape(text)}</th>'
@@ -47,13 +60,17 @@ def as_html(layout: Layout) -> str:
     parts = [f"<caption>{html.escape(layout.title)}</caption>"] if layout.title else []
     parts.append(f"<thead><tr>{''.join(header)}</tr></thead>")
     for block in layout.blocks:
-        lines = _body(layout._replace(blocks=[block]), heading, shown)
-        rows = "\n".join(f"<tr>{''.join(line)}</tr>" for line in lines)
+        rows = "\n".join(map(row, block))
         parts.append(f'<tbody style="{_RULE}">\n{rows}\n</tbody>')
     table = "\n".join(["<table>", *parts, "</table>"])
     note = f"<p><small>{html.escape(' '.join(layout.notes))}</small></p>" if layout.notes else ""
     # The classes keep a notebook from reading $ in a label as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{table}{note}</div>'
+
+
+def _tail(cell: Cell) -> int:
+    """Return the number of characters that follow the whole part of the cell's first number."""
+    return len(_WHOLE_PART.sub("", cell.text, count=1)) + (cell.mark == TIED)
 
 
 def _marked(text: str, mark: str, bold: str) -> str:
