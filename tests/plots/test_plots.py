@@ -63,7 +63,8 @@ def test_the_field_shows_routes(ax):
 
 def test_levels_and_sensors_alive_are_in_the_units_of_their_labels(ax):
     trace = run_one(charger__count=0, horizon="4 h")
-    assert line(plots.plot_levels(trace, ax=ax), "sensor 0")[250] == approx([1, 6.4])
+    corners = line(plots.plot_levels(trace, ax=ax), "sensor 0")
+    assert corners == approx(np.array([[0, 10], [10_000 / 3600, 0], [4, 0]]))
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("time (h)", "level (J)")
     alive = line(plots.plot_alive(trace, Figure().subplots()), "on")
     assert alive == approx(np.array([[0, 100], [10_000 / 3600, 0], [4, 0]]))

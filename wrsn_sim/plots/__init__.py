@@ -7,8 +7,11 @@ from wrsn_sim.plots.comparisons import (
     plot_sweep,
     plot_tradeoff,
 )
-from wrsn_sim.plots.histories import plot_alive, plot_coverage, plot_levels, plot_off, plot_timeline
+from wrsn_sim.plots.histories import plot_alive, plot_coverage, plot_off, plot_timeline
+from wrsn_sim.plots.levels import plot_levels
 from wrsn_sim.plots.maps import plot_field, plot_plan, plot_round
+from wrsn_sim.plots.outages import plot_outages
+from wrsn_sim.plots.over_time import plot_over_time
 
 __all__ = [
     "plot_alive",
@@ -18,6 +21,8 @@ __all__ = [
     "plot_levels",
     "plot_means",
     "plot_off",
+    "plot_outages",
+    "plot_over_time",
     "plot_plan",
     "plot_round",
     "plot_survival",

@@ -31,13 +31,13 @@ def means_on_axis(ax: Axes, which: str, runs: "DataFrame", measure: str) -> "Dat
     words = f"{label.words}, restricted mean" if is_restricted else text(label.words)
     shown = label._replace(words=words, unit=text(label.unit))
     size = label_axis(ax, which, shown, found["mean"].abs().max())
-    least, most = _possible_range(runs, measure)
+    least, most = possible_range(runs, measure)
     for end in ("mean", "low", "high"):
         found[end] = found[end].astype(float).clip(least, most) / size
     return found
 
 
-def _possible_range(runs: "DataFrame", measure: str) -> tuple[int | None, int | None]:
+def possible_range(runs: "DataFrame", measure: str) -> tuple[int | None, int | None]:
     """Return the least and the most that a measure can be. None stands for no limit."""
     if is_share(runs, measure):
         return 0, 1

@@ -1,14 +1,15 @@
 """One run over time."""
 
-from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from wrsn_sim.plots.estimates import note_above
 from wrsn_sim.plots.places import charger_count
 from wrsn_sim.plots.sensor_states import network_steps, off_steps, unconnected_steps
-from wrsn_sim.plots.steps import Steps
+from wrsn_sim.plots.steps import Steps, is_dense
 from wrsn_sim.plots.style import (
     BLUE,
     GREEN,
@@ -16,44 +17,26 @@ from wrsn_sim.plots.style import (
     ORANGE,
     RED,
     TEXT_SIZE,
+    Style,
     axes,
-    label_axis,
     legend_below,
-    text,
+    time_axis,
 )
 from wrsn_sim.plots.tracks import activity_tables, spans_of
-from wrsn_sim.storage.labels import Label
+from wrsn_sim.plots.windows import round_step, step_name
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.trace.trace import Trace
+from wrsn_sim.trace.windows import edges_of
 
-MOST_LINES = 8
-MOST_STEPS = 4000  # more are drawn as their range in each slice of time
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MOST_STEPS = 4000  # more are drawn as their mean and range in each slice of time
 SLICES = 600
+BARS_PER_LINE = 2  # bars stay readable at twice the density of a line
 BAR_HEIGHT = 0.8  # of a charger's row in the timeline
-
-
-def plot_levels(trace: Trace, sensors: Sequence[int] | None = None, ax: Axes | None = None) -> Axes:
-    """The sampled levels of a few sensors, or the spread of many.
-
-    `sensors` are their numbers, counted from 0. The default is all.
-    """
-    ax = axes(ax)
-    levels = trace.levels(sensors=sensors)
-    times = levels.index.to_numpy() / _time_axis(ax, trace)
-    values = levels.to_numpy()
-    values = values / label_axis(ax, "y", Label("level", "J"), values.max())
-    if values.shape[1] <= MOST_LINES:
-        for sensor, own in zip(levels.columns, values.T, strict=True):
-            ax.plot(times, own, linewidth=0.9, label=f"sensor {text(trace.sensors['id'][sensor])}")
-    else:
-        least, low, median, high, most = np.quantile(values, [0, 0.25, 0.5, 0.75, 1], axis=1)
-        ax.fill_between(times, least, most, color=BLUE, alpha=0.15, linewidth=0, label="all")
-        ax.fill_between(times, low, high, color=BLUE, alpha=0.35, linewidth=0, label="middle half")
-        ax.plot(times, median, color=BLUE, linewidth=0.9, label="median")
-    ax.set_ylim(bottom=0)
-    legend_below(ax)
-    return ax
+ACTIVITY_COLOURS = {"moving": BLUE, "charging": GREEN, "refilling": GREY}  # none is a charger's
 
 
 def plot_alive(trace: Trace, ax: Axes | None = None) -> Axes:
@@ -114,29 +97,42 @@ def plot_timeline(
 ) -> Axes:
     """What each charger does from `start` to `end`, in seconds. The default is the whole run.
 
-    Time is cut into slices. A bar's height is the share of its slice that went to that work.
+    Time is cut into slices, which are wider if there are many rounds. A bar's height is the share
+    of its slice that went to that work.
     """
     ax = axes(ax)
     chargers = charger_count(trace)
     end = trace.summary["end_time_s"] if end is None else end
-    size = _time_axis(ax, trace, start, end)
-    edges = np.linspace(start, end or 1.0, SLICES + 1)
+    size = time_axis(ax, start, end)
     tables = activity_tables(trace)
-    colours = (BLUE, ORANGE, GREY)
+    edges = _slices(tables["charging"], start, end or 1.0)
     for charger in range(chargers):
-        floor = np.full(SLICES, charger - BAR_HEIGHT / 2)
+        floor = np.full(len(edges) - 1, charger - BAR_HEIGHT / 2)
         ax.axhspan(charger - BAR_HEIGHT / 2, charger + BAR_HEIGHT / 2, color="#f3f3f3", linewidth=0)
-        for (name, table), colour in zip(tables.items(), colours, strict=True):
+        for name, table in tables.items():
+            colour = ACTIVITY_COLOURS[name]
             spans = spans_of(table[table["charger"] == charger])
             top = floor + BAR_HEIGHT * _busy_shares(spans, edges)
             label = name if charger == 0 and len(table) else None
-            ax.stairs(top, edges / size, baseline=floor, fill=True, color=colour, label=label)
+            ax.stairs(top, edges / size, baseline=floor, fill=True, color=colour, lw=0, label=label)
             floor = top
     ax.set_ylim(-0.5, max(chargers, 1) - 0.5)
     ax.set(ylabel="charger", yticks=range(0, chargers, chargers // 12 + 1))
+    if len(edges) <= SLICES:
+        note_above(ax, f"shares of time in windows of {step_name(edges[1] - edges[0])}")
     if len(trace.legs) or len(trace.stops):
         legend_below(ax)
     return ax
+
+
+def _slices(stops: "DataFrame", start: float, end: float) -> Floats:
+    """Return the edges of thin slices, or of wide ones if a charger's bars would merge."""
+    edges = np.linspace(start, end, SLICES + 1)
+    for _, own in stops.groupby("charger"):
+        shares = _busy_shares(spans_of(own), edges)
+        if is_dense(shares, np.ptp(shares) * BARS_PER_LINE):
+            return edges_of(start, end, round_step(end - start))
+    return edges
 
 
 def _busy_shares(spans: Floats, edges: Floats) -> Floats:
@@ -150,32 +146,19 @@ def _busy_shares(spans: Floats, edges: Floats) -> Floats:
 
 
 def _draw_steps(ax: Axes, trace: Trace, steps: Steps, colour: str, label: str) -> None:
-    size = _time_axis(ax, trace)
+    """Too many or too dense steps become means, in a band from the lowest to the highest."""
     end = trace.summary["end_time_s"]
-    if len(steps.times) <= MOST_STEPS:
+    size = time_axis(ax, 0.0, end)
+    lasting = steps.lasting()
+    is_ink = is_dense(lasting.values, np.ptp(lasting.values))
+    if len(steps.times) <= MOST_STEPS and not is_ink:
         times = np.append(steps.times, end) / size
         values = np.append(steps.values, steps.values[-1])
         ax.step(times, values, where="post", color=colour, linewidth=1, label=label)
-    else:
-        edges = np.linspace(0, end, SLICES + 1)
-        ax.stairs(
-            steps.most(edges),
-            edges / size,
-            baseline=steps.least(edges),
-            fill=True,
-            color=colour,
-            alpha=0.7,
-            linewidth=0.6,
-            edgecolor=colour,
-            label=label,
-        )
-
-
-def _time_axis(ax: Axes, trace: Trace, start: float = 0.0, end: float | None = None) -> float:
-    """Name and limit the x axis, and return the seconds in its unit."""
-    if end is None:
-        end = trace.summary["end_time_s"]
-    end = end or 1.0  # a run can end at time 0
-    size = label_axis(ax, "x", Label("time", "s"), end)
-    ax.set_xlim(start / size, end / size)
-    return size
+        return
+    step = round_step(end) if is_ink else (end or 1.0) / SLICES
+    edges = edges_of(0.0, end or 1.0, step)
+    band: Style = {"fill": True, "color": colour, "alpha": 0.2, "linewidth": 0}
+    ax.stairs(lasting.most(edges), edges / size, baseline=lasting.least(edges), **band)
+    ax.stairs(lasting.mean(edges), edges / size, baseline=None, color=colour, lw=1.2, label=label)
+    note_above(ax, f"mean and range in windows of {step_name(step)}")

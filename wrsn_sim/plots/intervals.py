@@ -22,7 +22,12 @@ def draw_curves(ax: Axes, curves: list[tuple["DataFrame", Style]]) -> None:
     tables = [rows for rows, _ in curves]
     if all(len(rows) == 1 for rows in tables) or _bands_overlap(tables):
         _draw_with_bars(ax, curves)
-        return
+    else:
+        draw_with_bands(ax, curves)
+
+
+def draw_with_bands(ax: Axes, curves: list[tuple["DataFrame", Style]]) -> None:
+    """The tables are as for `draw_curves`, and in the order of `place`."""
     for rows, look in curves:
         x, mean, low, high = rows[["place", "mean", "low", "high"]].to_numpy(float).T
         ax.fill_between(x, low, high, color=look["color"], alpha=0.18, linewidth=0)

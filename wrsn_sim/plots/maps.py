@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PathCollection
 from matplotlib.lines import Line2D
@@ -163,14 +164,14 @@ def marker_area(count: int) -> float:
     return float(np.clip(1800 / count, 1, 20))
 
 
-def finish_map(ax: Axes, depots: ArrayLike) -> Axes:
-    """Add the depots, which are rows of x and y, the axes' names and the legend."""
+def finish_map(ax: Axes, depots: ArrayLike, keys: Sequence[Artist] = ()) -> Axes:
+    """Add the depots, which are rows of x and y, the axes' names, and the legend after `keys`."""
     x, y = np.unique(depots, axis=0).T
     ax.plot(x, y, "s", color=INK, mfc="none", ms=8, mew=1, zorder=6, label="depot")
     ax.set(xlabel="x (m)", ylabel="y (m)")
     ax.set_aspect("equal", adjustable="datalim")
-    _, labels = ax.get_legend_handles_labels()
-    legend_below(ax, columns=3 if len(labels) > 4 else 4)
+    handles = [*keys, *ax.get_legend_handles_labels()[0]]
+    legend_below(ax, columns=3 if len(handles) > 4 else 4, handles=handles)
     _enlarge_keys(ax)
     return ax
 

@@ -63,6 +63,20 @@ def label_axis(ax: Axes, which: str, label: Label, largest: float) -> float:
     return size
 
 
+def time_axis(ax: Axes, start: float, end: float) -> float:
+    """Name and limit the x axis, and return the seconds in its unit."""
+    end = end or 1.0  # a run can end at time 0
+    size = label_axis(ax, "x", Label("time", "s"), end)
+    ax.set_xlim(start / size, end / size)
+    return size
+
+
+def shade_start(ax: Axes, until: float, label: str) -> None:
+    """Shade the x axis from 0 to `until`, if that is more than 0."""
+    if until > 0:
+        ax.axvspan(0, until, color="#e8e8e8", linewidth=0, zorder=0, label=label)
+
+
 def legend_below(
     ax: Axes, columns: int = 4, title: str | None = None, handles: Sequence[Artist] | None = None
 ) -> None:
