@@ -186,8 +186,8 @@ def test_the_legend_names_the_main_cause_first(ax, changes, words):
 
 
 def test_a_run_with_no_outage_says_so(ax):
-    assert plots.plot_outages(outage(horizon=900), ax).get_title() == "no sensor was off"
-    assert legend(ax) == ["never off", "depot"]
+    assert plots.plot_outages(outage(horizon=900), ax).get_title() == "no sensor spent time off"
+    assert legend(ax) == ["no time off", "depot"]
 
 
 @pytest.mark.parametrize("plot", [plots.plot_outages, plots.plot_over_time])

@@ -19,6 +19,7 @@ from wrsn_sim.trace.trace import Trace, replay_of
 
 MOST_LINES = 8
 QUARTILES = (0, 0.25, 0.5, 0.75, 1)
+NOTICEABLE = 0.1  # of the range of all levels: a line that moves less looks flat
 LEVEL = Label("level", "J")
 
 
@@ -31,7 +32,7 @@ def plot_levels(
     If the run cannot be played again exactly, the lines join samples, and the picture says so.
     """
     samples = trace.levels(sensors=sensors)
-    numbers = samples.columns.tolist()
+    numbers = [int(sensor) for sensor in samples.columns]
     if not numbers:
         raise InputError("plot_levels: sensors is empty. Give at least one sensor's number.")
     if len(numbers) > MOST_LINES:
@@ -69,7 +70,8 @@ def draw_spread(trace: Trace, sensors: Sequence[int] | None, ax: Axes) -> Axes:
     end = trace.summary["end_time_s"]
     quartiles = np.quantile(samples.to_numpy(), QUARTILES, axis=1)
     note = f"from {len(times):,} samples"
-    if any(is_dense(line, np.ptp(quartiles)) for line in quartiles):
+    least_height = NOTICEABLE * np.ptp(quartiles)
+    if any(is_dense(line, max(np.ptp(line), least_height)) for line in quartiles):
         step = round_step(end)
         times, quartiles = _pooled(times, samples.to_numpy(), step, end)
         note += f", pooled in windows of {step_name(step)}"

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 SIZE = COLUMN_WIDTH, 4.2
 TIME_OFF_COLOURS = LinearSegmentedColormap.from_list("off", ["#fdc8a0", "#e6550d", "#4d0a00"])
-NEVER_OFF = "#9db4c4"
+NO_TIME_OFF = "#9db4c4"
 BAR_PLACE = (0.0, 1.03, 1.0, 0.05)  # left, bottom, width and height, as shares of the map
 
 
@@ -38,7 +38,7 @@ def plot_outages(trace: Trace, ax: Axes | None = None) -> Axes:
         draw_base_station(ax, base)
     period = counted_period(trace)
     if off.empty:
-        ax.set_title(f"no sensor was off {period}".strip(), fontsize=TEXT_SIZE)
+        ax.set_title(f"no sensor spent time off {period}".strip(), fontsize=TEXT_SIZE)
         return finish_map(ax, depots_of(trace))
     bar = ax.inset_axes(BAR_PLACE)
     keys = _draw_causes(bar, off, causes_of(trace, off))
@@ -89,7 +89,7 @@ def _draw_sensors(ax: Axes, points: Floats, off: "DataFrame") -> None:
     others = np.delete(points, off.index, axis=0)
     if len(others):
         x, y = others.T
-        ax.scatter(x, y, s=area / 2, c=NEVER_OFF, linewidths=0, label="never off")
+        ax.scatter(x, y, s=area / 2, c=NO_TIME_OFF, linewidths=0, label="no time off")
     if off.empty:
         return
     seconds = off["off_s"].iloc[::-1]  # so that the worst lie on top

@@ -6,7 +6,7 @@ import numpy as np
 
 from wrsn_sim.support.arrays import Floats
 
-MOST_SWEEPS = 50  # of a line across the height of a plot; more merge into solid ink
+MOST_SWEEPS = 50  # of a line across its own height; more merge into solid ink
 
 
 def is_dense(values: Floats, height: float) -> bool:

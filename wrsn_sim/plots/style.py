@@ -72,9 +72,9 @@ def time_axis(ax: Axes, start: float, end: float) -> float:
 
 
 def shade_start(ax: Axes, until: float, label: str) -> None:
-    """Shade the x axis from 0 to `until`, if that is more than 0."""
+    """Shade the x axis from 0 to `until`. The hatching tells it from a grey planner's band."""
     if until > 0:
-        ax.axvspan(0, until, color="#e8e8e8", linewidth=0, zorder=0, label=label)
+        ax.axvspan(0, until, fc="#f6f6f6", ec=PALE, hatch="////", lw=0, zorder=0, label=label)
 
 
 def legend_below(

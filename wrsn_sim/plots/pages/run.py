@@ -85,7 +85,7 @@ def _verdict(trace: Trace) -> str:
         return reason
     if trace.scenario.warm_up >= trace.summary["end_time_s"] > 0:
         return "The run ends within its warm-up, so the summary measures nothing."
-    return f"No sensor was off {counted_period(trace)}".strip() + "."
+    return f"No sensor spent time off {counted_period(trace)}".strip() + "."
 
 
 def _measures_over_time(trace: Trace) -> Iterator[Picture]:
