@@ -7,7 +7,6 @@ charger drives 50 m at 1 m/s, gives 2 J in 50 s, and drives home. That repeats e
 import contextlib
 import io
 import os
-import re
 import shutil
 from pathlib import Path
 
@@ -20,8 +19,10 @@ from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
 from tests.support import CASES, at, one_sensor, run_one
-from wrsn_sim import report, simulate
+from wrsn_sim import load_scenario, report, simulate
+from wrsn_sim.plots.causes import CAUSES
 from wrsn_sim.plots.charger_colours import charger_colour
+from wrsn_sim.plots.pages import player_levels, player_tables
 
 BROWSERS = "chromium", "chromium-browser", "google-chrome", "chrome", "msedge"
 FLAGS = [
@@ -78,7 +79,6 @@ def hand_worked(tmp_path_factory):
 
 
 def slide(page, seconds):
-    """Returns the time of the frame that the slider snaps to."""
     move = "(own, to) => { own.value = to; own.dispatchEvent(new Event('input')); }"
     page.locator("#slider").evaluate(move, seconds)
     return now(page)
@@ -105,12 +105,12 @@ def test_the_slider_shows_levels_requests_and_the_charger(visit, hand_worked):
     for seconds, state, requests, doing in [
         (3000, "70% of 10 J, on", "0 requests", "waiting"),
         (6000, "40% of 10 J, on, requesting", "1 request", "moving"),
-        (6050, r"(39|40)% of 10 J, on, requesting", "1 request", "charging"),
+        (6050, "39.5% of 10 J, on, requesting", "1 request", "charging"),
         (6100, "59% of 10 J, on", "0 requests", "moving"),
         (7000, "50% of 10 J, on", "0 requests", "waiting"),
     ]:
-        assert slide(page, seconds) == approx(seconds, abs=20)
-        assert re.fullmatch(state, page.inner_text("#sensor-now"))
+        assert slide(page, seconds) == seconds
+        assert page.inner_text("#sensor-now") == state
         assert f"0 of 1 sensor off · {requests} ·" in page.inner_text("#counts")
         assert page.inner_text("#chargers") == f"charger 0: {doing}"
     slide(page, 6100)
@@ -156,6 +156,95 @@ def test_it_plays_to_the_end_and_steps_by_rounds(visit, hand_worked):
         assert now(page) == approx(seconds)
     page.press("#player", "ArrowLeft")
     assert "0 requests · no round yet" in page.inner_text("#counts")
+
+
+def test_stepping_and_playing_visit_every_stop(visit):
+    changes = {"deployment.count": 12, "horizon": "20 d", "planner.name": "sc"}
+    trace = simulate(load_scenario("fleet", changes))
+    stops = trace.stops.sort_values("arrive_s")
+    assert len(stops) > 50
+    page = visit(report(trace, "run.html"))
+    for stop in stops[:10].itertuples():
+        page.click("#next-stop")
+        assert now(page) == approx(stop.arrive_s, abs=0.01)
+        assert f"charger {stop.charger}: charging" in page.inner_text("#chargers")
+    page.press("#player", "Home")
+    page.evaluate(
+        """() => {
+            window.shown = [];
+            const note = () => shown.push(document.getElementById("slider").valueAsNumber);
+            new MutationObserver(note).observe(document.getElementById("clock"), {childList: true});
+        }"""
+    )
+    page.select_option("#speed", "64")
+    page.click("#play")
+    expect(page.locator("#play")).to_have_text("Play")
+    shown = np.array(page.evaluate("shown"))
+    assert np.abs(shown[:, None] - stops["arrive_s"].to_numpy()).min(axis=0).max() < 0.01
+
+
+def test_a_history_has_the_outages_with_their_causes(visit):
+    """It is off from 1000 s: 300 s until the charger leaves, 100 s of driving, 12.5 s of charge."""
+    page = visit(report(simulate(load_scenario(CASES / "one_outage.yaml")), "run.html"))
+    page.set_viewport_size({"width": 500, "height": 400})
+    page.evaluate("showSensor(0)")
+    expect(page.locator("#history")).to_be_in_viewport()
+    causes = ["charger idle: 5 min", "charger on its way: 1.667 min", "being charged: 12.5 s"]
+    assert page.locator("#causes li").all_inner_texts() == causes
+    assert page.inner_text("#outages") == f"16 min 40 s off for 6.875 min ({', '.join(causes)})"
+    for cause, is_drawn in ("idle_s", True), ("approaching_s", True), ("busy_s", False):
+        assert bool(len(pixels_of(page, CAUSES[cause].colour, "#history"))) == is_drawn
+    page.click("#outages button")
+    assert now(page) == 1000
+    assert page.inner_text("#sensor-now") == "0% of 10 J, off, requesting"
+    slide(page, 1412.5)
+    assert page.inner_text("#sensor-now") == "5% of 10 J, on, requesting"
+
+
+def test_a_long_history_is_not_solid_ink(visit):
+    page = visit(report(run_one(horizon=2e6), "run.html"))  # about 1000 rounds
+    page.evaluate("showSensor(0)")
+    for chart in ("#history", "#close-history"):
+        with Image.open(io.BytesIO(page.locator(chart).screenshot())) as image:
+            is_dark = np.asarray(image.convert("L")) < 160
+        assert 0.005 < is_dark.mean() < 0.08
+
+
+def test_routes_are_those_of_the_time_shown_and_can_be_hidden(visit):
+    """Both sensors lose their route when the relay fails."""
+    trace = run_one(
+        deployment=at([100, 0], [200, 100]),
+        network={"base_station": [0, 100], "radio_range": 150},
+        failures=[{"time": 1000, "sensors": [0]}],
+        horizon=2000,
+    )
+    page = visit(report(trace, "run.html"))
+
+    def route_pixels():
+        with Image.open(io.BytesIO(page.locator("#field").screenshot())) as image:
+            grey = np.asarray(image.convert("L"))
+        return np.count_nonzero(grey[len(grey) // 2 - 20 : len(grey) // 2 + 20, 5:-5] < 240)
+
+    slide(page, 999)
+    assert route_pixels() >= 2 * 40
+    page.uncheck("#routes")
+    assert route_pixels() == 0
+    page.check("#routes")
+    slide(page, 1000)
+    assert route_pixels() == 0
+
+
+def test_the_player_says_what_it_lacks_at_the_time_shown(visit, monkeypatch):
+    monkeypatch.setattr(player_levels, "MOST_CORNERS", 10)
+    monkeypatch.setattr(player_tables, "MOST_REQUESTS", 10)
+    page = visit(report(run_one(trace__samples=102), "run.html"))
+    page.fill("#find", "0")
+    slide(page, 51_030)
+    assert page.inner_text("#sensor-now") == "50% of 10 J (30 s earlier), on"
+    assert page.inner_text("#level-age") == "These are the levels of 30 s earlier."
+    assert "requests not in this page" in page.inner_text("#counts")
+    slide(page, 52_060)
+    assert page.inner_text("#chargers") == "charger 0: charging"
 
 
 def test_users_text_stays_text(visit):

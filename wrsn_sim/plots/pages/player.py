@@ -1,37 +1,27 @@
-"""The data of a run's player, packed small. The browser only draws it: see player_data.js."""
+"""The data of a run's player. The browser only draws it: see player_data.js."""
 
-import base64
-import zlib
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
-from numpy.typing import ArrayLike, NDArray
 
+from wrsn_sim.plots.causes import CAUSES
 from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.maps import LEVEL_COLOURS, level_label
-from wrsn_sim.plots.pages.frames import Frames, frames_of
+from wrsn_sim.plots.pages import player_tables
+from wrsn_sim.plots.pages.player_levels import FULL, levels_of
 from wrsn_sim.plots.pages.player_notes import notes_on
-from wrsn_sim.plots.places import base_station_of, depots_of, positions_of
-from wrsn_sim.plots.sensor_states import network_steps, off_steps, states_at
-from wrsn_sim.plots.tracks import ACTIVITIES, Track, tracks_of
-from wrsn_sim.support.arrays import Floats
-from wrsn_sim.trace.trace import Trace
+from wrsn_sim.plots.pages.player_packing import Clock, Grid, Packed, packed, packed_steps
+from wrsn_sim.plots.places import base_station_of, charger_count, depots_of, positions_of
+from wrsn_sim.plots.sensor_states import off_steps
+from wrsn_sim.trace.exact import ExactReplay
+from wrsn_sim.trace.trace import Trace, replay_of, tables_of
 
 MOST_SENSORS = 100_000
-MOST_LEGS = 300_000  # with more, no trails are drawn
-MOST_FRAME_BYTES = 2_500_000
-GRID = 65_535  # steps along the longer side of the field, to which places are rounded
+MOST_REPLAYED_STOPS = 500_000
+MOST_REPLAYED_PAIRS = 200_000_000  # stops × sensors; more would take minutes
 SLICES = 1000  # of the strip that shows how many sensors are off
-
-# The bits of a sensor's flags in a frame.
-OFF = 1
-WAS_OFF = 2
-REQUESTING = 4
-FAILED = 8
-
-Packed = dict[str, dict[str, str]]
 
 
 class Player(NamedTuple):
@@ -41,132 +31,68 @@ class Player(NamedTuple):
     notes: list[str]
 
 
-class _Grid(NamedTuple):
-    """A grid over the field, on which a coordinate fits in two bytes."""
-
-    origin: Floats
-    step: float  # metres
-
-    def steps_to(self, points: ArrayLike) -> NDArray[np.uint16]:
-        return np.asarray(np.rint((np.asarray(points) - self.origin) / self.step), np.uint16)
-
-
 def player_of(trace: Trace) -> Player | None:
     """Return None if the sensors alone would make the page too large."""
     if len(trace.sensors) > MOST_SENSORS:
         return None
-    tracks = tracks_of(trace)
     (depot,) = np.unique(depots_of(trace), axis=0)  # the scripts draw one depot
     base = base_station_of(trace)
     targets = trace.targets[["x", "y"]].to_numpy()
     driven = trace.legs[["x", "y"]].to_numpy()
     places = np.vstack([positions_of(trace), targets, driven, depot, base or depot])
-    side = float(np.ptp(places, axis=0).max())  # 0 if everything is at one point
-    grid = _Grid(places.min(axis=0), side / GRID or 1e-4)
-    frames, arrays = _frames_that_fit(trace, tracks, grid)
-    has_trails = len(trace.legs) <= MOST_LEGS
-    corners = [track.turns for track in tracks] if has_trails else []
-    edges = np.linspace(0, trace.summary["end_time_s"], SLICES + 1)
-    arrays |= _packed(
-        **_sensor_facts(trace),
-        places=grid.steps_to(positions_of(trace)),
-        targets=grid.steps_to(targets),
-        corners=grid.steps_to(np.vstack([np.empty((0, 2)), *corners])),
-        mostOff=off_steps(trace).lasting().most(edges).astype(np.uint32),
-    )
+    grid = Grid.over(places)
+    end = trace.summary["end_time_s"]
+    clock = Clock.until(end)
+    exact = _replay_if_quick(trace)
+    most_off = off_steps(trace).lasting().most(np.linspace(0, end, SLICES + 1))
+    levels = levels_of(trace, exact, clock)
     data = {
-        "arrays": arrays,
+        "end": clock.rounded(end),
         "ids": trace.sensors["id"].tolist(),
-        "bits": {"off": OFF, "wasOff": WAS_OFF, "requesting": REQUESTING, "failed": FAILED},
-        "activities": ACTIVITIES,
+        **_sensor_facts(trace, clock),
+        **levels,
+        "work": player_tables.work_of(trace, clock, grid),
+        "requests": player_tables.requests_of(trace, clock, levels["corners"]["until"]),
+        "outages": player_tables.outages_of(trace, clock),
+        "counts": player_tables.counts_of(trace, clock) if base else None,
+        "routes": player_tables.routes_of(trace, exact, clock) if base else None,
+        "mostOff": packed_steps(most_off.astype(np.uint32)),
         "metresPerStep": grid.step,
         "extent": grid.steps_to(places.max(axis=0)).tolist(),
+        "places": packed(grid.steps_to(positions_of(trace))),
+        "targets": packed(grid.steps_to(targets)),
         "depot": grid.steps_to(depot).tolist(),
         "baseStation": grid.steps_to(base).tolist() if base else None,
-        "hasFailures": bool(trace.scenario.failures),
-        "firstCorners": np.cumsum([0, *map(len, corners)]).tolist() if has_trails else None,
-        "chargerColours": [charger_colour(charger) for charger in range(len(tracks))],
+        "activities": list(player_tables.ACTIVITIES.values()),
+        "causes": [{"words": cause.words, "colour": cause.colour} for cause in CAUSES.values()],
+        "chargerColours": [charger_colour(charger) for charger in range(charger_count(trace))],
+        "full": FULL,
         "levelColours": [to_hex(colormaps[LEVEL_COLOURS](level / 100)) for level in range(101)],
         "levelLabel": level_label(trace),
     }
-    return Player(data, list(notes_on(trace, frames, has_trails)))
+    return Player(data, list(notes_on(trace, data, exact, clock)))
 
 
-def _frames_that_fit(trace: Trace, tracks: list[Track], grid: _Grid) -> tuple[Frames, Packed]:
-    """Return as many frames as the page has room for, and their packed arrays."""
-    all_frames = frames_of(trace)
-    frames = all_frames
-    count = len(frames.times)
-    while True:
-        arrays = _packed(
-            times=frames.times,
-            **_sensor_rows(trace, frames),
-            **_charger_rows(tracks, frames.times, grid),
-            **_counts(trace, frames.times),
-        )
-        size = sum(len(array["deflated"]) for array in arrays.values())
-        if size <= MOST_FRAME_BYTES or count <= 2:
-            return frames, arrays
-        count = int(0.8 * count * MOST_FRAME_BYTES / size)
-        frames = all_frames.thinned(count, trace.rounds["start_s"].to_numpy())
+def _replay_if_quick(trace: Trace) -> ExactReplay | None:
+    most_stops = min(MOST_REPLAYED_STOPS, MOST_REPLAYED_PAIRS / len(trace.sensors))
+    return replay_of(trace) if len(trace.stops) <= most_stops else None
 
 
-def _sensor_rows(trace: Trace, frames: Frames) -> dict[str, NDArray[Any]]:
-    """Return a row for each sensor. That packs well, since it changes little between frames."""
-    states = states_at(trace, frames.times)
-    flags = np.zeros(frames.percents.shape, np.uint8)
-    flags[states.off] |= OFF
-    flags[states.was_off] |= WAS_OFF
-    flags[states.requesting] |= REQUESTING
-    for failure in trace.scenario.failures:
-        later = np.s_[np.searchsorted(frames.times, failure.time) :, failure.sensors]
-        flags[later] |= states.off[later] * np.uint8(FAILED)
-    return {"levels": frames.percents.T, "flags": flags.T}
-
-
-def _charger_rows(tracks: list[Track], times: Floats, grid: _Grid) -> dict[str, NDArray[Any]]:
-    places = grid.steps_to(np.reshape([track.positions(times) for track in tracks], (-1, 2)))
+def _sensor_facts(trace: Trace, clock: Clock) -> dict[str, Any]:
+    """The totals are of the whole run, also where the page lacks some of the rows."""
+    outages = trace.outages
+    seconds_off = [
+        np.bincount(outages["sensor"], outages[cause], len(trace.sensors)) for cause in CAUSES
+    ]
     return {
-        "chargerX": places[:, 0],
-        "chargerY": places[:, 1],
-        "doing": np.array([track.activities(times) for track in tracks], np.uint8),
-        "legsEnded": np.array([track.legs_ended(times) for track in tracks], np.uint32),
+        "capacities": packed(trace.sensors["capacity_j"].to_numpy(np.float32)),
+        "failureTimes": clock.packed(tables_of(trace).failure_times),
+        "secondsOff": [packed(seconds.astype(np.float32)) for seconds in seconds_off],
+        "outageCounts": _event_counts(trace, "off"),
+        "requestCounts": _event_counts(trace, "request"),
     }
 
 
-def _counts(trace: Trace, times: Floats) -> dict[str, NDArray[Any]]:
-    counts: dict[str, NDArray[Any]] = {
-        "roundsBegun": np.searchsorted(trace.rounds["start_s"], times, "right")
-    }
-    if len(trace.network):
-        for name in ("connected", "covered"):
-            counts[name] = network_steps(trace, name).at(times)
-    return {name: values.astype(np.uint32) for name, values in counts.items()}
-
-
-def _sensor_facts(trace: Trace) -> dict[str, NDArray[Any]]:
-    sensors = trace.sensors
-    return {
-        "capacities": sensors["capacity_j"].to_numpy(np.float32),
-        "secondsOff": sensors["off_s"].to_numpy(np.float32),
-        "deaths": _event_counts(trace, "off"),
-        "requests": _event_counts(trace, "request"),
-    }
-
-
-def _event_counts(trace: Trace, kind: str) -> NDArray[np.uint32]:
+def _event_counts(trace: Trace, kind: str) -> Packed:
     sensors = trace.events["sensor"][trace.events["kind"] == kind]
-    return np.bincount(sensors, minlength=len(trace.sensors)).astype(np.uint32)
-
-
-def _packed(**arrays: NDArray[Any]) -> Packed:
-    """Whole numbers are stored as differences, which wrap around and compress well."""
-    packed = {}
-    for name, array in arrays.items():
-        values = array.ravel()
-        if values.dtype.kind == "u":
-            values = np.diff(values, prepend=values.dtype.type(0))
-        little_endian = values.astype(values.dtype.newbyteorder("<"))
-        deflated = zlib.compress(little_endian.tobytes())
-        packed[name] = {"type": values.dtype.name, "deflated": base64.b64encode(deflated).decode()}
-    return packed
+    return packed(np.bincount(sensors, minlength=len(trace.sensors)).astype(np.uint32))

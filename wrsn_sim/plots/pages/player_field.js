@@ -7,9 +7,9 @@ const GREEN = "#009e73";
 const BLUE = "#0072b2";
 const MARGIN = 26; // pixels
 const POINTER_REACH = 14; // pixels within which the mouse picks a sensor
-const GRID = 65535; // steps along the longer side of the field, as in player.py
-const TRAIL_FRAMES = 60;
-const TRAIL_POINTS = 30; // frames that lie far apart would otherwise fill the field with lines
+const GRID = 65535; // steps along the longer side of the field, as in player_packing.py
+const ROUTE_GREY = "#b4b4b4";
+const TRAIL_ROWS = 40; // of a charger's work: drives, stops, refills and waits
 
 // Clears the canvas, and returns a context that draws in the page's pixels, sharp on any screen.
 function penOf(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
@@ -68,8 +68,10 @@ const TRIANGLE_DOWN = [[0, 1], [1, -0.8], [-1, -0.8]];
 const SYMBOLS = {
   request: (pen, point, radius) => ring(pen, point, 1.75 * radius, INK, Math.min(radius / 4, 1)),
   off: (pen, point, radius) => cross(pen, point, radius, RED),
-  "was off since the last frame": (pen, point, radius) => cross(pen, point, 1.3 * radius, PALE_RED),
+  "was off just before": (pen, point, radius) => cross(pen, point, 1.3 * radius, PALE_RED),
   failed: (pen, point, radius) => cross(pen, point, radius, INK),
+  route: (pen, [x, y]) => stroke(pen, [[x - 9, y + 4], [x + 9, y - 4]], ROUTE_GREY, 1),
+  stop: (pen, point, _, colour = INK) => polygon(pen, point, 4, DIAMOND, colour),
   depot: (pen, point) => polygon(pen, point, 10, SQUARE, INK),
   "base station": (pen, point) => polygon(pen, point, 7, TRIANGLE_UP, "#fff", INK),
   target: (pen, point) => polygon(pen, point, 4, TRIANGLE_DOWN, GREEN),
@@ -117,7 +119,7 @@ class Field {
     return nearest;
   }
 
-  draw(frame, flags, chosen) {
+  draw(time, sensors, chosen, hasRoutes) {
     const { run, canvas } = this;
     this.width = canvas.clientWidth;
     this.height = canvas.clientHeight;
@@ -133,52 +135,56 @@ class Field {
     for (let target = 0; target < run.targets.length / 2; target++) {
       SYMBOLS.target(pen, this.pixelOf(pointOf(run.targets, target)));
     }
-    if (run.firstCorners) run.chargerColours.forEach((_, one) => this.drawTrail(pen, one, frame));
-    this.drawSensors(pen, frame, flags, radius);
+    if (hasRoutes) this.drawRoutes(pen, time);
+    const chargers = run.chargerColours.map((colour, number) => {
+      return { colour, number, ...chargerAt(run, number, time) };
+    }).filter(({ point }) => point);
+    for (const charger of chargers) this.drawTrail(pen, charger);
+    this.drawSensors(pen, sensors, radius);
     SYMBOLS.depot(pen, this.pixelOf(run.depot));
     if (run.baseStation) SYMBOLS["base station"](pen, this.pixelOf(run.baseStation));
-    this.drawChargers(pen, frame);
+    for (const { point, colour, doing } of chargers) {
+      drawCharger(pen, this.pixelOf(point), colour, doing === "charging");
+    }
     if (chosen !== null) ring(pen, this.pixelOf(pointOf(run.places, chosen)), radius + 8, BLUE, 2.5);
   }
 
-  drawSensors(pen, frame, flags, radius) {
+  drawRoutes(pen, time) {
     const { run } = this;
-    const { off, wasOff, requesting, failed } = run.bits;
-    const pixels = run.ids.map((_, sensor) => this.pixelOf(pointOf(run.places, sensor)));
-    pixels.forEach((pixel, sensor) => {
-      if (flags[sensor] & wasOff) SYMBOLS["was off since the last frame"](pen, pixel, radius);
-      if (flags[sensor] & off) return;
-      disk(pen, pixel, radius, run.levelColours[run.levels[sensor * run.frames + frame]]);
+    run.ids.forEach((_, sensor) => {
+      const hop = nextHopAt(run, sensor, time);
+      if (hop) stroke(pen, [this.pixelOf(pointOf(run.places, sensor)), this.pixelOf(hop)], ROUTE_GREY, 1);
+    });
+  }
+
+  drawSensors(pen, sensors, radius) {
+    const { run } = this;
+    const pixels = sensors.map((_, sensor) => this.pixelOf(pointOf(run.places, sensor)));
+    sensors.forEach(({ level, isOff, wasOff }, sensor) => {
+      if (wasOff) SYMBOLS["was off just before"](pen, pixels[sensor], radius);
+      if (!isOff) disk(pen, pixels[sensor], radius, run.levelColours[Math.round(level)]);
     });
     // Afterwards, so that no neighbour hides them.
-    pixels.forEach((pixel, sensor) => {
-      if (flags[sensor] & requesting) SYMBOLS.request(pen, pixel, radius);
-      if (flags[sensor] & off) SYMBOLS[flags[sensor] & failed ? "failed" : "off"](pen, pixel, radius);
+    sensors.forEach(({ isRequesting, isOff, hasFailed }, sensor) => {
+      if (isRequesting) SYMBOLS.request(pen, pixels[sensor], radius);
+      if (isOff) SYMBOLS[hasFailed ? "failed" : "off"](pen, pixels[sensor], radius);
     });
   }
 
-  // A trail follows the legs that were driven, not straight lines between frames.
-  drawTrail(pen, charger, frame) {
-    let points = 0;
-    for (let age = 0; age < Math.min(TRAIL_FRAMES, frame) && points < TRAIL_POINTS; age++) {
-      const path = pathInto(this.run, charger, frame - age, TRAIL_POINTS - points);
-      const pixels = path.map((point) => this.pixelOf(point)).reverse();
-      for (let turn = 0; turn < pixels.length - 1; turn++) {
-        const faded = Math.max(age / TRAIL_FRAMES, (points + turn) / TRAIL_POINTS);
-        pen.globalAlpha = Math.max(1 - faded, 0);
-        stroke(pen, pixels.slice(turn, turn + 2), this.run.chargerColours[charger], 2);
-      }
-      points += path.length - 2;
+  // The latest drives and stops, back to the charger's last wait.
+  drawTrail(pen, { number, colour, point, row }) {
+    const { run } = this;
+    let later = this.pixelOf(point);
+    for (let age = 0; age < TRAIL_ROWS && row - age >= run.work.firsts[number]; age++) {
+      const doing = run.activities[run.work.kinds[row - age]];
+      if (doing === "waiting") break;
+      const earlier = this.pixelOf(placeBefore(run, number, row - age));
+      pen.globalAlpha = 0.9 * (1 - age / TRAIL_ROWS);
+      if (doing === "charging") SYMBOLS.stop(pen, earlier, 0, colour);
+      else stroke(pen, [earlier, later], colour, 2);
+      later = earlier;
     }
     pen.globalAlpha = 1;
-  }
-
-  drawChargers(pen, frame) {
-    const colours = this.run.chargerColours;
-    colours.forEach((colour, charger) => {
-      const { point, doing } = chargerAt(this.run, charger, frame);
-      if (doing !== "not recorded") drawCharger(pen, this.pixelOf(point), colour, doing === "charging");
-    });
   }
 
   drawScaleBar(pen) {

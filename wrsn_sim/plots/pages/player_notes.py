@@ -1,61 +1,58 @@
 """What a run's page says about the limits of its player."""
 
 from collections.abc import Iterator
+from typing import Any
 
-import numpy as np
-
-from wrsn_sim.plots.pages.frames import Frames
-from wrsn_sim.plots.sensor_states import is_switch
-from wrsn_sim.plots.tracks import activity_tables, spans_of
-from wrsn_sim.support.arrays import Floats
+from wrsn_sim.plots.pages.player_packing import Clock
 from wrsn_sim.support.units import readable
+from wrsn_sim.trace.exact import ExactReplay
 from wrsn_sim.trace.trace import Trace
 
 
-def notes_on(trace: Trace, frames: Frames, has_trails: bool) -> Iterator[str]:
-    times = frames.times
-    if len(times) == 1:
-        yield "The run ended at time 0, so the player has one frame."
+def notes_on(
+    trace: Trace, data: dict[str, Any], exact: ExactReplay | None, clock: Clock
+) -> Iterator[str]:
+    """`data` is the player's. Each of its tables says until when it is complete."""
+    end = data["end"]
+    tick = readable(1 / clock.ticks_per_second, "s")
+    yield f"Times are rounded to {tick}, and levels to 0.1%."
+    until = data["corners"]["until"]
+    if until >= end:
+        yield "Levels are exact at every time: the page has each corner of each sensor's curve."
     else:
+        since = f"After {readable(until, 's')}, the page" if until > 0 else "The page"
         yield (
-            f"The player has {len(times):,} frames, at most {readable(np.diff(times).max(), 's')} "
-            "apart. Each shows the true state at its time, with levels rounded to 1%. "
-            "A sensor's history joins its levels in these frames with straight lines."
+            f"{since} has only {data['samples']['count']:,} samples of the levels, because "
+            f"{_reason(exact)}. The field then shows the latest sample, and a "
+            "history shows the samples as dots. For exact levels, call trace.history."
         )
-    until = frames.replayed_until
-    if until < times[-1]:
+    if data["routes"] and (until := data["routes"]["until"]) < end:
         since = f" after {readable(until, 's')}" if until > 0 else ""
-        yield (
-            f"The frames{since} are only the samples that the trace stores. "
-            "The levels between the samples were not worked out."
-        )
-    if unseen := ", ".join(_unseen(trace, times)):
-        yield (
-            f"Some events are so short that they fall between two frames: {unseen}. "
-            "So a history can miss a request, or the highest or lowest level."
-        )
-    if not has_trails:
-        yield f"The {len(trace.legs):,} drives do not fit in the page, so chargers have no trails."
-    if len(trace.network):
-        yield "Routes are not drawn. The trace stores only how many sensors have one."
-
-
-def _unseen(trace: Trace, times: Floats) -> Iterator[str]:
-    """Yield a phrase such as "3 of 48 stops" for each kind that can fall between frames."""
-    spans = {
-        "rounds": spans_of(trace.rounds),
-        "stops": spans_of(activity_tables(trace)["charging"]),
-        "requests": _request_spans(trace),
+        yield f"Routes are not drawn{since}, because {_reason(exact)}."
+    events = trace.events
+    rows = {
+        "work": ("stops, and the drives between them", trace.stops["arrive_s"]),
+        "requests": ("requests", events["time_s"][events["kind"] == "request"]),
+        "outages": ("outages", events["time_s"][events["kind"] == "off"]),
+        "counts": ("changes in the numbers with a route or covered", trace.network["time_s"]),
     }
-    for name, own in spans.items():
-        starts, ends = own.T
-        lasts = starts < ends * (1 - 1e-9)  # what takes no time is in no frame of any player
-        between = np.searchsorted(times, starts) == np.searchsorted(times, ends)
-        if count := np.count_nonzero(lasts & between):
-            yield f"{count:,} of {len(own):,} {name}"
+    for table, (words, times) in rows.items():
+        if data[table] and (until := data[table]["until"]) < end:
+            left_out = (clock.ticks(times) > clock.ticks(until)).sum()
+            yield (
+                f"The page has no room for {left_out:,} of {len(times):,} {words}: those after "
+                f"{readable(until, 's')}."
+            )
 
 
-def _request_spans(trace: Trace) -> Floats:
-    events = trace.events[~is_switch(trace.events)]
-    ends = events.groupby("sensor")["time_s"].shift(-1, fill_value=np.inf)
-    return np.column_stack([events["time_s"], ends])[events["kind"] == "request"]
+def _reason(exact: ExactReplay | None) -> str:
+    """Return why something that comes from a replay ends before the run does."""
+    if exact is None:
+        return "the run is too large to play again"
+    if exact.exact_until < 0 and not exact.mismatch:
+        return "the run used your own code, which a trace does not store"
+    if exact.mismatch:
+        return "a replay does not match the trace"
+    if exact.doubt:
+        return "the trace was never closed"
+    return "there is no room for more"

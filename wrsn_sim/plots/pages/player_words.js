@@ -30,39 +30,65 @@ function clockWords(time, end) {
   return parts.join(" ");
 }
 
-function countWords(run, frame, flags) {
-  const marked = (bit) => flags.reduce((count, own) => count + Boolean(own & bit), 0);
-  const parts = [
-    `${whole(marked(run.bits.off))} of ${counted(flags.length, "sensor")} off`,
-    counted(marked(run.bits.requesting), "request"),
-  ];
-  if (run.connected) parts.push(`${whole(run.connected[frame])} with a route`);
-  if (run.targets.length) {
+function countWords(run, time, sensors) {
+  const { counts, outages, requests, work } = run;
+  const off = sensors.filter(({ isOff }) => isOff).length;
+  const requesting = sensors.filter(({ isRequesting }) => isRequesting).length;
+  const parts = [];
+  if (time > outages.until) parts.push("outages not in this page");
+  else parts.push(`${whole(off)} of ${counted(sensors.length, "sensor")} off`);
+  parts.push(time > requests.until ? "requests not in this page" : counted(requesting, "request"));
+  if (counts && time <= counts.until) {
+    const row = firstAbove(counts.times, time) - 1;
+    parts.push(`${whole(counts.connected[row])} with a route`);
     const targets = counted(run.targets.length / 2, "target");
-    parts.push(`${whole(run.covered[frame])} of ${targets} covered`);
+    if (run.targets.length) parts.push(`${whole(counts.covered[row])} of ${targets} covered`);
   }
-  const begun = run.roundsBegun[frame];
-  if (begun) parts.push(`latest round: ${begun - 1}`);
-  else parts.push(run.rounds ? "no round yet" : "no rounds");
+  if (time > run.routes?.until) parts.push("routes not in this page");
+  const begun = firstAbove(work.roundStarts, time);
+  if (time > work.until) parts.push("rounds not in this page");
+  else if (begun) parts.push(`latest round: ${begun - 1}`);
+  else parts.push(work.roundStarts.length ? "no round yet" : "no rounds");
   return parts.join(" · ");
 }
 
-function stateWords(run, sensor, frame, flags) {
-  const { off, wasOff, requesting, failed } = run.bits;
+// Such as "3 h earlier", or nothing if the levels are those of this very time.
+function ageWords(run, time) {
+  const age = time - levelTime(run, time);
+  return age ? `${readable(age, TIME_UNITS)} earlier` : "";
+}
+
+function stateWords(run, sensor, time, state) {
   const capacity = readable(run.capacities[sensor], ENERGY_UNITS);
-  const parts = [`${run.levels[sensor * run.frames + frame]}% of ${capacity}`];
-  if (flags & failed) parts.push("failed");
-  else if (flags & off) parts.push("off");
-  else if (flags & wasOff) parts.push("on again");
-  else parts.push("on");
-  if (flags & requesting) parts.push("requesting");
+  const level = `${Number(state.level.toFixed(1))}% of ${capacity}`;
+  const age = ageWords(run, time);
+  const parts = [age ? `${level} (${age})` : level];
+  if (state.hasFailed) parts.push("failed");
+  else if (state.isOff) parts.push("off");
+  else if (state.wasOff) parts.push("on again");
+  else if (time <= run.outages.until) parts.push("on");
+  if (state.isRequesting) parts.push("requesting");
   return parts.join(", ");
 }
 
 function totalWords(run, sensor) {
-  const deaths = run.deaths[sensor];
-  const time = readable(run.secondsOff[sensor], TIME_UNITS);
-  const off = deaths ? `off ${counted(deaths, "time")}, for ${time} in all` : "never off";
-  const requests = counted(run.requests[sensor], "request");
+  const outages = run.outageCounts[sensor];
+  const time = readable(sum(run.secondsOff.map((ofCause) => ofCause[sensor])), TIME_UNITS);
+  const off = outages ? `off ${counted(outages, "time")}, for ${time} in all` : "never off";
+  const requests = counted(run.requestCounts[sensor], "request");
   return `Number ${sensor} in the trace. Whole run: ${requests}, ${off}.`;
+}
+
+// The causes that have some of the `seconds`, the largest first, each with its time in words.
+function causesIn(run, seconds) {
+  return run.causes
+    .map(({ words, colour }, cause) => ({ words, colour, own: seconds[cause] }))
+    .filter(({ own }) => own > 1e-6 * sum(seconds)) // less is a rounding error
+    .sort((one, other) => other.own - one.own)
+    .map(({ words, colour, own }) => ({ colour, words: `${words}: ${readable(own, TIME_UNITS)}` }));
+}
+
+function outageWords(run, { seconds }) {
+  const causes = causesIn(run, seconds).map(({ words }) => words).join(", ");
+  return ` off for ${readable(sum(seconds), TIME_UNITS)}` + (causes && ` (${causes})`);
 }
