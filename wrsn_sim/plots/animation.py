@@ -18,7 +18,7 @@ from wrsn_sim.plots.pacing import SlowMotion, paced_times
 from wrsn_sim.plots.places import base_station_of, depots_of, positions_of
 from wrsn_sim.plots.sensor_states import states_at
 from wrsn_sim.plots.style import TEXT_SIZE, axes, new_figure, suffix_of
-from wrsn_sim.plots.tracks import Track, spans_of, tracks_of
+from wrsn_sim.plots.tracks import Track, tracks_of
 from wrsn_sim.storage.disk import write_whole
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError, warn
@@ -99,7 +99,8 @@ def _frame_times(trace: Trace, start: float, end: float | None, frames: int) -> 
             f"There is nothing to show from {readable(start, 's')} to {readable(end, 's')}. Give "
             f"a --start before the --end, within the run's {readable(last, 's')}."
         )
-    return paced_times(start, end, frames, [SlowMotion(spans_of(trace.legs), MOVING_SHARE)])
+    drives = trace.legs[["start_s", "end_s"]].to_numpy(float)
+    return paced_times(start, end, frames, [SlowMotion(drives, MOVING_SHARE)])
 
 
 def _levels(trace: Trace, times: Floats) -> Floats:

@@ -1,7 +1,5 @@
 """One run over time."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -22,21 +20,22 @@ from wrsn_sim.plots.style import (
     legend_below,
     time_axis,
 )
-from wrsn_sim.plots.tracks import activity_tables, spans_of
 from wrsn_sim.plots.windows import round_step, step_name
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.errors import InputError
-from wrsn_sim.trace.trace import Trace
+from wrsn_sim.trace.activities import DRIVING, DWELLING, REFILLING, Spans, seconds_within, work_of
+from wrsn_sim.trace.trace import Trace, tables_of
 from wrsn_sim.trace.windows import edges_of
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 MOST_STEPS = 4000  # more are drawn as their mean and range in each slice of time
 SLICES = 600
 BARS_PER_LINE = 2  # bars stay readable at twice the density of a line
 BAR_HEIGHT = 0.8  # of a charger's row in the timeline
-ACTIVITY_COLOURS = {"moving": BLUE, "charging": GREEN, "refilling": GREY}  # none is a charger's
+WORK_LOOKS = {  # no charger has one of these colours
+    DRIVING: ("moving", BLUE),
+    DWELLING: ("charging", GREEN),
+    REFILLING: ("refilling", GREY),
+}
 
 
 def plot_alive(trace: Trace, ax: Axes | None = None) -> Axes:
@@ -104,16 +103,15 @@ def plot_timeline(
     chargers = charger_count(trace)
     end = trace.summary["end_time_s"] if end is None else end
     size = time_axis(ax, start, end)
-    tables = activity_tables(trace)
-    edges = _slices(tables["charging"], start, end or 1.0)
+    work = work_of(tables_of(trace))
+    edges = _slices(work.only(work.kind == DWELLING), start, end or 1.0)
     for charger in range(chargers):
         floor = np.full(len(edges) - 1, charger - BAR_HEIGHT / 2)
         ax.axhspan(charger - BAR_HEIGHT / 2, charger + BAR_HEIGHT / 2, color="#f3f3f3", linewidth=0)
-        for name, table in tables.items():
-            colour = ACTIVITY_COLOURS[name]
-            spans = spans_of(table[table["charger"] == charger])
-            top = floor + BAR_HEIGHT * _busy_shares(spans, edges)
-            label = name if charger == 0 and len(table) else None
+        own = work.only(work.charger == charger)
+        for kind, (name, colour) in WORK_LOOKS.items():
+            top = floor + BAR_HEIGHT * _busy_shares(own.only(own.kind == kind), edges)
+            label = name if charger == 0 and kind in work.kind else None
             ax.stairs(top, edges / size, baseline=floor, fill=True, color=colour, lw=0, label=label)
             floor = top
     ax.set_ylim(-0.5, max(chargers, 1) - 0.5)
@@ -125,23 +123,19 @@ def plot_timeline(
     return ax
 
 
-def _slices(stops: "DataFrame", start: float, end: float) -> Floats:
+def _slices(dwells: Spans, start: float, end: float) -> Floats:
     """Return the edges of thin slices, or of wide ones if a charger's bars would merge."""
     edges = np.linspace(start, end, SLICES + 1)
-    for _, own in stops.groupby("charger"):
-        shares = _busy_shares(spans_of(own), edges)
+    for charger in np.unique(dwells.charger):
+        shares = _busy_shares(dwells.only(dwells.charger == charger), edges)
         if is_dense(shares, np.ptp(shares) * BARS_PER_LINE):
             return edges_of(start, end, round_step(end - start))
     return edges
 
 
-def _busy_shares(spans: Floats, edges: Floats) -> Floats:
+def _busy_shares(spans: Spans, edges: Floats) -> Floats:
     """Return the share of the time from each edge to the next that lies within the spans."""
-    if not len(spans):
-        return np.zeros(len(edges) - 1)
-    lengths = spans[:, 1] - spans[:, 0]
-    totals = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths)])
-    busy_so_far = np.interp(edges, spans.ravel(), totals.ravel())
+    busy_so_far = seconds_within(spans.start, spans.end, edges)
     return np.asarray(np.diff(busy_so_far) / np.diff(edges))
 
 

@@ -26,7 +26,7 @@ from wrsn_sim.study.columns import (
     service_measure,
     varying_columns,
 )
-from wrsn_sim.study.over_time import over_time
+from wrsn_sim.study.over_time import joined_windows, over_time
 from wrsn_sim.study.statistics import estimate
 from wrsn_sim.study.store import load_study
 from wrsn_sim.support.errors import InputError
@@ -80,7 +80,7 @@ def plot_over_time(
             "plot_over_time takes a trace, the runs of a stored study, or the table that "
             "over_time returned."
         )
-    windows = over_time(source, seconds or _step_of_study(source), start=0)
+    windows = _windows_of_study(source, measure, seconds or _step_of_study(source))
     warm_ups = source["warm_up_s"]
     shaded = "warm-up" if warm_ups.nunique() == 1 else "longest warm-up"
     return draw_windows(windows, measure, warm_ups.max(), ax, shaded)
@@ -160,6 +160,13 @@ def _windows_of_run(trace: Trace, measure: str | None, step: float | None) -> "D
     if measure is None or has_values(windows, measure):
         return windows
     return trace.over_time(step, start=0)
+
+
+def _windows_of_study(runs: "DataFrame", measure: str | None, step: float) -> "DataFrame":
+    windows = joined_windows(runs, lambda trace: windows_from_tables(trace, step))
+    if measure is None or has_values(windows, measure):
+        return windows
+    return over_time(runs, step, start=0)
 
 
 def _step_of_study(runs: "DataFrame") -> float:

@@ -1,13 +1,10 @@
 """The windows of time that a figure shows: how long they are, and a run's measures in each."""
 
-import math
 from typing import TYPE_CHECKING
 
-from wrsn_sim.storage.measures import MEASURES
 from wrsn_sim.support.units import DAY, YEAR, readable
-from wrsn_sim.trace.exact import ExactReplay
 from wrsn_sim.trace.trace import Trace, tables_of
-from wrsn_sim.trace.windows import edges_of, summaries
+from wrsn_sim.trace.windows import edges_of, measures_by_window
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -41,14 +38,4 @@ def windows_from_tables(trace: Trace, step: float) -> "DataFrame":
 
     tables = tables_of(trace)
     edges = edges_of(0.0, tables.end, step)
-    rows = list(summaries(tables, _NoReplay(), edges))
-    measures = pd.DataFrame(rows, columns=list(MEASURES), dtype=float)
-    return measures.assign(start_s=edges[:-1], end_s=edges[1:])
-
-
-class _NoReplay(ExactReplay):
-    """A replay that is exact at no time, and so is never played."""
-
-    def __init__(self) -> None:
-        self.exact_until = -math.inf
-        self.doubt = None
+    return pd.DataFrame(measures_by_window(tables, None, edges))

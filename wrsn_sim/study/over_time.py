@@ -1,6 +1,7 @@
 """The measures of a stored study's runs, window by window."""
 
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from wrsn_sim.study.columns import SCENARIO_ID, parameter_columns
@@ -8,7 +9,7 @@ from wrsn_sim.study.store import load_study
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.limits import WINDOWS
 from wrsn_sim.trace.exact import Code
-from wrsn_sim.trace.trace import load_trace
+from wrsn_sim.trace.trace import Trace, load_trace
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -32,14 +33,18 @@ def over_time(
         start: The start of the first window. The default is the end of each run's warm-up.
         code: Your own drain, charging law or routing, as for `Trace.at`.
     """
+    table = load_study(runs) if isinstance(runs, str | os.PathLike) else runs
+    return joined_windows(table, lambda trace: trace.over_time(step, start, code=code))
+
+
+def joined_windows(table: "DataFrame", windows_of: Callable[[Trace], "DataFrame"]) -> "DataFrame":
     import pandas as pd
 
-    table = load_study(runs) if isinstance(runs, str | os.PathLike) else runs
     done = _stored_runs(table)
     keys = ["planner", "seed", *parameter_columns(done)]
     parts = []
     for run in done.to_dict("records"):
-        windows = load_trace(run["trace"]).over_time(step, start, code=code)
+        windows = windows_of(load_trace(run["trace"]))
         WINDOWS.check(len(windows) * len(done) / 10, "over_time: step, for a tenth of the runs")
         labels = pd.DataFrame({key: run[key] for key in keys}, windows.index)
         ids = pd.DataFrame({key: run[key] for key in [SCENARIO_ID] if key in run}, windows.index)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.storage.measures import MEASURES, Summary
+from wrsn_sim.storage.measures import Summary
 from wrsn_sim.storage.output import partial_of
 from wrsn_sim.storage.reader import Storage
 from wrsn_sim.storage.summary import readable_summary
@@ -211,9 +211,7 @@ class Trace:
         if start is not None:
             first = self._tables.time(start, "over_time: start")
         edges = windows.edges_of(first, end, read_time(step, "over_time: step", positive=True))
-        rows = list(windows.summaries(self._tables, self._exact(code), edges))
-        measures = {name: _numbers([row[name] for row in rows]) for name in MEASURES}
-        return _frame({"start_s": edges[:-1], "end_s": edges[1:]} | measures)
+        return _frame(windows.measures_by_window(self._tables, self._exact(code), edges))
 
     def _exact(self, code: Code) -> ExactReplay:
         if self._replay is None or not _is_same(self._replay[0], code):
@@ -306,11 +304,6 @@ def _is_same(one: Code, other: Code) -> bool:
     if isinstance(one, dict) and isinstance(other, dict):
         return one.keys() == other.keys() and all(one[key] is other[key] for key in one)
     return one is other
-
-
-def _numbers(values: list[Any]) -> Any:
-    """Counts stay whole numbers, unless one has no value."""
-    return np.array(values, float if None in values else None)
 
 
 def _frame(data: Any, **axes: Any) -> "DataFrame":

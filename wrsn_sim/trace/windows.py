@@ -1,5 +1,6 @@
 """The summary of a part of a run."""
 
+import contextlib
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ import numpy as np
 
 from wrsn_sim.engine.sums import Sums
 from wrsn_sim.model.energy.crossings import INSTANT
-from wrsn_sim.storage.measures import LIFETIMES, Summary
+from wrsn_sim.storage.measures import LIFETIMES, MEASURES, Summary
 from wrsn_sim.storage.period import Period, switch_signs
 from wrsn_sim.storage.summary import summarise
 from wrsn_sim.support.arrays import Floats, Indices
@@ -28,8 +29,20 @@ def edges_of(start: float, end: float, step: float) -> Floats:
     return np.append(start + step * np.arange(math.ceil(windows / INSTANT)), end)
 
 
-def summaries(tables: Tables, exact: ExactReplay, edges: Floats) -> Iterator[Summary]:
-    """Give the summary of each window between two edges.
+def measures_by_window(tables: Tables, exact: ExactReplay | None, edges: Floats) -> Table:
+    """Return the columns of `Trace.over_time`."""
+    rows = list(summaries(tables, exact, edges))
+    measures = {name: _numbers([row[name] for row in rows]) for name in MEASURES}
+    return {"start_s": edges[:-1], "end_s": edges[1:]} | measures
+
+
+def _numbers(values: list[Any]) -> Any:
+    """Counts stay whole numbers, unless one has no value."""
+    return np.array(values, float if None in values else None)
+
+
+def summaries(tables: Tables, exact: ExactReplay | None, edges: Floats) -> Iterator[Summary]:
+    """Give the summary of each window between two edges. A few measures need the replay.
 
     An event at an edge counts for the window that begins there. The run's end has no such window,
     so the events there count for the last one.
@@ -57,7 +70,7 @@ def summaries(tables: Tables, exact: ExactReplay, edges: Floats) -> Iterator[Sum
         own["events"] = events.of_window(place, start)
         rows: Any = defaultdict(type(None), events=len(own["events"]["kind"]))
         yield summarise(Period(own, rows, totals, events.requested), known=lifetimes)
-    if exact.doubt and edges[-1] > exact.exact_until:
+    if exact and exact.doubt and edges[-1] > exact.exact_until:
         warn(f"{exact.doubt} Measures of the energy that the sensors received have no value.")
 
 
@@ -129,12 +142,14 @@ class _WindowTables(dict[str, Table]):
         return self[name]
 
 
-def _sums(tables: Tables, exact: ExactReplay, edges: Floats, limits: Floats) -> Iterator[Sums]:
+def _sums(
+    tables: Tables, exact: ExactReplay | None, edges: Floats, limits: Floats
+) -> Iterator[Sums]:
     """Give the sums of the run at each edge."""
     columns = _chargers_sums(tables, edges) | _sensors_sums(tables, edges, limits)
     for place, time in enumerate(edges.tolist()):
         known = {name: column[place] for name, column in columns.items()}
-        with exact.at(time) as replay:
+        with exact.at(time) if exact else contextlib.nullcontext() as replay:
             if replay:
                 sums = Sums.of_ledger(replay.batteries.ledger(time))
             else:
