@@ -187,7 +187,7 @@ def test_a_history_has_the_outages_with_their_causes(visit):
     """It is off from 1000 s: 300 s until the charger leaves, 100 s of driving, 12.5 s of charge."""
     page = visit(report(simulate(load_scenario(CASES / "one_outage.yaml")), "run.html"))
     page.set_viewport_size({"width": 500, "height": 400})
-    page.evaluate("showSensor(0)")
+    page.click("#longest-off button")
     expect(page.locator("#history")).to_be_in_viewport()
     causes = ["charger idle: 5 min", "charger on its way: 1.667 min", "being charged: 12.5 s"]
     assert page.locator("#causes li").all_inner_texts() == causes

@@ -246,7 +246,7 @@ def test_the_page_leads_from_the_summary_to_the_sensors_that_were_off():
     parts = ["Summary", "For 73% of their time off", "Availability, window", "Who was off"]
     places = [page.index(part) for part in parts]
     assert places == sorted(places)
-    assert re.findall(r'onclick="(.*?)"', page) == ["window.showSensor?.(1)"]
+    assert re.findall(r'onclick="(.*?)"', page) == ["showSensor(1)"]
     assert "<td>6.875 min</td>" in page
 
 

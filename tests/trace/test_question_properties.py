@@ -1,6 +1,7 @@
 """What a trace answers is what the run did, over fleets, networks, sun, failures and policies."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -139,3 +140,18 @@ def test_a_trace_answers_as_its_run_would(scenario, failures, is_random, shares)
     assert_causes_are_those_of_single_moments(trace)
     assert_activities_fill_the_run(trace)
     assert check(tables_of(warmed), lambda: replay_of(warmed)) == (None, [])
+
+
+def test_a_failure_at_time_zero_is_no_fault():
+    """Sensor 1 has a drain and no route, but only until it fails in that same instant."""
+    scenario = {
+        "horizon": 100,
+        "deployment": {"kind": "points", "points": [[10, 0], [90, 0]]},
+        "network": {"radio_range": 50, "base_station": [0, 0]},
+        "drain": [{"kind": "constant", "power": 0.001}, {"kind": "radio", "rate": 900}],
+        "failures": [{"time": 0, "sensors": [0, 1]}],
+    }
+    with pytest.warns(wrsn.WrsnWarning, match="no route"):
+        trace = wrsn.simulate(scenario)
+    assert trace.summary["first_disconnect_s"] == 0
+    assert check(tables_of(trace), lambda: replay_of(trace)) == (None, [])

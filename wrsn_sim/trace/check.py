@@ -141,10 +141,8 @@ def _replay_faults(tables: Tables, exact: ExactReplay) -> Iterator[str]:
             return
         ledger = replay.batteries.ledger(tables.end)
     world = exact.world
-    with exact.at(0.0) as start:
-        drains = start.batteries.drain_rates() if start else tables["sensors"]["initial_drain_w"]
     given = {
-        "initial_drain_w": drains,
+        "initial_drain_w": exact.initial_drains,
         "x": world.positions[:, 0],
         "y": world.positions[:, 1],
         "capacity_j": world.sensors.capacity,
@@ -219,9 +217,11 @@ def _lifetimes(tables: Tables) -> dict[str, float | None]:
     found["first_death_s"] = _first(events["time_s"], signs > 0)
     if len(network["time_s"]):
         rows = np.searchsorted(network["time_s"], times * INSTANT, "right") - 1
-        found["first_disconnect_s"] = _first(
-            times, network["connected"][rows] < tables.sensor_count - off
-        )
+        is_cut_off = network["connected"][rows] < tables.sensor_count - off
+        # A sensor that fails in the instant in which it has no route leaves no sign of that.
+        stored = tables.storage.summary["first_disconnect_s"]
+        is_cut_off |= (times == stored) & np.isin(times, tables.failure_times)
+        found["first_disconnect_s"] = _first(times, is_cut_off)
         found["first_uncovered_s"] = _first(
             network["time_s"], network["covered"] < tables.target_count
         )

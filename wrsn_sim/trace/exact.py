@@ -97,6 +97,7 @@ class ExactReplay:
 
     def _compare_with_samples(self) -> None:
         self._start()
+        self.initial_drains = self._replay.batteries.drain_rates()
         with self._playing():
             for time in np.linspace(0, self._tables.end, BOOKMARKS + 1).tolist():
                 self._follow_samples(time)
