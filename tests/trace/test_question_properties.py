@@ -155,3 +155,19 @@ def test_a_failure_at_time_zero_is_no_fault():
         trace = wrsn.simulate(scenario)
     assert trace.summary["first_disconnect_s"] == 0
     assert check(tables_of(trace), lambda: replay_of(trace)) == (None, [])
+
+
+def test_a_pause_at_a_death_shows_the_new_routes():
+    """The relay's 8 J last for exactly 32 s at 0.25 W."""
+    scenario = {
+        "horizon": 100,
+        "deployment": {"kind": "points", "points": [[40, 0], [80, 0]]},
+        "sensors": {"capacity": [8, 80], "initial": "100%"},
+        "network": {"radio_range": 50, "base_station": [0, 0]},
+        "drain": [{"kind": "constant", "power": 0.25}],
+    }
+    with wrsn.Simulation(scenario) as run:
+        state = run.advance(32)
+        trace = run.finish()
+    assert state.on.tolist() == [False, True]
+    assert state.connected.tolist() == trace.at(32).connected.tolist() == [False, False]

@@ -115,6 +115,7 @@ def test_a_run_with_no_outage_says_nothing_of_one():
     [
         (lambda trace: trace.at("1 h"), "1 h is outside the run, which ended at 30 min"),
         (lambda trace: trace.at(-1), "at: "),
+        (lambda trace: trace.at(math.inf), "outside the run"),
         (lambda trace: trace.at("3 J"), "at: "),
         (lambda trace: trace.at(math.nan), "at: "),
         (lambda trace: trace.history(1), "from 0 to 0"),
@@ -263,6 +264,18 @@ def test_a_changed_table_fails_its_check(busy_trace, column, row, change, words)
         file[column][row] += change
     result = cli("check", "t.h5")
     assert (result.status, words in result.out) == (1, True), result
+
+
+def test_a_trace_that_names_an_unknown_charger_is_not_asked(busy_trace):
+    with h5py.File(shutil.copy(busy_trace, "t.h5"), "r+") as file:
+        file["stops/charger"][2] = 7
+    with pytest.raises(wrsn.InputError, match="`stops` names a charger that does not exist"):
+        wrsn.load_trace("t.h5").at(100)
+
+
+def test_an_endless_step_gives_one_window(busy_trace):
+    trace = wrsn.load_trace(busy_trace)
+    assert trace.over_time(math.inf).end_s.tolist() == [trace.summary["end_time_s"]]
 
 
 def rewrite(name, change):

@@ -127,6 +127,10 @@ class Snapshot:
             round_seed=partial(int, self.run.round_seed()),
         )
 
+    def replace_routes(self, next_hop: Indices) -> None:
+        """Only a frozen snapshot can do this."""
+        self._next_hop = next_hop
+
     def __getstate__(self) -> object:
         twin = Snapshot(self.run, self.time)
         twin._next_hop = self._next_hop

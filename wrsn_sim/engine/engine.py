@@ -53,5 +53,8 @@ class Engine:
         """Return a state that stays as it is. `random` takes the place of the policy's."""
         snapshot = Snapshot(self.fleet.view, self.sensors.now)
         snapshot.freeze()
+        if routes := self.sensors.routes_to_come():
+            snapshot.replace_routes(routes.next_hop)
+            self.sensors.load.show_on(snapshot.batteries, routes, snapshot.time)
         snapshot.run.random = random or snapshot.run.random
         return State(snapshot, asked)

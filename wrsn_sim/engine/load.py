@@ -13,6 +13,7 @@ from wrsn_sim.engine.pace import check_events
 from wrsn_sim.engine.surroundings import GlobalGenerators
 from wrsn_sim.model.drain import DrainStep
 from wrsn_sim.model.energy.batteries import Ledger
+from wrsn_sim.model.routing import Routes
 from wrsn_sim.scenario.schema.drains import Custom, Steps
 from wrsn_sim.scenario.world import World
 from wrsn_sim.support.arrays import Floats, Indices
@@ -76,6 +77,11 @@ class Load:
             self._radio[:] = self.network.routes.drain(self._traffic)
         np.add(self._sums[DRAIN], self._radio, out=self._drain)
         self.batteries.set_load(now, self.batteries.everyone, self._drain, self._income)
+
+    def show_on(self, copy: Consumers, routes: Routes, now: float) -> None:
+        """Give a copy of the batteries the rates that they would have with other routes."""
+        radio = routes.drain(self._sums[TRAFFIC]) if self._has_radio else 0.0
+        copy.set_load(now, copy.everyone, self._sums[DRAIN] + radio, self._income)
 
     def usual_drain(self, now: float, ledger: Ledger) -> Floats:
         """Return each sensor's mean watts so far, but with the traffic on today's routes."""

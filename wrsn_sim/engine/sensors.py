@@ -13,6 +13,7 @@ from wrsn_sim.engine.load import Load
 from wrsn_sim.engine.network import Network
 from wrsn_sim.model.energy import Batteries
 from wrsn_sim.model.energy.crossings import NEVER
+from wrsn_sim.model.routing import Routes, SearchedRoutes
 from wrsn_sim.scenario.world import World
 from wrsn_sim.storage.buffers import Buffers
 from wrsn_sim.support.arrays import Indices
@@ -39,6 +40,7 @@ class Sensors:
         self.load = Load(env, world, self.batteries, self.network)
         self.first_death = 0.0 if self.batteries.deaths else math.nan
         self.is_over = False
+        self._world = world
         self._horizon = scenario.horizon
         self._until = scenario.until
         self._alarms = Alarms(scenario.horizon)
@@ -107,6 +109,18 @@ class Sensors:
         self.batteries.fail(self.now, sensors)
         if self.batteries.switches >= self._switches:
             self._note_switches(self.now)
+
+    def routes_to_come(self) -> Routes | None:
+        """Return the new routes, if the run is paused between a switch and the search for them.
+
+        The run keeps its old ones, and a user's routing is not asked: a pause must change nothing.
+        """
+        is_searched = self.network and isinstance(self.network.routes, SearchedRoutes)
+        if not is_searched or self.batteries.switches < self._switches:
+            return None
+        if routes := self._world.routes():
+            routes.reroute(self.batteries.on())
+        return routes
 
     def alarm(
         self,

@@ -13,6 +13,7 @@ from wrsn_sim.plots.maps import draw_base_station, draw_colour_bar, finish_map, 
 from wrsn_sim.plots.places import base_station_of, charger_count, depots_of, positions_of
 from wrsn_sim.plots.style import COLUMN_WIDTH, TEXT_SIZE, axes
 from wrsn_sim.support.arrays import Floats
+from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable_unit
 from wrsn_sim.trace.outages import chargers_in_reach, outages
 from wrsn_sim.trace.trace import Trace, tables_of
@@ -31,6 +32,10 @@ def plot_outages(trace: Trace, ax: Axes | None = None) -> Axes:
 
     The warm-up is left out, as in the summary, unless the run ended within it.
     """
+    if not isinstance(trace, Trace):
+        raise InputError(
+            "plot_outages takes one trace. To open a file, call wrsn.load_trace(path)."
+        )
     ax = axes(ax, SIZE)
     off = time_off(trace)
     _draw_sensors(ax, positions_of(trace), off)

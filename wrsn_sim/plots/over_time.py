@@ -31,6 +31,7 @@ from wrsn_sim.study.statistics import estimate
 from wrsn_sim.study.store import load_study
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.units import readable
+from wrsn_sim.trace.exact import Code
 from wrsn_sim.trace.tables import read_time
 from wrsn_sim.trace.trace import Trace, load_trace
 
@@ -49,6 +50,8 @@ def plot_over_time(
     measure: str | None = None,
     step: float | str | None = None,
     ax: Axes | None = None,
+    *,
+    code: Code = None,
 ) -> Axes:
     """A measure in each window of time. A study has a curve for each planner, with 95% intervals.
 
@@ -62,13 +65,14 @@ def plot_over_time(
         step: The length of a window: seconds, or a text such as `"30 d"`. The default is a round
             length that gives up to 40 windows, or up to 20 for a study.
         ax: The axes to draw on. The default is a new figure.
+        code: As for `Trace.at`. Only measures of the energy that sensors received need it.
     """
     _check_measure(measure)
     if isinstance(source, str | os.PathLike):
         source = load_study(source) if Path(source).expanduser().is_dir() else load_trace(source)
     seconds = None if step is None else read_time(step, "plot_over_time: step", positive=True)
     if isinstance(source, Trace):
-        windows = _windows_of_run(source, measure, seconds)
+        windows = _windows_of_run(source, measure, seconds, code)
         return draw_windows(windows, measure, source.scenario.warm_up, ax)
     columns = set(getattr(source, "columns", ()))
     if columns >= set(EDGES):
@@ -80,7 +84,7 @@ def plot_over_time(
             "plot_over_time takes a trace, the runs of a stored study, or the table that "
             "over_time returned."
         )
-    windows = _windows_of_study(source, measure, seconds or _step_of_study(source))
+    windows = _windows_of_study(source, measure, seconds or _step_of_study(source), code)
     warm_ups = source["warm_up_s"]
     shaded = "warm-up" if warm_ups.nunique() == 1 else "longest warm-up"
     return draw_windows(windows, measure, warm_ups.max(), ax, shaded)
@@ -152,21 +156,25 @@ def _check_measure(measure: str | None) -> None:
         )
 
 
-def _windows_of_run(trace: Trace, measure: str | None, step: float | None) -> "DataFrame":
+def _windows_of_run(
+    trace: Trace, measure: str | None, step: float | None, code: Code
+) -> "DataFrame":
     if not (end := trace.summary["end_time_s"]):
         raise InputError("plot_over_time: the run ended at time 0, so it has no windows.")
     step = step or round_step(end)
     windows = windows_from_tables(trace, step)
     if measure is None or has_values(windows, measure):
         return windows
-    return trace.over_time(step, start=0)
+    return trace.over_time(step, start=0, code=code)
 
 
-def _windows_of_study(runs: "DataFrame", measure: str | None, step: float) -> "DataFrame":
+def _windows_of_study(
+    runs: "DataFrame", measure: str | None, step: float, code: Code
+) -> "DataFrame":
     windows = joined_windows(runs, lambda trace: windows_from_tables(trace, step))
     if measure is None or has_values(windows, measure):
         return windows
-    return over_time(runs, step, start=0)
+    return over_time(runs, step, start=0, code=code)
 
 
 def _step_of_study(runs: "DataFrame") -> float:

@@ -64,7 +64,7 @@ def _shape_faults(tables: Tables) -> Iterator[str]:
     if not 0 <= tables.end <= tables.scenario.horizon:
         yield f"The summary's end_time_s, {tables.end:.10g} s, is outside the horizon."
     for name in ("rounds", "stops", "members", "legs", "refills", "events", "network"):
-        for column, values in tables[name].items():
+        for column, values in tables.storage.columns(name).items():
             if len(values) != tables.storage.rows[name]:
                 yield f"The columns of `{name}` have different lengths."
             if column in counts:

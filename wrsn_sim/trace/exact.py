@@ -190,5 +190,7 @@ def _missing_code(scenario: Scenario) -> str | None:
     example = ", ".join(f"{key!r}: ..." for key in missing)
     return (
         f"The run used your own code, which a trace does not store, so it cannot be played again. "
-        f"Give the run's scenario as code=scenario, or give code={{{example}}}."
+        f"Give the run's scenario as code=scenario, "
+        f"or give code={{{example}}} with your functions. "
+        f"On the command line, give --code {missing[0]}=FILE.py:NAME."
     )

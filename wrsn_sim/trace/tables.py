@@ -41,7 +41,14 @@ class Tables:
     def __getitem__(self, name: str) -> Table:
         if name not in self._read:
             is_sensors = name == "sensors"
-            self._read[name] = self.storage.sensors() if is_sensors else self.storage.columns(name)
+            table = self.storage.sensors() if is_sensors else self.storage.columns(name)
+            for column, count in (("sensor", self.sensor_count), ("charger", len(self.chargers))):
+                if column in table and ((table[column] < 0) | (table[column] >= count)).any():
+                    raise InputError(
+                        f"The trace was changed: its table `{name}` names a {column} that does not "
+                        "exist. wrsn-sim check finds the row. Run the scenario again."
+                    )
+            self._read[name] = table
         return self._read[name]
 
     @cached_property
@@ -88,7 +95,8 @@ class Tables:
             reason = "ended" if self.storage.complete else "is recorded only until it was"
             raise InputError(
                 f"{name}: {readable(seconds, 's')} is outside the run, which {reason} at "
-                f"{readable(self.end, 's')}. Give a time from 0 to {self.end:.15g} s."
+                f"{readable(self.end, 's')}. Give a time from 0 to {self.end:.15g} s, and not "
+                f"{seconds:.15g} s."
             )
         return min(seconds, self.end)
 

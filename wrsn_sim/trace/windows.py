@@ -24,6 +24,7 @@ from wrsn_sim.trace.tables import Table, Tables
 
 def edges_of(start: float, end: float, step: float) -> Floats:
     """Return the times between windows of that length. The last window may be shorter."""
+    step = min(step, end - start) or step
     windows = (end - start) / step
     WINDOWS.check(windows, "over_time: step")
     return np.append(start + step * np.arange(math.ceil(windows / INSTANT)), end)
