@@ -14,7 +14,7 @@ from PIL import Image
 from wrsn_sim.plots.charger_colours import charger_colour
 from wrsn_sim.plots.maps import draw_base_station, finish_map, level_label
 from wrsn_sim.plots.markers import FieldMarkers
-from wrsn_sim.plots.pacing import SlowMotion, paced_times
+from wrsn_sim.plots.pacing import paced_times
 from wrsn_sim.plots.places import base_station_of, depots_of, positions_of
 from wrsn_sim.plots.sensor_states import states_at
 from wrsn_sim.plots.style import TEXT_SIZE, axes, new_figure, suffix_of
@@ -100,7 +100,7 @@ def _frame_times(trace: Trace, start: float, end: float | None, frames: int) -> 
             f"a --start before the --end, within the run's {readable(last, 's')}."
         )
     drives = trace.legs[["start_s", "end_s"]].to_numpy(float)
-    return paced_times(start, end, frames, [SlowMotion(drives, MOVING_SHARE)])
+    return paced_times(start, end, frames, drives, MOVING_SHARE)
 
 
 def _levels(trace: Trace, times: Floats) -> Floats:

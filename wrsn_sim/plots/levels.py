@@ -16,6 +16,7 @@ from wrsn_sim.trace.exact import Code
 from wrsn_sim.trace.levels import histories
 from wrsn_sim.trace.tables import Table
 from wrsn_sim.trace.trace import Trace, replay_of
+from wrsn_sim.trace.windows import edges_of
 
 MOST_LINES = 8
 QUARTILES = (0, 0.25, 0.5, 0.75, 1)
@@ -89,7 +90,7 @@ def draw_spread(trace: Trace, sensors: Sequence[int] | None, ax: Axes) -> Axes:
 
 def _pooled(times: Floats, levels: Floats, step: float, end: float) -> tuple[Floats, Floats]:
     """Return both ends of each window, and at both the quartiles of all the window's levels."""
-    starts = np.arange(0, end, step)
+    starts = edges_of(0.0, end, step)[:-1]
     windows, first_rows = np.unique(np.searchsorted(starts, times, "right") - 1, return_index=True)
     quartiles = [np.quantile(part, QUARTILES) for part in np.split(levels, first_rows[1:])]
     edges = np.append(starts[windows], end)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from wrsn_sim.model.energy.crossings import INSTANT
+from wrsn_sim.storage.period import switch_signs
 from wrsn_sim.support.arrays import Floats, Mask
 from wrsn_sim.support.errors import InputError, warn
 from wrsn_sim.trace.exact import ExactReplay
@@ -71,7 +72,7 @@ def _switches_and_requests(tables: Tables, time: float) -> tuple[Mask, Floats]:
         count = first + int(np.append(kinds[first:count] == b"served", True).argmax())
     kinds = kinds[:count]
     sensors = events["sensor"][:count]
-    is_switch = (kinds == b"off") | (kinds == b"on")
+    is_switch = switch_signs(kinds) != 0
     switches = np.bincount(sensors[is_switch], minlength=tables.sensor_count)
     latest = np.full(tables.sensor_count, -1)
     np.maximum.at(latest, sensors[~is_switch], np.flatnonzero(~is_switch))
