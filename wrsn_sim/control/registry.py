@@ -124,10 +124,11 @@ class ChosenPlanner:
 def offered(usual: Mapping[str, Any]) -> dict[str, Any]:
     """A scenario's options as planners get them.
 
-    An unset `max_shift` is left out. Users' planners took that name before the scenario did, and
-    must keep their own defaults.
+    The later ones are left out while they are unset. Users' planners may have taken those names
+    before the scenario did, and must keep their own defaults.
     """
-    return {key: value for key, value in usual.items() if key != "max_shift" or value is not None}
+    later = ("max_shift", "aim")
+    return {key: value for key, value in usual.items() if key not in later or value is not None}
 
 
 def with_options(

@@ -61,6 +61,11 @@ class State(ReadOnly):
         return self._snapshot.run.is_still
 
     @property
+    def revive(self) -> bool:
+        """The scenario's `sensors.revive`: whether a sensor that runs empty can restart."""
+        return self._snapshot.field.sensors.revives
+
+    @property
     def depot(self) -> Point:
         """(x, y) of the home of the charger that is asked, in metres."""
         return self._snapshot.field.charger_types[self._asked].depot

@@ -4,7 +4,8 @@ See docs/background/cycle.md for the method.
 
 To plan, `dividing` gives each of the `kinds` of charger a `workload`. `sharing` cuts that into a
 part for each charger, and `design` makes a `schedule` for each part. Its steps are `stops`, `laps`,
-`program` (the times) and `moving`.
+`program` (the times) and `moving`. If the chargers are too few, `planning` does the same for lower
+drains: the `rations`, which allow for the `relays`.
 
 In a run, `steering` decides when to plan, by the `drains` that it has seen. A `follower` takes
 one charger round its schedule, and leaves it only for `errands`.
@@ -26,7 +27,11 @@ from wrsn_sim.policies.cycle.steering import Steering
 
 @wrsn.policy
 class Cycle:
-    """Keep every sensor on for ever, at the least energy a second."""
+    """Keep every sensor on for ever, at the least energy a second.
+
+    If the chargers are too few for that, `aim` says whose time on counts: the `mean`, or that of
+    the `worst` sensor.
+    """
 
     _steering: Steering | None = None
     _random: object = None
@@ -36,16 +41,18 @@ class Cycle:
         _refuse_a_beam(scenario.charging.beam)
 
     def __call__(
-        self, state: wrsn.State, effort: float = 1.0, time_cost: float = 0.0
+        self, state: wrsn.State, effort: float = 1.0, time_cost: float = 0.0, aim: str = "mean"
     ) -> Action | list[Action]:
+        if aim not in ("mean", "worst"):
+            raise wrsn.InputError(f"aim: {aim!r:.40} is not a choice. Give 'mean' or 'worst'.")
         if state.is_still:
             _refuse_a_beam(state.law.beam)
-            stops = Steering(state, effort, time_cost).as_stops()
+            stops = Steering(state, effort, time_cost, aim).as_stops()
             return [*_on_the_way_home(state, stops), wrsn.Wait()]
         # Each run has its own random generator, so another one means that a new run has begun.
         if not self._steering or self._random is not state.random:
             _refuse_a_beam(state.law.beam)  # a user's policy may have called this one
-            self._steering = Steering(state, effort, time_cost)
+            self._steering = Steering(state, effort, time_cost, aim)
             self._random = state.random
         return self._steering.next_action(state)
 

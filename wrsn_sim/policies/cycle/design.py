@@ -27,7 +27,7 @@ def design(workload: Workload, stops: Stops, effort: float) -> Schedule:
     guess = in_laps(workload, stops, effort)
     driving_matters = effort * guess.driving_cost > LITTLE_DRIVING * guess.cost
     guess = replace(guess, may_pause=driving_matters)
-    scale = _cheap_scale(guess)
+    scale = 1.0 if workload.has_partial_rations else _cheap_scale(guess)
     cautious = replace(workload, lives=scale * workload.lives)
     found = _refined(replace(guess, workload=cautious, period=scale * guess.period), effort)
     if found.shortfall and scale < 1:

@@ -125,9 +125,7 @@ def _estimates(candidate: Candidate, is_allowed: Mask) -> tuple[Floats, Floats]:
     homes = lengths(places)
     gaps = is_allowed * lengths(places - workload.positions)  # a law may have no value out of range
     dwells = 1 / workload.ratios_at(np.arange(count), gaps)
-    to_neighbours = workload.tree.query(workload.positions, [min(2, count)])[0][:, 0]
-    # A tour through n points is about sqrt(n) times as long as the field is wide.
-    driving = (to_neighbours + homes / np.sqrt(count)) / workload.lives  # metres a second
+    driving = workload.rough_driving()
     times = dwells + driving / charger.speed
     if charger.capacity < np.inf:
         trips = dwells * workload.draws(places) / charger.spare_joules(homes)  # in a second

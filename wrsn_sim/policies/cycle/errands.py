@@ -15,8 +15,10 @@ Action = wrsn.Charge | wrsn.Stop | wrsn.Refill | wrsn.Wait
 Point = tuple[float, float]
 
 SOON = 1 / 16  # of the time between two looks
+SHORT_DRIVE = 1 / 4  # of that time
 IN_TIME = 0.75  # of the time that a sensor has left, within which its rescue should come
 LOW = 0.5  # of a battery: under this, a sensor that no cycle holds gets spare time
+OF_THE_DRIVE = 0.1  # of its drive: a rescue may dwell so long, however many others wait
 LEAST_CHARGE = 0.1  # of a battery: the least that is worth a rescue
 
 
@@ -106,6 +108,10 @@ class Errands:
             first = order[0]
             slack_of_rest = max(slacks[1:].min(initial=math.inf), 0.0)
             dwell = min(dwells[first], least_dwells[first] + slack_of_rest)
+            # After a long drive, a little more dwell delays nobody much, and saves the next drive.
+            room = (state.capacities - state.levels)[sensors[first]]
+            drive = state.distances[sensors[first]] / state.charger.speed
+            dwell = max(dwell, min(room / watts[first], OF_THE_DRIVE * drive))
             return self._errand(sensors[first], dwell), 0.0
         # Where many are off, the cycle's own stops bring them back sooner.
         if 0 < (~is_on).sum() <= math.sqrt(len(state.on)):
@@ -114,6 +120,13 @@ class Errands:
             if errand.seconds < slack / 2:
                 return errand, 0.0
         return None, min(self.look_interval, max(slack - 2 * detour, soon))
+
+    def nearby(self, danger: Danger) -> Danger:
+        """Return those of the sensors that are only a short drive away."""
+        state = self._state
+        drives = state.distances[danger.sensors] / state.charger.speed
+        is_near = drives < SHORT_DRIVE * self.look_interval
+        return Danger(danger.sensors[is_near], danger.joules[is_near])
 
     def _slacks(self, sensors: Indices, dwells: Floats) -> Floats:
         """Return the seconds to spare at each sensor, if the charger serves them in this order."""

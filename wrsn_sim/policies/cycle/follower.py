@@ -2,6 +2,11 @@
 
 It waits for as long as every sensor holds what the cycle needs of it, and dwells only until that
 is so again. On the cycle, that never costs more than the plan. Off it, waits shrink to nothing.
+
+The sun may yet make a visit needless. So a sensor that has sun need only hold enough to last, in
+the dark, until the charger can hurry there.
+
+A sensor with a partial ration is meant to run empty. It gets no more than the planned dwells.
 """
 
 import math
@@ -11,7 +16,7 @@ import numpy as np
 
 import wrsn_sim as wrsn
 from wrsn_sim.policies.cycle.arrays import Floats, rows_of
-from wrsn_sim.policies.cycle.drains import Drains
+from wrsn_sim.policies.cycle.drains import MOST_MARGIN, Drains
 from wrsn_sim.policies.cycle.errands import Action, Danger, Errands, charging
 from wrsn_sim.policies.cycle.hours import working_share
 from wrsn_sim.policies.cycle.kinds import Kind
@@ -23,6 +28,7 @@ SHORT_WAIT = 0.3  # of the time between looks: after a full wait, no shorter one
 MAIN = 0.5  # of a sensor's best ratio; a visit with that much may be made longer for it
 RESTART = 0.1  # of a battery, for a sensor that is off
 TRUSTED = 0.75  # of the reserve, that may be used up before a sensor counts as in danger
+BUSY = 0.75  # of the time: a busier charger could not make up for a long drive to a rescue
 ROUNDING = 1e-9
 
 
@@ -33,6 +39,7 @@ class Reading(NamedTuple):
     full_charges: Floats  # the same, with a full battery
     reserves: Floats  # joules
     drains: Floats  # watts: the planned ones, or higher ones that were seen since
+    in_the_dark: Floats  # watts, if no sun comes
 
 
 class Follower:
@@ -48,6 +55,7 @@ class Follower:
         self._drains = drains
         self._sensors = workload.sensors
         self._kind = kind
+        self._is_partial = workload.rations < 1
         self._working_share = working_share(kind.charger)
         self._sensors_shares = kind.working_shares[self._sensors]  # more, for those in shifts
 
@@ -63,13 +71,12 @@ class Follower:
         hurried_times = (work.cumsum() - work)[:, None] + np.outer(dwells, (0, 1))
         self._needs = NeedsByVisit(ratios, dwells, schedule.times, 1.0, period)
         self._hurried_needs = NeedsByVisit(ratios, dwells, hurried_times, work.sum(), period)
+        self._hurried_period = work.sum() * period
         self._needs_after_gifts = self._needs.after_gifts()
         usable = drains.usable(state, kind)[self._sensors]
         self._planned_use = workload.lives * workload.drains / usable
         # Pauses between pieces make a need a little greater than the plan's.
         self._lives = workload.lives * np.maximum(schedule.depths, 1.0)
-        self._cached_visit = -1
-        self._cached_shares = np.zeros(0)  # of the full charges, needed at that visit
 
         # Seconds that it may spend off the plan. It earns them with the planned waits, or a busy
         # charger might never get back.
@@ -87,6 +94,8 @@ class Follower:
         if self._credit > 0:
             drive = self._drive_seconds(state.charger)
             danger = self._in_danger(state, reading, drive)
+            if self._hurried_period > BUSY * self._schedule.period:
+                danger = errands.nearby(danger)
             rescue, free_seconds = errands.rescue(danger, drive)
             if rescue:
                 self._credit -= rescue.seconds
@@ -100,6 +109,11 @@ class Follower:
                 return action
             self._pass_visit()
         return errands.idle(free_seconds)
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether it has spent much more time than planned, and has not made up for it."""
+        return self._credit < self._schedule.period / 2
 
     def as_stops(self) -> list[wrsn.Stop]:
         """Return one cycle. Each sensor is a member of the visit that gives it most."""
@@ -127,7 +141,7 @@ class Follower:
 
     def _go_home(self) -> Action | None:
         """Return a refill, or None if the charger has charged nobody since the last one."""
-        if not self._has_worked:
+        if not self._has_worked or self._schedule.skips_refills:
             return None
         self._has_worked = False
         self._pass_visit()
@@ -156,11 +170,14 @@ class Follower:
             self._has_waited = wait <= free_seconds
             return errands.idle(min(wait, free_seconds), place, arrival)
         part = min(seconds, max(free_seconds, drive))
+        action = charging(state, place, part, members)
+        if self._schedule.skips_refills and state.must_refill_before(action):
+            return wrsn.Refill()  # so that it claims no sensor meanwhile
         self._has_worked = True
         self._dwell_left = seconds - part
         if not self._dwell_left:
             self._pass_visit()
-        return charging(state, place, part, members)
+        return action
 
     def _wait_seconds(
         self, state: wrsn.State, reading: Reading, look_interval: float, drive: float
@@ -168,7 +185,12 @@ class Follower:
         """Return how long the charger can wait, by the clock, before it must set off."""
         if self._dwell_left:
             return 0.0
-        slack = (reading.charges - self._needed(reading, self._visit)) / reading.drains
+        needed = self._needed(reading, self._needs, self._visit)
+        slack = (reading.charges - needed / self._schedule.workload.rations) / reading.drains
+        has_sun = (reading.in_the_dark > reading.drains) & ~self._is_partial
+        if has_sun.any():
+            spare = reading.charges - self._needed(reading, self._hurried_needs, self._visit)
+            slack[has_sun] = spare[has_sun] / reading.in_the_dark[has_sun]
         least: float = slack.min(where=state.chargeable[self._sensors], initial=math.inf)
         wait = (least - drive) / self._working_share
         shortest = (SHORT_WAIT if self._has_waited else ROUNDING) * look_interval
@@ -200,7 +222,8 @@ class Follower:
         is_main = ratios >= MAIN * self._best_ratios[rows]
         planned = self._planned_dwells[self._visit]
         extended = planned + max(self._credit, 0.0)
-        allowed = np.where(is_main & (watts > 2 * drains), extended, planned)
+        gains_well = is_main & (watts > 2 * drains) & ~self._is_partial[rows]
+        allowed = np.where(gains_well, extended, planned)
         needed = lacks / np.maximum(watts - drains, ROUNDING * watts)
         seconds = np.minimum(needed, allowed).max(where=state.chargeable[sensors], initial=0.0)
         return float(seconds), sensors[is_main].tolist()
@@ -219,17 +242,18 @@ class Follower:
         sensors = self._sensors
         usable = self._drains.usable(state, self._kind)[sensors]
         full_charges = usable * np.minimum(self._planned_use, 1 - self._drains.margin)
-        charges = (state.levels - state.capacities)[sensors] + full_charges
         highs = self._drains.highs[sensors] / self._sensors_shares
         drains = np.maximum(highs, self._schedule.workload.drains)
-        return Reading(charges, full_charges, usable - full_charges, drains)
+        in_the_dark = self._drains.in_the_dark[sensors] / self._sensors_shares
+        # The longer the charger takes to hurry round, the more sun may fail to come meanwhile.
+        for_dull_days = (in_the_dark - highs) * self._hurried_period
+        full_charges -= np.minimum(for_dull_days, MOST_MARGIN * full_charges)
+        charges = (state.levels - state.capacities)[sensors] + full_charges
+        return Reading(charges, full_charges, usable - full_charges, drains, in_the_dark)
 
-    def _needed(self, reading: Reading, visit: int) -> Floats:
+    def _needed(self, reading: Reading, needs: NeedsByVisit, visit: int) -> Floats:
         """Return the joules above its reserve that each sensor must hold as that visit starts."""
-        if self._cached_visit != visit:
-            self._cached_visit = visit
-            self._cached_shares = self._needs.at_start_of(visit).must_last / self._lives
-        return self._cached_shares * reading.full_charges
+        return needs.at_start_of(visit).must_last / self._lives * reading.full_charges
 
     def _in_danger(self, state: wrsn.State, reading: Reading, drive: float) -> Danger:
         """Return the sensors that the cycle would reach too late, even with no waits.
@@ -239,7 +263,7 @@ class Follower:
         net_drains = (state.drain_rates - state.income_rates)[self._sensors] / self._sensors_shares
         bursts = np.maximum(net_drains - reading.drains, 0.0)  # watts beyond what is expected
         available = reading.charges + TRUSTED * reading.reserves
-        as_planned = self._needed(reading, self._visit)
+        as_planned = self._needed(reading, self._needs, self._visit)
         if not bursts.any() and (available - drive * reading.drains >= as_planned).all():
             return Danger(self._sensors[:0], np.zeros(0))
         must_last, until_gift = self._hurried_needs.at_start_of(self._visit)
@@ -247,7 +271,7 @@ class Follower:
         if self._dwell_left:  # the part of the visit that is done is not to come again
             done = max(self._planned_dwells[self._visit] - self._dwell_left, 0.0)
             needed = np.where(until_gift > 0, needed - done * (reading.drains + bursts), 0.0)
-        is_short = available < needed
+        is_short = (available < needed) & ~self._is_partial
         wanted = np.clip(needed, as_planned, reading.full_charges)
         return Danger(self._sensors[is_short], (wanted - reading.charges)[is_short])
 
@@ -256,7 +280,8 @@ class Follower:
         weights = 1 / (0.05 + (reading.charges + reading.reserves) / reading.full_charges)
 
         def lack(visit: int) -> float:
-            joules = np.maximum(self._needed(reading, visit) - reading.charges, 0.0)
+            needed = self._needed(reading, self._needs, visit)
+            joules = np.maximum(needed - reading.charges, 0.0)
             return float((joules / reading.full_charges) @ weights)
 
         count = len(self._schedule)

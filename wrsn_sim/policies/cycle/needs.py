@@ -67,8 +67,14 @@ class NeedsByVisit:
         # every sensor's next gift.
         self._sensor_keys = np.arange(ratios.shape[0]) * len(dwells)
         self._gift_keys = self._sensor_keys[rows_of(ratios)] + ratios.indices
+        self._last_asked: dict[int, Ahead] = {}
 
     def at_start_of(self, visit: int) -> Ahead:
+        if visit not in self._last_asked:
+            self._last_asked = {visit: self._ahead(visit)}
+        return self._last_asked[visit]
+
+    def _ahead(self, visit: int) -> Ahead:
         next_gifts = np.searchsorted(self._gift_keys, self._sensor_keys + visit)
         passed = next_gifts - self._ratios.indptr[:-1]
         is_next_cycle = passed >= self._gift_counts

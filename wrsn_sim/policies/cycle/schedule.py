@@ -95,6 +95,23 @@ class Schedule:
         return np.asarray(self.dwells + seconds / self.period)
 
     @property
+    def skips_refills(self) -> bool:
+        """Whether the charger goes home only when it must, to gain time for partial rations."""
+        return bool(self.workload.has_partial_rations and self.trips[-1])
+
+    @property
+    def time_gained(self) -> float:
+        """The share of the time that it gains so, since its trips are then fuller than planned."""
+        if not self.skips_refills:
+            return 0.0
+        charger = self.workload.charger
+        joules = self.joules
+        # A trip ends at a visit that the battery cannot pay for, with about half of that left.
+        left = joules @ joules / joules.sum() / 2
+        skipped = self.is_home.sum() - joules.sum() / (charger.capacity - left)
+        return float(max(skipped, 0.0) * charger.refill_time / self.period)
+
+    @property
     def joules(self) -> Floats:
         """What the charger spends on each visit, and on the drive from it."""
         charger = self.workload.charger

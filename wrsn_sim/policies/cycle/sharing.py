@@ -1,22 +1,20 @@
-"""A cycle for each charger that is needed, and whom to give up if all of them are too few."""
+"""A cycle for each charger that is needed."""
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from wrsn_sim.policies.cycle.arrays import Floats, Indices, Mask, lengths
 from wrsn_sim.policies.cycle.design import design, design_in_short_laps
 from wrsn_sim.policies.cycle.schedule import Schedule
-from wrsn_sim.policies.cycle.solver import capped, least_shares, minimise
+from wrsn_sim.policies.cycle.solver import least_shares
 from wrsn_sim.policies.cycle.stops import Stops, choose_stops
-from wrsn_sim.policies.cycle.workload import EVERYONE, Workload, refill_trip_seconds
+from wrsn_sim.policies.cycle.workload import Workload
 
 COMFORTABLE = 0.5  # of its time: a charger that would be busier gets help, if there is any
-FULL = 0.97  # of its time, that a charger which falls short plans to use
-TRIES = 8  # with fewer and fewer sensors, to find a cycle that fits
 MOST_SHORTFALL = 1e3  # stands for the infinite one of a solver that has failed
 
 
@@ -28,57 +26,69 @@ class Part(NamedTuple):
 
 
 class Cycles(NamedTuple):
-    """A schedule for each charger that is used."""
+    """A schedule for each charger that is used, and the workload of all."""
 
+    workload: Workload
     schedules: list[Schedule]
-    wanted: float  # the chargers that it would take to keep everyone on; 0 if these do
+
+    @property
+    def shortfall(self) -> float:
+        """The most time that a schedule takes beyond what there is, as a share of that."""
+        return _shortfall(self.schedules)
+
+    @property
+    def loads(self) -> list[float]:
+        """The share of its charger's time that each schedule takes."""
+        if self.shortfall:
+            return [1 + min(self.shortfall, MOST_SHORTFALL)]
+        return [one.work.sum() - one.time_gained for one in self.schedules]
 
 
-def share_out(workload: Workload, chargers: int, worths: Floats, effort: float) -> Cycles:
-    """Plan the cycles. `worths` say, by a sensor's number, how much it matters that it stays on."""
+def share_out(workload: Workload, chargers: int, effort: float, likely_too_few: bool) -> Cycles:
+    """Return cycles that keep everyone on. If none fit the time, return the quickest.
+
+    `likely_too_few` only saves work, by trying the quickest first.
+    """
     if not len(workload):
-        return Cycles([], 0.0)
-    parts, schedules = _attempt(workload, chargers, effort)
-    if _shortfall(schedules):
-        # What costs least may take too long. So bisect for a price of time at which it fits.
-        low = workload.prices.second
-        high = _price_of_haste(workload)
-        parts, schedules = _attempt(replace(workload, time_cost=high), chargers, effort / 3)
-        while not _shortfall(schedules) and high > 4 * low:
-            middle = math.sqrt(low * high)
-            _, tried = _attempt(replace(workload, time_cost=middle), chargers, effort / 3)
-            if _shortfall(tried):
-                low = middle
-            else:
-                high = middle
-                schedules = tried
-    shortfall = _shortfall(schedules)
-    if not shortfall:
-        return Cycles(schedules, 0.0)
-    kept = [_cut_down(*part, one, worths) for part, one in zip(parts, schedules, strict=True)]
-    return Cycles([one for one in kept if one], chargers * (1 + shortfall))
+        return Cycles(workload, [])
+    quickest = cache(lambda: attempt(_in_haste(workload), chargers, effort / 3))
+    if likely_too_few and quickest().shortfall:
+        return quickest()
+    cheapest = attempt(workload, chargers, effort)
+    if not cheapest.shortfall:
+        return cheapest
+    best = quickest()
+    if best.shortfall:
+        return best
+    # What costs least takes too long. So bisect for a price of time at which it fits.
+    low = workload.prices.second
+    while (high := best.workload.time_cost) > 4 * low:
+        middle = math.sqrt(low * high)
+        tried = attempt(replace(workload, time_cost=middle), chargers, effort / 3)
+        if tried.shortfall:
+            low = middle
+        else:
+            best = tried
+    return best
 
 
 def load_of(workload: Workload, chargers: int) -> float:
     """Return the share of the chargers' time that is needed. Above 1, no plan was found to fit."""
-    hasty = replace(workload, time_cost=_price_of_haste(workload))
-    _, schedules = _attempt(hasty, chargers, effort=0.0)
-    if shortfall := _shortfall(schedules):
-        return 1 + min(shortfall, MOST_SHORTFALL)
-    return float(sum(one.work.sum() for one in schedules) / chargers)
+    cycles = attempt(_in_haste(workload), chargers, effort=0.0)
+    return max(cycles.loads) if cycles.shortfall else float(sum(cycles.loads) / chargers)
 
 
-def _price_of_haste(workload: Workload) -> float:
-    """Return a `time_cost` so high that a plan takes about the least time."""
+def _in_haste(workload: Workload) -> Workload:
+    """Return it with a `time_cost` so high that a plan takes about the least time."""
     prices = workload.prices
-    return float(30 * (prices.metre * workload.charger.speed + prices.second))
+    return replace(workload, time_cost=30 * (prices.metre * workload.charger.speed + prices.second))
 
 
 def _shortfall(schedules: list[Schedule]) -> float:
-    return max(one.shortfall for one in schedules)
+    return max([0.0, *(one.shortfall - one.time_gained for one in schedules)])
 
 
-def _attempt(workload: Workload, chargers: int, effort: float) -> tuple[list[Part], list[Schedule]]:
+def attempt(workload: Workload, chargers: int, effort: float) -> Cycles:
     """Divide the stops among as few chargers as will do, and design the cycle of each."""
     stops = choose_stops(workload, effort)
     work = _work(workload, stops)
@@ -96,8 +106,8 @@ def _attempt(workload: Workload, chargers: int, effort: float) -> tuple[list[Par
         others = _parts(workload, stops, _dealt(workload, stops, work, count))
         tried = [_fitting(*part, effort) for part in others]
         if not _shortfall(tried):
-            return others, tried
-    return parts, schedules
+            return Cycles(workload, tried)
+    return Cycles(workload, schedules)
 
 
 def _fitting(workload: Workload, stops: Stops, effort: float) -> Schedule:
@@ -110,14 +120,9 @@ def _fitting(workload: Workload, stops: Stops, effort: float) -> Schedule:
 
 def _work(workload: Workload, stops: Stops) -> Floats:
     """Return roughly the share of a charger's time that each stop takes."""
-    charger = workload.charger
     legs = lengths(np.diff(stops.places, axis=0, prepend=0))
-    shares = stops.shares
-    if charger.capacity < np.inf:
-        homes = lengths(stops.places)
-        trip = refill_trip_seconds(charger, homes)
-        shares = shares * (1 + trip * workload.draws(stops.places) / charger.spare_joules(homes))
-    return np.asarray(shares + legs / charger.speed / np.median(workload.lives))
+    driving = legs / workload.charger.speed / np.median(workload.lives)
+    return np.asarray(stops.shares * workload.with_refills(stops.places) + driving)
 
 
 def _stretches(work: Floats, count: int) -> Indices:
@@ -155,40 +160,3 @@ def _only(workload: Workload, stops: Stops, is_kept: Mask) -> Part:
         new_rows = is_kept.cumsum() - 1
         targets = new_rows[targets]
     return Part(workload.only(is_kept), Stops(stops.places, targets, shares).only(shares > 0))
-
-
-def _cut_down(workload: Workload, stops: Stops, tried: Schedule, worths: Floats) -> Schedule | None:
-    """Return the cycle of the sensors that are worth most for the time that they take."""
-    if workload.law.broadcast and tried.shortfall:
-        # A stop at a sensor is the quickest way to serve it alone.
-        places = np.vstack([stops.places, workload.within_reach(workload.positions)])
-        stops = Stops(places, np.full(len(places), EVERYONE), np.zeros(len(places))).in_order()
-    budget = np.inf  # the share of the time for dwelling
-    for attempt in range(TRIES):
-        if not tried.shortfall:
-            return tried
-        fitting = tried.dwells.sum() * FULL / (1 + min(tried.shortfall, MOST_SHORTFALL))
-        budget = min(fitting, budget * FULL ** (1 + attempt**2))
-        is_kept = _worth_most(stops.ratios(workload), worths[workload.sensors], budget)
-        if not is_kept.any():
-            return None
-        tried = design(*_only(workload, stops, is_kept), effort=0.0)
-    return None if tried.shortfall else tried
-
-
-def _worth_most(ratios: Any, worths: Floats, budget: float) -> Mask:
-    """Return the sensors of most worth that dwells of `budget` of the time can keep on.
-
-    The columns are each stop's share of the budget, and then how far each sensor is kept on.
-    """
-    sensors, stops = ratios.shape
-    gifts = budget * capped(ratios)
-    kept_by_gifts = [-gifts, sparse.eye_array(sensors)]
-    within_budget = [np.ones((1, stops)), None]
-    blocks: Any = [kept_by_gifts, within_budget]
-    limits = np.append(np.zeros(sensors), 1)
-    costs = np.append(np.zeros(stops), -worths)
-    found = minimise(costs, sparse.block_array(blocks), limits, bounds=(0, 1))
-    if not found:
-        return np.zeros(sensors, bool)
-    return np.asarray(found.values[stops:] > 0.999)

@@ -1,6 +1,5 @@
 """The chargers of one run: when to plan, and who follows which cycle."""
 
-import math
 import warnings
 from functools import partial
 
@@ -12,9 +11,11 @@ from wrsn_sim.policies.cycle.dividing import divide
 from wrsn_sim.policies.cycle.drains import Drains
 from wrsn_sim.policies.cycle.errands import LOW, Action, Danger, Errands, Reach
 from wrsn_sim.policies.cycle.follower import Follower
-from wrsn_sim.policies.cycle.kinds import Kind, kinds_of
-from wrsn_sim.policies.cycle.sharing import Cycles, share_out
-from wrsn_sim.policies.cycle.workload import Workload, usable_joules
+from wrsn_sim.policies.cycle.kinds import kinds_of
+from wrsn_sim.policies.cycle.planning import Plan, Planning
+from wrsn_sim.policies.cycle.relays import Routes
+from wrsn_sim.policies.cycle.warning import too_few
+from wrsn_sim.policies.cycle.workload import usable_joules
 
 LOOKS = 16  # at the network, within the shortest life
 QUIET_LOOKS = 1000  # within the horizon, while nothing drains
@@ -28,10 +29,10 @@ FEW_LOST = 0.2  # of the sensors: so many stay in a plan while they wait to be r
 class Steering:
     """Holds the plan of one run, and makes a new one when the drains have changed."""
 
-    def __init__(self, state: wrsn.State, effort: float, time_cost: float) -> None:
-        self._time_cost = time_cost
+    def __init__(self, state: wrsn.State, effort: float, time_cost: float, aim: str) -> None:
         self._later_effort = LATER_EFFORT * effort
         self._drains = Drains(state)
+        self._planning = Planning(self._drains, Routes(len(state.on)), time_cost, aim)
         self._warned = set[str]()
         self._pause = 0.0  # the least time from one plan to the next
         self._kinds = kinds_of(state)
@@ -90,12 +91,18 @@ class Steering:
         has_fallen = CHANGE * paces @ usable < before @ usable
         is_low = state.levels - state.cutoff_levels < LOW * usable
         is_overlooked = ~self._planned_for & chargeable & is_low  # it is a replacement
-        if is_overlooked.any() or ((has_changed.any() or has_fallen) and since >= self._pause):
+        cannot_wait = is_overlooked.any() or any(self._is_spent(one, since) for one in self._plans)
+        if cannot_wait or ((has_changed.any() or has_fallen) and since >= self._pause):
             self._plan(state, self._later_effort)
             life = self._look_interval * LOOKS
             was_calm = since > BACKING_OFF * self._pause
             pause = self._pause / 2 if was_calm else BACKING_OFF * since
             self._pause = min(max(pause, life), LONGEST_PAUSE * life)
+
+    def _is_spent(self, plan: Plan, since: float) -> bool:
+        """Return whether its rations, which are so many seconds old, no longer suit the levels."""
+        followers = [self._followers[one] for one in plan.kind.numbers if one in self._followers]
+        return since > plan.lasts or (plan.is_fragile and any(one.is_behind for one in followers))
 
     def _expected(self, state: wrsn.State) -> Mask:
         """Return the sensors to plan for. A new plan for each failure would take too long."""
@@ -119,19 +126,18 @@ class Steering:
         is_near = np.array([reach.watts > 0 for reach in self._reaches])  # a row for each kind
         is_served = is_near.any(axis=0) & self._planned_for & (self._drains.highs > 0)
         paces = self._paces(state)
-        workload_of = partial(self._workload, state, rates=self._drains.highs * is_served)
+        planning = self._planning
+        workload_of = partial(planning.workload, state, rates=self._drains.highs * is_served)
         shares = divide(self._kinds, self._reaches, paces * is_served, workload_of)
+        self._plans = planning.plans(state, shares, self._planned_for, effort)
         self._followers: dict[int, Follower] = {}  # by the charger's number
-        self._is_held = np.zeros(len(is_served), bool)
-        lacking = []
-        for kind, is_own in shares:
-            schedules, wanted = self._cycles(state, kind, is_own, effort)
-            for number, schedule in zip(kind.numbers, schedules, strict=False):
-                self._followers[number] = Follower(schedule, kind, state, self._drains)
-                self._is_held[schedule.workload.sensors] = True
-            if wanted:
-                lacking.append(_lacking_time(kind, wanted, is_named=len(self._kinds) > 1))
-        self._left_out = [np.flatnonzero(row & ~self._is_held) for row in is_near]
+        rations = np.zeros(len(is_served))
+        for plan in self._plans:
+            for number, schedule in zip(plan.kind.numbers, plan.schedules, strict=False):
+                self._followers[number] = Follower(schedule, plan.kind, state, self._drains)
+                rations[schedule.workload.sensors] = schedule.workload.rations
+        self._is_held = rations > 0
+        self._left_out = [np.flatnonzero(row & (rations < 1)) for row in is_near]
         self._planned_at = state.time
         self._planned_paces = paces
         self._set_look_interval(state, paces)
@@ -141,75 +147,11 @@ class Steering:
                 f"`cycle` cannot reach {too_far} of the sensors: the charger's battery does not "
                 "last there and back. Raise charger.capacity, or move the depot.",
             )
-        if lacking:
-            message = _shortfall_message(state, lacking, self._is_held.sum(), is_served.sum())
-            self._warn_once("short", message)
-
-    def _workload(self, state: wrsn.State, kind: Kind, rates: Floats) -> Workload:
-        usable = self._drains.usable(state, kind) * (1 - self._drains.margin)
-        return Workload.of(state, kind, rates, usable, self._time_cost)
-
-    def _cycles(self, state: wrsn.State, kind: Kind, is_own: Mask, effort: float) -> Cycles:
-        """Plan for the highest recent drains; or, if the chargers are too few, for the means."""
-        drains = self._drains
-        chargers = len(kind.numbers)
-        worths = _worths(state)
-        for rates in (drains.highs, drains.means):
-            workload = self._workload(state, kind, rates * is_own)
-            cycles = share_out(workload, chargers, worths, effort)
-            if not cycles.wanted or drains.highs.sum() < 1.01 * drains.means.sum():
-                break
-        is_safe = self._outlast_the_run(state)[workload.sensors]
-        if cycles.wanted and state.on.all() and is_safe.any():  # all may yet stay on to the end
-            rest = share_out(workload.only(~is_safe), chargers, worths, effort)
-            if not rest.wanted:
-                cycles = Cycles(rest.schedules, cycles.wanted)
-        return cycles
-
-    def _outlast_the_run(self, state: wrsn.State) -> Mask:
-        """Return which sensors would stay on until the horizon with no charge."""
-        needs = self._drains.highs * (state.horizon - state.time)
-        spare = (state.levels - state.cutoff_levels) * (1 - self._drains.margin)
-        return np.asarray(needs < spare)
+        if any(plan.shortfall for plan in self._plans):
+            sensors = np.flatnonzero(is_served)
+            self._warn_once("short", too_few(state.time, self._plans, sensors, rations[sensors]))
 
     def _warn_once(self, kind: str, message: str) -> None:
         if kind not in self._warned:
             self._warned.add(kind)
             warnings.warn(message, wrsn.WrsnWarning, stacklevel=2)
-
-
-def _lacking_time(kind: Kind, wanted: float, is_named: bool) -> str:
-    """Return a sentence on how many chargers of this kind it would take, if that is known."""
-    if not math.isfinite(wanted):
-        return ""
-    chargers = len(kind.numbers)
-    name = f" like charger {kind.numbers[0]}" if is_named else ""
-    return (
-        f" It needs the time of {wanted:.3g} chargers{name} and has {chargers}, so it falls "
-        f"{1 - chargers / wanted:.1%} short."
-    )
-
-
-def _shortfall_message(state: wrsn.State, lacking: list[str], kept: int, sensors: int) -> str:
-    amount = "".join(lacking)
-    return (
-        "`cycle` found no schedule that keeps every sensor on, at the drains seen by time "
-        f"{state.time:.6g} s.{amount} It keeps {kept} of {sensors} sensors "
-        "on, and gives the others what time is left. Raise charger.count, charger.power or "
-        "charger.speed; `wrsn-sim floor` gives the least that could do."
-    )
-
-
-def _worths(state: wrsn.State) -> Floats:
-    """Return what each sensor is worth: 1, and 1 more for each sensor whose traffic it relays."""
-    count = len(state.positions)
-    worths = np.ones(count)
-    hops = state.next_hop
-    if hops is None:
-        return worths
-    relays = hops
-    while len(relays):
-        relays = relays[(relays >= 0) & (relays < count)]
-        worths += np.bincount(relays, minlength=count)
-        relays = hops[relays]
-    return worths

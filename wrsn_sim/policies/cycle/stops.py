@@ -54,14 +54,29 @@ def choose_stops(workload: Workload, effort: float) -> Stops:
     def cost(stops: Stops) -> float:
         return float(driving(stops) + second * stops.shares.sum())
 
-    pairs_in_range = workload.tree.count_neighbors(workload.tree, workload.law.range)
-    if pairs_in_range >= MOST_IN_RANGE * len(workload):
+    if _is_dense(workload):
         return _of_one_round(workload, period, effort)
     places = np.vstack([workload.positions, _at_edges(workload)])
     quickest = _least_dwelling(workload, places, len(workload)).in_order()
     if effort * driving(quickest) < LITTLE_DRIVING * cost(quickest):
         return quickest
     return min(_of_one_round(workload, period, effort), quickest, key=cost)
+
+
+def stops_to_try(workload: Workload, places: Floats) -> Stops:
+    """Return stops from which the best for any of the sensors can be chosen, with these places."""
+    if not workload.law.broadcast:
+        return choose_stops(workload, 0.0)
+    places = np.vstack([np.unique(places, axis=0), workload.positions])
+    if not _is_dense(workload):
+        places = np.vstack([places, _at_edges(workload)])
+    count = len(places)
+    return Stops(workload.within_reach(places), np.full(count, EVERYONE), np.zeros(count))
+
+
+def _is_dense(workload: Workload) -> bool:
+    pairs_in_range = workload.tree.count_neighbors(workload.tree, workload.law.range)
+    return bool(pairs_in_range >= MOST_IN_RANGE * len(workload))
 
 
 def _of_one_round(workload: Workload, period: float, effort: float) -> Stops:

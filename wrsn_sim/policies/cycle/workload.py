@@ -37,6 +37,7 @@ class Workload:
     drains: Floats  # joules in a second of working time, above 0
     lives: Floats  # seconds from a full battery down to the reserve
     powers: Floats  # watts into the battery, at a gain of 1
+    rations: Floats  # the share of the time for which it is to be on; `drains` allow for that
     law: Any
     charger: Any  # as `State.charger`; only its settings are read
     time_cost: float
@@ -61,6 +62,7 @@ class Workload:
             drains=drains[sensors],
             lives=usable[sensors] / drains[sensors],
             powers=kind.charge_rates[sensors] / charger.law(0.0),
+            rations=np.ones(len(sensors)),
             law=charger.law,
             charger=charger,
             time_cost=time_cost,
@@ -71,8 +73,18 @@ class Workload:
         return len(self.sensors)
 
     def only(self, rows: Indices | Mask) -> Self:
-        names = ("sensors", "positions", "drains", "lives", "powers")
+        names = ("sensors", "positions", "drains", "lives", "powers", "rations")
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
+
+    def rationed(self, rations: Floats, factors: Floats) -> Self:
+        """Return the sensors that have a ration, with their drains times `factors`."""
+        kept = replace(self, rations=rations).only(rations > 0)
+        factors = factors[rations > 0]
+        return replace(kept, drains=kept.drains * factors, lives=kept.lives / factors)
+
+    @cached_property
+    def has_partial_rations(self) -> bool:
+        return bool((self.rations < 1).any())
 
     @cached_property
     def prices(self) -> Prices:
@@ -108,6 +120,23 @@ class Workload:
             return np.full(len(places), charger.draw)
         gains = [self.law(lengths(self.everyone - place)).sum() for place in places]
         return np.asarray(charger.power * np.array(gains))
+
+    def with_refills(self, places: Floats) -> Floats:
+        """Return the seconds that a second of dwell takes at each place, with trips to refill."""
+        charger = self.charger
+        if charger.capacity == np.inf:
+            return np.ones(len(places))
+        homes = lengths(places)
+        trips = self.draws(places) / charger.spare_joules(homes)
+        return np.asarray(1 + trips * refill_trip_seconds(charger, homes))
+
+    def rough_driving(self) -> Floats:
+        """Return roughly the metres a second that each sensor adds to the driving."""
+        count = len(self)
+        homes = lengths(self.within_reach(self.positions))
+        to_neighbours = self.tree.query(self.positions, [min(2, count)])[0][:, 0]
+        # A tour through n points is about sqrt(n) times as long as the field is wide.
+        return np.asarray((to_neighbours + homes / np.sqrt(count)) / self.lives)
 
     def ratios_at(self, rows: Indices, metres: Floats) -> Floats:
         """Return how many times its drain each sensor receives from so far, were it in range."""

@@ -27,7 +27,7 @@ LATER_KEYS = {
     "sensors": ("calendar_fade", "life", "replace_after"),
     "charging": ("beam",),
     "charger": ("hours", "breakdowns", "height"),
-    "planner": ("max_shift",),
+    "planner": ("max_shift", "aim"),
 }
 
 

@@ -173,6 +173,7 @@ class Planner(Section):
     max_shift: Shift | None = None
     time_cost: Power = 0.0
     effort: Annotated[float, Quantity("ratio", most=1e4)] = 1.0
+    aim: Literal["mean", "worst"] | None = None
     max_round_time: Duration | None = None
     dwell: Literal["own", "shared"] = "own"
     options: dict[str, Any] = Field(default_factory=dict)

@@ -1,0 +1,130 @@
+"""The plan of each kind of charger: cycles for all its sensors, or else for their rations."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+import wrsn_sim as wrsn
+from wrsn_sim.policies.cycle.arrays import Floats, Mask
+from wrsn_sim.policies.cycle.dividing import Share
+from wrsn_sim.policies.cycle.drains import Drains
+from wrsn_sim.policies.cycle.kinds import Kind
+from wrsn_sim.policies.cycle.rations import Rationing, Situation
+from wrsn_sim.policies.cycle.relays import Routes
+from wrsn_sim.policies.cycle.schedule import Schedule
+from wrsn_sim.policies.cycle.sharing import Cycles, attempt, share_out
+from wrsn_sim.policies.cycle.workload import Workload
+
+FULL = 0.998  # of a charger's time, that rations are to take
+NEARLY = 0.004  # of that: the search ends if no more is left
+SAFE = 0.97  # as FULL, if the situation is fragile
+FEW_SENSORS = 3  # as NEARLY for that, in times one sensor's part
+TRIES = 8  # of rations, to find cycles that just fit
+SHRINKING = 0.995  # of the time, to a power that grows for as long as no try fits
+
+
+class Plan(NamedTuple):
+    """What the chargers of one kind are to do."""
+
+    kind: Kind
+    schedules: list[Schedule]
+    shortfall: float = 0.0  # that of the cycles that would keep everyone on for ever
+    is_fragile: bool = False  # if so, a charger that falls behind needs a new plan
+    lasts: float = math.inf  # seconds, after which the rations may be raised
+
+
+class Planning:
+    """Makes the plans of one run."""
+
+    def __init__(self, drains: Drains, routes: Routes, time_cost: float, aim: str) -> None:
+        self._drains = drains
+        self._routes = routes
+        self._time_cost = time_cost
+        self._for_the_worst = aim == "worst"
+        self._were_too_few = False
+
+    def workload(self, state: wrsn.State, kind: Kind, rates: Floats) -> Workload:
+        usable = self._drains.usable(state, kind) * (1 - self._drains.margin)
+        return Workload.of(state, kind, rates, usable, self._time_cost)
+
+    def plans(
+        self, state: wrsn.State, shares: list[Share], expected: Mask, effort: float
+    ) -> list[Plan]:
+        """Return a plan for each share. Sensors that are not `expected` are lost for good."""
+        self._routes.look(state)
+        plans = [self._plan(state, share, expected, effort) for share in shares]
+        self._were_too_few = any(plan.shortfall for plan in plans)
+        return plans
+
+    def _plan(self, state: wrsn.State, share: Share, expected: Mask, effort: float) -> Plan:
+        """Plan for the highest recent drains; or, if the chargers are too few, for the means."""
+        drains = self._drains
+        kind = share.kind
+        chargers = len(kind.numbers)
+        for rates in (drains.highs, drains.means):
+            workload = self.workload(state, kind, rates * share.is_own)
+            for_all = share_out(workload, chargers, effort, self._were_too_few)
+            if not for_all.shortfall:
+                return Plan(kind, for_all.schedules)
+            if drains.highs.sum() < 1.01 * drains.means.sum():
+                break
+
+        is_safe = self._outlast_the_run(state)[workload.sensors]
+        if state.on.all() and is_safe.any():  # all may yet stay on to the end
+            for_the_rest = share_out(workload.only(~is_safe), chargers, effort, True)
+            if not for_the_rest.shortfall:
+                return Plan(kind, for_the_rest.schedules, for_all.shortfall)
+
+        # The first death for good settles who is worst, so until then nobody is given up.
+        if self._for_the_worst and not state.revive and expected.all():
+            return Plan(kind, for_all.schedules, for_all.shortfall, is_fragile=True)
+
+        situation = Situation(
+            for_the_worst=self._for_the_worst and state.revive,
+            revive=state.revive,
+            relays=self._routes.relays(state, workload.sensors, rates, expected),
+            lifetimes=state.lifetimes[workload.sensors],
+        )
+        return _rationed(kind, for_all, situation, effort)
+
+    def _outlast_the_run(self, state: wrsn.State) -> Mask:
+        """Return which sensors would stay on until the horizon with no charge."""
+        needs = self._drains.highs * (state.horizon - state.time)
+        spare = (state.levels - state.cutoff_levels) * (1 - self._drains.margin)
+        return np.asarray(needs < spare)
+
+
+def _rationed(kind: Kind, for_all: Cycles, situation: Situation, effort: float) -> Plan:
+    """Return cycles for rations that just fill the time, since those `for_all` do not fit.
+
+    The time that rations take is only an estimate. So this searches for the one to ask for.
+    """
+    chargers = len(kind.numbers)
+    workload = for_all.workload
+    rationing = Rationing(workload, for_all.schedules, situation)
+    wanted_load = SAFE if situation.is_fragile else FULL
+    nearly = max(NEARLY, situation.is_fragile * FEW_SENSORS / len(workload))
+    best = Plan(kind, [], for_all.shortfall, situation.is_fragile)
+    fits = 0.0
+    too_much = math.inf
+    time = wanted_load * chargers
+    for tries in range(TRIES):
+        rations = rationing.within(time)
+        if not rations.shares.any():
+            break
+        factors = situation.relays.drains(rations.shares)
+        tried = attempt(workload.rationed(rations.shares, factors), chargers, effort / 3)
+        if tried.shortfall:
+            too_much = time
+        else:
+            best = best._replace(schedules=tried.schedules, lasts=rations.lasts)
+            fits = time
+        time = rations.time * wanted_load / min(max(tried.loads), 2.0)
+        if not fits:
+            time *= SHRINKING ** (tries**3)
+        elif fits > (1 - nearly) * min(time, too_much) or rations.shares.min() == 1:
+            break
+        if not fits < time < too_much:
+            time = (fits + too_much) / 2
+    return best
