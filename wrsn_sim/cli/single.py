@@ -106,17 +106,23 @@ def floor(
     encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
-    """The least power, and the fewest chargers, that could keep every sensor on for ever."""
+    """The least power, and the fewest chargers, that could keep every sensor on for ever.
+
+    With too few chargers, also the most availability that they could give.
+    """
     with working():
         from wrsn_sim.scenario.loading import load_scenario
         from wrsn_sim.scenario.world import World
         from wrsn_sim.study.floor import floor_of
+        from wrsn_sim.study.floor.ceiling import ceiling_of
 
         changes = options.overrides(settings, layout, columns, station, encoding, seed=seed)
         loaded = load_scenario(scenario, changes)
-        found = floor_of(World(loaded))
+        world = World(loaded)
+        found = floor_of(world)
+        ceiling = ceiling_of(world)
     if json:
-        show_json(found.as_data())
+        show_json(found.as_data(ceiling))
     else:
-        show_table([], found.readable(), left=2)
-        print("", *found.meaning(loaded), sep="\n")
+        show_table([], found.readable(ceiling), left=2)
+        print("", *found.meaning(loaded, ceiling), sep="\n")

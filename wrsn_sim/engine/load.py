@@ -1,6 +1,6 @@
 """The sum of the drain components, and the process that follows each one's steps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Protocol
 
@@ -8,7 +8,6 @@ import numpy as np
 from simpy import Environment
 
 from wrsn_sim.engine.clock import Process, at
-from wrsn_sim.engine.network import Network
 from wrsn_sim.engine.pace import check_events
 from wrsn_sim.engine.surroundings import GlobalGenerators
 from wrsn_sim.model.drain import DrainStep
@@ -23,6 +22,8 @@ from wrsn_sim.support.jit import compiled, direct
 
 DRAIN, INCOME, TRAFFIC = range(3)
 MOST_STEPS_AT_ONCE = 1_000_000
+
+RadioDrain = Callable[[Floats], Floats]  # each sensor's watts, from each one's own bits a second
 
 
 class Consumers(Protocol):
@@ -43,12 +44,12 @@ class Load:
     """
 
     def __init__(
-        self, env: Environment, world: World, batteries: Consumers, network: Network | None
+        self, env: Environment, world: World, batteries: Consumers, radio_drain: RadioDrain | None
     ) -> None:
         self.env = env
         self.world = world
         self.batteries = batteries
-        self.network = network
+        self._radio_drain = radio_drain
         self.steps = self.changing = 0
         components = world.scenario.drain
         self._parts = np.zeros((len(components), 3, world.count))
@@ -71,11 +72,11 @@ class Load:
         self.follow_routes(0.0)
 
     def follow_routes(self, now: float) -> None:
-        if self.network and self._has_radio:
+        if self._radio_drain and self._has_radio:
             self._radio_joules, self._bits = self._radio_sums(now)
             self.traffic[:] = self._sums[TRAFFIC]
             self._routed_at = now
-            self._radio[:] = self.network.routes.drain(self.traffic)
+            self._radio[:] = self._radio_drain(self.traffic)
         np.add(self._sums[DRAIN], self._radio, out=self._drain)
         self.batteries.set_load(now, self.batteries.everyone, self._drain, self._income)
 
@@ -88,7 +89,7 @@ class Load:
         """Return each sensor's mean watts so far, but with the traffic on today's routes."""
         radio, bits = self._radio_sums(now)
         others = np.maximum(ledger.consumed - radio, 0.0) / np.maximum(now - ledger.off_time, 1e-9)
-        return np.asarray(others + (self.network.routes.drain(bits / now) if self.network else 0))
+        return np.asarray(others + (self._radio_drain(bits / now) if self._radio_drain else 0))
 
     def _radio_sums(self, now: float) -> tuple[Floats, Floats]:
         """Return the joules that each sensor's radio has used, and the bits that it has made."""

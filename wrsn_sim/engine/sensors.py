@@ -40,7 +40,7 @@ class Sensors:
         routes = world.routes()  # first, since there may be too many links
         self.batteries = Batteries(world.sensors, buffers.add_events)
         self.network = Network(world, routes, buffers, self.batteries.on()) if routes else None
-        self.load = Load(env, world, self.batteries, self.network)
+        self.load = Load(env, world, self.batteries, routes.drain if routes else None)
         self.first_death = 0.0 if self.batteries.deaths else math.nan
         self.is_over = False
         self.wear = world.wear()

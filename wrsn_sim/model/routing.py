@@ -29,6 +29,7 @@ class Routes:
         self._order = np.empty(count + 1, np.int64)  # the base station, then each after its hop
         self._uplink = np.empty(count + 1, np.int64)
         self._carried = np.empty(count + 1)
+        self._least_sending = np.zeros(count)  # joules for each bit of its own, on any routes
         self.connected_count = 0
 
     @property
@@ -52,6 +53,10 @@ class Routes:
         )  # fmt: skip
         return watts
 
+    def least_drain(self, traffic: Floats) -> Floats:
+        """Return the watts that each radio surely uses while it is on, whoever else is off."""
+        return traffic * self._least_sending
+
     def relay_drain(self, traffic: Floats) -> Floats:
         """Return the part of `drain` that goes to receiving and sending on the bits of others."""
         self.drain(traffic)  # fills in `_carried`
@@ -74,6 +79,9 @@ class SearchedRoutes(Routes):
         links = adjacency(radio_links(points, reach, routing), points)
         self._ends = links.others
         self._sending = radio.sending(links.lengths)
+        # Only the neighbours of the base station cannot be cut off.
+        of_base = slice(links.starts[count], None)
+        self._least_sending[links.others[of_base]] = self._sending[of_base]
         self._search: Callable[..., int]
         if routing == "greedy":
             to_base = np.append(for_ties(np.hypot(*(positions - base).T)), -1.0)
@@ -82,6 +90,9 @@ class SearchedRoutes(Routes):
         weights = np.ones_like(self._sending)
         if routing == "min-energy":
             weights = radio.sending(for_ties(links.lengths)) + radio.receive
+            # Even they may send to another sensor, if that is cheaper.
+            to_sensor = links.others < count
+            np.minimum.at(self._least_sending, links.others[to_sensor], self._sending[to_sensor])
         queue = new_tournament(count + 1)
         self._search = partial(_route, links, weights, *queue, np.empty(count + 1))
 

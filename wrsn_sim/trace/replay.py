@@ -94,7 +94,9 @@ class Replay:
         if routes:
             self.network = Network(world, routes, self._buffers, self.batteries.on())
         self._drain_steps = Environment(0.0)
-        self._load = Load(self._drain_steps, world, self.batteries, self.network)
+        self._load = Load(
+            self._drain_steps, world, self.batteries, routes.drain if routes else None
+        )
         has_own_routing = routes is not None and not isinstance(routes, SearchedRoutes)
         self.is_steady = not (self._load.changing or has_own_routing)
         self._switches = self.batteries.switches + 1 if routes else NEVER

@@ -15,9 +15,10 @@ from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.source import Source
 from wrsn_sim.scenario.world import World
 from wrsn_sim.study.floor.driving import least_speed
-from wrsn_sim.study.floor.dwelling import Haul, least_dwelling, least_received
+from wrsn_sim.study.floor.dwelling import least_dwelling, least_received
 from wrsn_sim.study.floor.fleet import BestOfAll, energy_haul, kinds_of, time_haul
 from wrsn_sim.study.floor.mean_drain import mean_net_drain
+from wrsn_sim.study.floor.plane import Haul
 from wrsn_sim.study.floor.result import Floor
 from wrsn_sim.support.errors import warn
 

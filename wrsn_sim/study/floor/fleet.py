@@ -1,9 +1,11 @@
 """The kinds of charger that a floor is for."""
 
+import math
+
 from wrsn_sim.model.charger import ChargerType, refill_seconds
 from wrsn_sim.scenario.chargers import charging_law, groups_of, type_of
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.study.floor.dwelling import Haul
+from wrsn_sim.study.floor.plane import Haul
 from wrsn_sim.support.errors import InputError
 
 
@@ -42,7 +44,9 @@ def energy_haul(kind: ChargerType) -> Haul:
 
 
 def time_haul(kind: ChargerType) -> Haul:
-    """Return how trips to refill add to the time of a dwell. The battery must be finite."""
+    """Return how trips to refill add to the time of a dwell."""
+    if kind.capacity == math.inf:
+        return Haul(kind.depot)
     least_draw = 0.0 if kind.pays_received else kind.draw
     trips = least_draw / kind.capacity  # a second of dwell, if none of it went on driving
     refills = trips * refill_seconds(kind, kind.capacity)

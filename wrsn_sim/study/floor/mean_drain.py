@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 
 from wrsn_sim.engine.clock import ClosingEnvironment
-from wrsn_sim.engine.load import Load
+from wrsn_sim.engine.load import Consumers, Load, RadioDrain
 from wrsn_sim.engine.network import Network
 from wrsn_sim.engine.pace import check_events
 from wrsn_sim.engine.surroundings import Surroundings
@@ -40,22 +40,24 @@ class _Sums:
         return np.asarray((self._joules + self.watts * (end - self._since)) / end)
 
 
+def play_drains(world: World, listener: Consumers, radio_drain: RadioDrain | None) -> None:
+    """Tell the listener of each change of the rates, up to the horizon."""
+    with contextlib.closing(ClosingEnvironment()) as env:
+        load = Load(env, world, listener, radio_drain)
+        while env.peek() < world.scenario.horizon:
+            env.step()
+            if load.steps % STEPS_BETWEEN_CHECKS == 0:
+                check_events(load.steps, env.now, world)
+
+
 def mean_net_drain(world: World) -> tuple[Floats, bool]:
     """Drain less income over the horizon, in watts and at least 0; and whether it is constant."""
     horizon = world.scenario.horizon
     sums = _Sums(world.sensors.efficiency)
-    with (
-        Surroundings(world.scenario.seed).entered(),
-        contextlib.closing(ClosingEnvironment()) as env,
-    ):
-        routes = world.routes()
-        alive = np.ones(world.count, bool)
-        network = Network(world, routes, Buffers(), alive) if routes else None
-        load = Load(env, world, sums, network)
-        while env.peek() < horizon:
-            env.step()
-            if load.steps % STEPS_BETWEEN_CHECKS == 0:
-                check_events(load.steps, env.now, world)
+    with Surroundings(world.scenario.seed).entered():
+        if routes := world.routes():
+            Network(world, routes, Buffers(), np.ones(world.count, bool))  # finds the routes
+        play_drains(world, sums, routes.drain if routes else None)
     watts = sums.watts if sums.is_steady else sums.means(horizon)
     # A beacon that just covers a drain must not leave a rounding error for a charger.
     from_beacons = world.sensors.beacon * world.sensors.efficiency * ROUNDING
