@@ -68,6 +68,15 @@ def test_as_many_as_the_limit_are_done():
     assert len(Plan(repeat(STOP, 100)).stops) == 100
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell starts a background job with SIGINT ignored."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 @pytest.mark.parametrize("method", [answering, planning])
 def test_ctrl_c_ends_the_work_on_many_stops(method, monkeypatch):
     def interrupted(*arguments):
