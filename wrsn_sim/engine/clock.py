@@ -21,6 +21,11 @@ class ClosingEnvironment(Environment):
         self._generators.append(generator)
         return simpy.Process(self, generator)
 
+    def peek_second(self) -> float:
+        """Return the time of the event after the next. SimPy's queue is a heap."""
+        children = self._queue[1:3]
+        return min(children)[0] if children else math.inf
+
     def close(self) -> None:
         for generator in self._generators:
             generator.close()

@@ -10,20 +10,24 @@ from simpy import Environment
 from wrsn_sim.engine.clock import Process, at
 from wrsn_sim.engine.pace import check_events
 from wrsn_sim.engine.surroundings import GlobalGenerators
-from wrsn_sim.model.drain import DrainStep
+from wrsn_sim.model.drain import DrainStep, StepTable
 from wrsn_sim.model.energy.batteries import Ledger
+from wrsn_sim.model.energy.load_sums import DRAIN, INCOME, TRAFFIC, LoadSums, add_up
 from wrsn_sim.model.routing import Routes
 from wrsn_sim.scenario.schema.drains import Custom, Steps
 from wrsn_sim.scenario.world import World
 from wrsn_sim.support.arrays import Floats, Indices
 from wrsn_sim.support.border import as_amounts, as_indices
 from wrsn_sim.support.errors import InputError, WrsnError
-from wrsn_sim.support.jit import compiled, direct
+from wrsn_sim.support.jit import direct
 
-DRAIN, INCOME, TRAFFIC = range(3)
 MOST_STEPS_AT_ONCE = 1_000_000
 
 RadioDrain = Callable[[Floats], Floats]  # each sensor's watts, from each one's own bits a second
+# Given a component, its table and the next row, it may take some rows. It returns the first left.
+RunAhead = Callable[[int, StepTable, int], int]
+
+_add_up = direct(add_up)
 
 
 class Consumers(Protocol):
@@ -41,6 +45,8 @@ class Load:
         steps: How many steps the components have taken.
         changing: How many components have steps to come.
         traffic: Each sensor's own bits a second, or zeros with no radio. It changes in place.
+        arrays: The rates, for `run_ahead` to change.
+        run_ahead: If set, it is called after each step of a table.
     """
 
     def __init__(
@@ -59,6 +65,8 @@ class Load:
         self._drain = np.zeros(world.count)
         self._routed_at = 0.0
         self._radio = np.zeros(world.count)  # watts
+        self.arrays = LoadSums(self._parts, self._radio, self._sums, self._drain)
+        self.run_ahead: RunAhead | None = None
         self.traffic = np.zeros(world.count)
         self._radio_joules = np.zeros(world.count)  # both until `_routed_at`
         self._bits = np.zeros(world.count)
@@ -67,8 +75,8 @@ class Load:
             if isinstance(components[part], Custom):
                 earlier = sum(isinstance(one, Custom) for one in components[:part])
                 generators = GlobalGenerators(world.scenario.seed, "drain", earlier)
-                steps = _checked(_with_own_generators(iter(steps), generators), part, world.count)
-            self._start(part, iter(steps))
+                steps = _checked(_with_own_generators(steps, generators), part, world.count)
+            self._start(part, self._one_by_one(part, steps))
         self.follow_routes(0.0)
 
     def follow_routes(self, now: float) -> None:
@@ -96,6 +104,21 @@ class Load:
         seconds = now - self._routed_at
         return self._radio_joules + self._radio * seconds, self._bits + self.traffic * seconds
 
+    def _one_by_one(self, part: int, steps: Steps) -> Iterator[DrainStep]:
+        """Give the steps that `run_ahead` leaves. Each is taken before the next is asked for."""
+        for one in steps:
+            if isinstance(one, DrainStep):
+                yield one
+                continue
+            row = 0
+            while row < len(one.times):
+                yield one.step(row)
+                row += 1
+                if self.run_ahead:
+                    first_left = self.run_ahead(part, one, row)
+                    self.steps += first_left - row
+                    row = first_left
+
     def _start(self, part: int, steps: Iterator[DrainStep]) -> None:
         for step in steps:
             if step.time > 0:
@@ -122,33 +145,16 @@ class Load:
         own_drain[where] = drain
         own_income[where] = income
         own_traffic[where] = traffic
-        _add_up(self._parts, sensors, self._radio, self._sums, self._drain)
+        _add_up(self.arrays, sensors)
         if traffic_changes:
             self.follow_routes(self.env.now)
         else:
             self.batteries.set_load(self.env.now, sensors, self._drain, self._income)
 
 
-@direct
-@compiled
-def _add_up(parts: Floats, sensors: Indices, radio: Floats, sums: Floats, drain: Floats) -> None:
-    """Summed anew, since adding differences would leave rounding behind for ever."""
-    for sensor in sensors:
-        watts = income = traffic = 0.0
-        for part in range(len(parts)):
-            watts += parts[part, DRAIN, sensor]
-            income += parts[part, INCOME, sensor]
-            traffic += parts[part, TRAFFIC, sensor]
-        sums[DRAIN, sensor] = watts
-        sums[INCOME, sensor] = income
-        sums[TRAFFIC, sensor] = traffic
-        drain[sensor] = watts + radio[sensor]
-
-
-def _with_own_generators(
-    steps: Iterator[DrainStep], generators: GlobalGenerators
-) -> Iterator[DrainStep]:
+def _with_own_generators(steps: Steps, generators: GlobalGenerators) -> Steps:
     """A planner's draws from the global generators must not change a user's drain."""
+    steps = iter(steps)
     while True:
         with generators:
             taken = list(islice(steps, 1))

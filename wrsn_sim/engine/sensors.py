@@ -1,15 +1,17 @@
 """The process that drains the sensors, and the alarms by which others wait on them."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from simpy import Environment, Event
+from simpy import Event
 
 from wrsn_sim.engine.alarms import LAST, Alarm, Alarms, Rank
-from wrsn_sim.engine.clock import Process, at
+from wrsn_sim.engine.clock import ClosingEnvironment, Process, at
 from wrsn_sim.engine.load import Load
 from wrsn_sim.engine.network import Network
+from wrsn_sim.model.drain import StepTable
 from wrsn_sim.model.energy import Batteries
 from wrsn_sim.model.energy.crossings import NEVER
 from wrsn_sim.model.instant import INSTANT
@@ -18,6 +20,8 @@ from wrsn_sim.model.wear import REPLACEMENT
 from wrsn_sim.scenario.world import World
 from wrsn_sim.storage.buffers import Buffers
 from wrsn_sim.support.arrays import Indices
+
+RATES_AT_ONCE = 1_000_000  # steps times sensors, so that Ctrl-C is seen soon
 
 
 class Sensors:
@@ -30,11 +34,13 @@ class Sensors:
     run, then the chargers and drains in the order in which they began to wait, and last the alarms,
     by rank and then by age.
 
+    The steps of a drain's table need no SimPy events either, while nothing else comes between them.
+
     Replacements, failures and such pauses are no SimPy events, so that they cannot shift another by
     rounding.
     """
 
-    def __init__(self, env: Environment, world: World, buffers: Buffers) -> None:
+    def __init__(self, env: ClosingEnvironment, world: World, buffers: Buffers) -> None:
         scenario = world.scenario
         self.env = env
         routes = world.routes()  # first, since there may be too many links
@@ -45,6 +51,7 @@ class Sensors:
         self.is_over = False
         self.wear = world.wear()
         self._world = world
+        self._steps_at_once = RATES_AT_ONCE // world.count
         self._buffers = buffers
         self._horizon = scenario.horizon
         self._until = scenario.until
@@ -52,17 +59,18 @@ class Sensors:
         settings = scenario.sensors
         self._replaces_the_dead = not settings.revive and settings.replace_after is not None
         self._pause = math.inf
-        self._halted_at = self._ordered_at = 0.0
+        self._ahead_at = self._ordered_at = 0.0
         self._stopped = Event(env)
         self._resumed = Event(env)
         if self._replaces_the_dead:
             self._order_replacements(0.0)
         self._watch_switches()
+        self.load.run_ahead = self._run_ahead
 
     @property
     def now(self) -> float:
-        """In a pause, this is later than SimPy's time."""
-        return float(min(max(self.env.now, self._halted_at), self._horizon))
+        """In a pause, or after steps that were no SimPy events, this is later than SimPy's time."""
+        return float(min(max(self.env.now, self._ahead_at), self._horizon))
 
     def run_until(self, pause: float) -> None:
         """Run every process until that time, or until the run is over."""
@@ -106,6 +114,12 @@ class Sensors:
                 continue
             yield at(env, now)
             now = env.now
+            if self._ahead_at > now:
+                now = self._ahead_at
+                next_event = env.peek()
+                if batteries.switches < self._switches:  # or else the state is not yet whole
+                    on_progress()
+                continue
             if caught_up and self._switches < NEVER and batteries.switches >= self._switches:
                 self._note_switches(now)
             if caught_up and (now >= self._horizon or (may_end and self.has_ended())):
@@ -146,12 +160,35 @@ class Sensors:
         self._alarms.add(Alarm(event, rank, time, waiting, requests))
         return event
 
+    def _run_ahead(self, part: int, table: StepTable, first: int) -> int:
+        """Take the steps that come before anything else can happen. Return the first row left.
+
+        A step has just been taken, so SimPy's next event wakes `drain`. That goes on from the time
+        reached here.
+        """
+        now = self.env.now
+        alarms = self._alarms
+        times = table.times.data
+        until = min(self.env.peek_second(), alarms.time, self._next_halt())
+        if first == len(times) or times[first] >= until or self.is_over:
+            return first
+        # Up to twice the present time, a timeout has no rounding error. So no result changes.
+        last = bisect_left(times, 2 * now, first) - 1
+        end = min(bisect_left(times, until, first), last, first + self._steps_at_once)
+        if end <= first:
+            return first
+        counts = alarms.waiting, alarms.requests, self._switches
+        first_left, self._ahead_at = self.batteries.take_rows(
+            self.load.arrays, part, table, range(first, end), now, counts
+        )
+        return first_left
+
     def _next_halt(self) -> float:
         change = self.wear.next_time
         return min(self._pause, change if change < self._horizon else math.inf)
 
     def _halt(self, time: float) -> Process:
-        self._halted_at = time
+        self._ahead_at = time
         while self.wear.next_time <= time:
             change = self.wear.take()
             if change.kind == REPLACEMENT:

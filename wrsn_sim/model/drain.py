@@ -39,40 +39,41 @@ class DrainStep(NamedTuple):
 Drain = Callable[[Floats, Generator], Iterable[DrainStep]]  # from the positions and a stream
 
 
+class StepTable(NamedTuple):
+    """Many steps of a component. In each, a sensor's watts are one value times its own scale."""
+
+    times: Floats
+    values: Floats
+    scale: Floats
+    is_income: bool
+
+    def step(self, row: int) -> DrainStep:
+        time = self.times.item(row)
+        watts = self.values.item(row) * self.scale
+        return DrainStep(time, 0.0, watts) if self.is_income else DrainStep(time, watts)
+
+
 def profile_steps(
-    times: Floats, watts: Floats, scale: Floats, period: float | None
-) -> Iterator[DrainStep]:
-    """Give the steps of a table of times and watts, in which each power holds until the next.
+    times: Floats, values: Floats, scale: Floats, period: float | None, is_income: bool = False
+) -> Iterator[StepTable]:
+    """Give the steps of a table of times and values, in which each value holds until the next.
 
     With no period, the first also holds before the table and the last after it. With a period, the
     table repeats.
     """
-    changes = np.flatnonzero(np.diff(watts, prepend=np.nan))
-    yield DrainStep(0.0, watts[0] * scale)
-    starts: Iterable[float] = [0.0]
+    changes = np.flatnonzero(np.diff(values, prepend=np.nan))
+    yield StepTable(np.zeros(1), values[:1], scale, is_income)
+    batches: Iterable[Floats] = [np.zeros(1)]  # of the times at which the table starts
     if period and len(changes) > 1:
-        starts = (cycle * period for cycle in count(-math.ceil(times[0] / period)))
+        size = math.ceil(1000 / len(changes))
+        firsts = count(-math.ceil(times[0] / period), size)
+        batches = (np.arange(first, first + size, dtype=float) * period for first in firsts)
     times = times[changes]
-    watts = watts[changes]
-    for start in starts:
-        for time, powers in _scaled(times, watts, scale):
-            yield DrainStep(max(start + time, 0.0), powers)
-
-
-def _scaled(times: Floats, values: Floats, scale: Floats) -> Iterator[tuple[float, Floats]]:
-    """Each time, with its value for each sensor. Many are multiplied at once, which is quicker."""
-    size = 20_000 // len(scale) + 1
-    for first in range(0, len(times), size):
-        rows = slice(first, first + size)
-        yield from zip(times[rows].tolist(), values[rows, None] * scale, strict=True)
-
-
-def measured_sun_steps(
-    times: Floats, shares: Floats, peak: Floats, period: float | None
-) -> Iterator[DrainStep]:
-    """Give the steps of a profile whose values are shares of the peak income."""
-    for step in profile_steps(times, shares, peak, period):
-        yield DrainStep(step.time, 0.0, step.drain)
+    values = values[changes]
+    for starts in batches:
+        all_times = np.maximum(starts[:, None] + times, 0.0).ravel()
+        rising = np.maximum.accumulate(all_times)  # in spite of rounding
+        yield StepTable(rising, np.tile(values, len(starts)), scale, is_income)
 
 
 def burst_steps(
@@ -118,7 +119,7 @@ def solar_steps(
     sunrise: float,
     sunset: float,
     weather: tuple[float, float],
-) -> Iterator[DrainStep]:
+) -> Iterator[StepTable]:
     """Half a sine wave a day, times that day's weather. Time 0 is midnight.
 
     Each step has the curve's exact mean, so a day's energy does not depend on the step.
@@ -149,5 +150,4 @@ def solar_steps(
         means = sums / step
         # The dark steps of a night need no event. Each block has one, so that the loop pauses.
         rows = np.flatnonzero((means != 0) | np.append(True, means[:-1] != 0))
-        for start, income in _scaled(edges[rows], means[rows], peak):
-            yield DrainStep(start, 0.0, income)
+        yield StepTable(edges[rows], means[rows], peak, is_income=True)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from simpy import Environment
 
 from wrsn_sim.control.aiming import aimed
 from wrsn_sim.control.orders import stop_order
@@ -12,6 +11,7 @@ from wrsn_sim.control.problem import Plan, Problem, Stop
 from wrsn_sim.control.registry import AnyPlanner
 from wrsn_sim.control.single_round import for_one_round, still_run
 from wrsn_sim.control.state import State
+from wrsn_sim.engine.clock import ClosingEnvironment
 from wrsn_sim.engine.sensors import Sensors
 from wrsn_sim.engine.surroundings import Surroundings
 from wrsn_sim.model.energy import Batteries
@@ -100,7 +100,7 @@ def plan_round(scenario: Scenario, planner: str | AnyPlanner | None = None) -> P
     scenario, chosen = choose_planner(scenario, planner)
     world = World(scenario)
     with Surroundings(scenario.seed, chosen.folder).entered():
-        sensors = Sensors(Environment(0.0), world, Buffers())
+        sensors = Sensors(ClosingEnvironment(), world, Buffers())
         drains = sensors.batteries.drain_rates()
         settings = world.sensors._replace(
             initial=np.minimum(world.sensors.initial, world.sensors.request_level)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wrsn_sim.model.beams import NO_BEAM, Beam
+from wrsn_sim.model.drain import StepTable
 from wrsn_sim.model.energy import crossings, readings
 from wrsn_sim.model.energy.crossings import (
     DEATHS,
@@ -19,6 +20,7 @@ from wrsn_sim.model.energy.crossings import (
     Records,
     SensorArrays,
 )
+from wrsn_sim.model.energy.load_sums import LoadSums, take_rows
 from wrsn_sim.model.energy.record import SensorSettings
 from wrsn_sim.model.energy.rehearsal import DwellsUnderWay, Script, Stage, play
 from wrsn_sim.support.arrays import Floats, Indices, Mask
@@ -32,6 +34,7 @@ _switch_beam = direct(crossings.switch_beam)
 _claim = direct(crossings.claim)
 _off_seconds = direct(readings.off_seconds)
 _set_load = direct(crossings.set_load)
+_take_rows = direct(take_rows)
 _fail = direct(crossings.fail)
 _replace = direct(crossings.replace)
 
@@ -118,6 +121,20 @@ class Batteries:
 
     def set_load(self, now: float, sensors: Indices, drain: Floats, solar: Floats) -> None:
         _set_load(self._arrays, now, sensors, drain, solar)
+
+    def take_rows(
+        self,
+        load: LoadSums,
+        part: int,
+        table: StepTable,
+        rows: range,
+        now: float,
+        counts: tuple[int, int, int],
+    ) -> tuple[int, float]:
+        """See `load_sums.take_rows`."""
+        return _take_rows(
+            self._arrays, self.everyone, load, part, table, rows.start, rows.stop, now, counts
+        )
 
     def begin_stop(self, now: float, beam: Beam, power: float, members: Indices) -> float:
         """Returns the watts that arrive at all the antennas."""

@@ -81,11 +81,7 @@ def advance(
     """
     counts = arrays.counts
     while True:
-        if (
-            counts[WAITING] >= waiting
-            or counts[REQUESTS] >= requests
-            or counts[SWITCHES] >= switches
-        ):
+        if has_reached(arrays, waiting, requests, switches):
             until = now
         sensor = arrays.winners[1]
         if arrays.due[sensor] > (halt if halt < until else until * INSTANT):
@@ -96,6 +92,15 @@ def advance(
         cross(arrays.records[sensor])
         _react(arrays, sensor, now)
         _schedule(arrays, sensor)
+
+
+@inlined
+def has_reached(arrays: SensorArrays, waiting: int, requests: int, switches: int) -> bool:
+    """Return whether any of the three counts has come to its number."""
+    counts = arrays.counts
+    return bool(
+        counts[WAITING] >= waiting or counts[REQUESTS] >= requests or counts[SWITCHES] >= switches
+    )
 
 
 @compiled

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from wrsn_sim.files.series.dates import Order
 from wrsn_sim.files.series.steps import end_of
 from wrsn_sim.model import drain
-from wrsn_sim.model.drain import DrainStep
+from wrsn_sim.model.drain import DrainStep, StepTable
 from wrsn_sim.model.radio import Radio as RadioModel
 from wrsn_sim.scenario.draws import per_sensor
 from wrsn_sim.scenario.schema.values import (
@@ -37,7 +37,7 @@ SOLAR_STEP = 3600.0
 
 Shares = Annotated[Any, PerSensor(Quantity("ratio", most=1))]
 Hour = Annotated[float, Quantity("time", most=DAY)]
-Steps = Iterable[DrainStep]
+Steps = Iterable[DrainStep | StepTable]
 
 
 class Site(NamedTuple):
@@ -196,7 +196,7 @@ class Solar(Measured):
         if self.irradiance:
             times = np.array(self.times)
             shares = np.array(self.irradiance) / FULL_SUN
-            return drain.measured_sun_steps(times, shares, peak, self.period)
+            return drain.profile_steps(times, shares, peak, self.period, is_income=True)
         low, high = self.weather
         step = self.step or SOLAR_STEP
         return drain.solar_steps(site.random, peak, step, self.sunrise, self.sunset, (low, high))
