@@ -21,6 +21,7 @@ from .scenario.schema import Scenario as Scenario
 from .simulation.simulation import Simulation as Simulation
 from .simulation.simulation import simulate as simulate
 from .study.floor import energy_floor as energy_floor
+from .study.floor.ceiling import availability_ceiling as availability_ceiling
 from .study.over_time import over_time as over_time
 from .study.own_measures import measure as measure
 from .study.paper.two_bundles import two_bundle_gain as two_bundle_gain
