@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import wrsn_sim as wrsn
-from wrsn_sim.policies.cycle.arrays import Floats, Mask
+from wrsn_sim.policies.cycle.arrays import Floats, Indices, Mask
 from wrsn_sim.policies.cycle.dividing import Share
 from wrsn_sim.policies.cycle.drains import Drains
 from wrsn_sim.policies.cycle.kinds import Kind
@@ -22,6 +22,7 @@ SAFE = 0.97  # as FULL, if the situation is fragile
 FEW_SENSORS = 3  # as NEARLY for that, in times one sensor's part
 TRIES = 8  # of rations, to find cycles that just fit
 SHRINKING = 0.995  # of the time, to a power that grows for as long as no try fits
+NOBODY = np.zeros(0, int)
 
 
 class Plan(NamedTuple):
@@ -30,8 +31,8 @@ class Plan(NamedTuple):
     kind: Kind
     schedules: list[Schedule]
     shortfall: float = 0.0  # that of the cycles that would keep everyone on for ever
-    is_fragile: bool = False  # if so, a charger that falls behind needs a new plan
     lasts: float = math.inf  # seconds, after which the rations may be raised
+    unwanted: Indices = NOBODY  # sensors that get no spare time, since relays would pay for it
 
 
 class Planning:
@@ -52,7 +53,7 @@ class Planning:
         self, state: wrsn.State, shares: list[Share], expected: Mask, effort: float
     ) -> list[Plan]:
         """Return a plan for each share. Sensors that are not `expected` are lost for good."""
-        self._routes.look(state)
+        self._routes.look(state, expected)
         plans = [self._plan(state, share, expected, effort) for share in shares]
         self._were_too_few = any(plan.shortfall for plan in plans)
         return plans
@@ -62,7 +63,7 @@ class Planning:
         drains = self._drains
         kind = share.kind
         chargers = len(kind.numbers)
-        for rates in (drains.highs, drains.means):
+        for rates in map(self._routes.with_all_on, (drains.highs, drains.means)):
             workload = self.workload(state, kind, rates * share.is_own)
             for_all = share_out(workload, chargers, effort, self._were_too_few)
             if not for_all.shortfall:
@@ -78,12 +79,12 @@ class Planning:
 
         # The first death for good settles who is worst, so until then nobody is given up.
         if self._for_the_worst and not state.revive and expected.all():
-            return Plan(kind, for_all.schedules, for_all.shortfall, is_fragile=True)
+            return Plan(kind, for_all.schedules, for_all.shortfall)
 
         situation = Situation(
             for_the_worst=self._for_the_worst and state.revive,
             revive=state.revive,
-            relays=self._routes.relays(state, workload.sensors, rates, expected),
+            relays=self._routes.among(workload.sensors, rates),
             lifetimes=state.lifetimes[workload.sensors],
         )
         return _rationed(kind, for_all, situation, effort)
@@ -105,7 +106,8 @@ def _rationed(kind: Kind, for_all: Cycles, situation: Situation, effort: float) 
     rationing = Rationing(workload, for_all.schedules, situation)
     wanted_load = SAFE if situation.is_fragile else FULL
     nearly = max(NEARLY, situation.is_fragile * FEW_SENSORS / len(workload))
-    best = Plan(kind, [], for_all.shortfall, situation.is_fragile)
+    senders = workload.sensors[situation.paths.sum(axis=0) > 0]
+    best = Plan(kind, [], for_all.shortfall, unwanted=senders)
     fits = 0.0
     too_much = math.inf
     time = wanted_load * chargers
@@ -113,14 +115,15 @@ def _rationed(kind: Kind, for_all: Cycles, situation: Situation, effort: float) 
         rations = rationing.within(time)
         if not rations.shares.any():
             break
-        factors = situation.relays.drains(rations.shares)
+        factors = rationing.drains(rations)
         tried = attempt(workload.rationed(rations.shares, factors), chargers, effort / 3)
-        if tried.shortfall:
+        load = max(tried.loads)
+        if load > (1 + wanted_load) / 2:
             too_much = time
         else:
             best = best._replace(schedules=tried.schedules, lasts=rations.lasts)
             fits = time
-        time = rations.time * wanted_load / min(max(tried.loads), 2.0)
+        time = rations.time * wanted_load / min(load, 2.0)
         if not fits:
             time *= SHRINKING ** (tries**3)
         elif fits > (1 - nearly) * min(time, too_much) or rations.shares.min() == 1:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wrsn_sim.policies.cycle.arrays import Floats, Mask, rows_of
+from wrsn_sim.policies.cycle.arrays import Floats, rows_of
 from wrsn_sim.policies.cycle.relays import Relays
 from wrsn_sim.policies.cycle.schedule import Schedule
 from wrsn_sim.policies.cycle.solver import capped, minimise
@@ -57,6 +57,7 @@ class Rations(NamedTuple):
     """A share of the time for each sensor."""
 
     shares: Floats
+    gifts: Floats  # the share of its drain that each gets, also one that is given up
     time: float = 0.0  # roughly how many chargers they keep busy
     lasts: float = math.inf  # seconds, after which the same time may allow higher ones
 
@@ -77,6 +78,7 @@ class Rationing:
         count = len(workload)
         stops = stops_to_try(workload, np.vstack([one.places[~one.is_home] for one in tried]))
         ratios = capped(stops.ratios(workload))
+        self._ratios = ratios
         self._situation = situation
         self._paths = situation.paths
         self._window = float(np.median(workload.lives))
@@ -104,27 +106,27 @@ class Rationing:
     def within(self, time: float) -> Rations:
         """Return the best rations for so many chargers' time.
 
-        A relay gets all or nothing, and so does a sensor that cannot restart.
+        In a fragile situation, each sensor gets all or nothing.
         """
         worths = self._situation.relays.worths
         least = np.zeros(len(worths))
         most = np.ones(len(worths))
-        best = Rations(np.zeros(len(worths)))
+        best = Rations(np.zeros(len(worths)), np.zeros(len(worths)))
         found = self._solved(time, least, most)
         for _ in range(ROUNDINGS):
             if not found:
                 break
             shares = found.shares
-            relays = self._partial_relays(shares)
-            unfit = relays if self._situation.revive else (shares > 0) & (shares < 1)
-            rounded = np.where(unfit | self._behind(unfit), 0.0, shares)
+            unfit = (shares > 0) & (shares < 1) & self._situation.is_fragile
+            rounded = np.where(unfit, 0.0, shares)
             if worths @ rounded > worths @ best.shares:
                 best = found._replace(shares=rounded)
             if not unfit.any() or worths @ shares < np.floor(worths @ best.shares) + 1:
                 break
             # Keep the relays that are nearest the base station. If there are none, or that takes
             # too long, give up the lower half.
-            first = relays & ~self._behind(relays)
+            relays = unfit & (self._paths @ shares > 0)
+            first = relays & (relays @ self._paths == 0)
             if first.any() and (found := self._solved(time, np.maximum(least, first), most)):
                 least[first] = 1.0
                 continue
@@ -133,13 +135,13 @@ class Rationing:
             found = self._solved(time, least, most)
         return best
 
-    def _partial_relays(self, shares: Floats) -> Mask:
-        """Return the sensors with a partial ration that relay for one with any ration."""
-        return np.asarray((self._paths @ shares > 0) & (shares < 1))
-
-    def _behind(self, relays: Mask) -> Mask:
-        """Return the sensors whose data passes any of these."""
-        return np.asarray(relays @ self._paths > 0)
+    def drains(self, rations: Rations) -> Floats:
+        """Return the share of its drain that each sensor has under these rations."""
+        relays = self._situation.relays
+        sending = rations.shares
+        if self._situation.revive:  # the stops for others may keep it on
+            sending = np.clip(rations.gifts / relays.own, sending, 1.0)
+        return np.asarray(relays.own * rations.shares + relays.loads @ sending)
 
     def _solved(self, time: float, least: Floats, most: Floats) -> Rations | None:
         bounds = np.tile([0.0, np.inf], (len(self._costs), 1))
@@ -153,11 +155,10 @@ class Rationing:
         shares[shares > WHOLE] = 1.0
         if not self._situation.for_the_worst:
             shares[shares < CRUMB * shares.max()] = 0.0
-        rations = Rations(shares, time=float((self._rows @ found.values)[0]))
+        gifts = self._ratios @ found.values[: self._rations.start]
+        rations = Rations(shares, gifts, time=float((self._rows @ found.values)[0]))
         is_held_down_at_first = found.prices[1] > 0
-        if is_held_down_at_first and self._situation.revive:
-            return rations._replace(lasts=self._window)
-        return rations
+        return rations._replace(lasts=self._window) if is_held_down_at_first else rations
 
 
 def _parts(whole: float, weights: Floats) -> Floats:

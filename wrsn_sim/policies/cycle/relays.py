@@ -9,6 +9,7 @@ import wrsn_sim as wrsn
 from wrsn_sim.policies.cycle.arrays import Floats, Indices, Mask
 
 CUT_OFF = 0.01  # the worth of a sensor whose data cannot reach the base station
+LEAST_OWN = 1e-3  # of a relay's drain, since its mean may be under its present load
 
 
 class Relays(NamedTuple):
@@ -19,49 +20,47 @@ class Relays(NamedTuple):
     own: Floats  # the part of each drain that none of these senders takes
     worths: Floats  # the sensors that are connected if it is on: itself, and others than these
 
-    @classmethod
-    def none(cls, count: int) -> "Relays":
-        empty = sparse.csr_array((count, count))
-        return cls(empty, empty, np.ones(count), np.ones(count))
-
-    def drains(self, on_shares: Floats) -> Floats:
-        """Return how many times its present drain each has, if all are on for those shares."""
-        return np.asarray(self.own * on_shares + self.loads @ on_shares)
-
 
 class Routes:
-    """The route that each sensor of the run last had."""
+    """The route that each sensor of the run last had, unless it is broken for good."""
 
     def __init__(self, count: int) -> None:
         self._hops = np.full(count, -1)
         self._joules_a_bit = np.zeros(count)  # that a relay spends to pass one on
+        self._has_route = np.ones(count, bool)
+        # As in `Relays`, for all sensors. The loads are in watts.
+        self._paths = sparse.csr_array((count, count))
+        self._loads = self._paths
+        self._missing = np.zeros(count)
 
-    def look(self, state: wrsn.State) -> None:
+    def look(self, state: wrsn.State, expected: Mask) -> None:
+        """Note the present routes. Sensors that are not `expected` are lost for good."""
         if state.next_hop is None:
             return
         is_sending = state.next_hop >= 0
         self._hops = np.where(is_sending, state.next_hop, self._hops)
-        bits = _paths(self._hops) @ (state.traffic * is_sending)
-        np.divide(state.relay_drain_rates, bits, out=self._joules_a_bit, where=bits > 0)
-
-    def relays(self, state: wrsn.State, sensors: Indices, drains: Floats, usable: Mask) -> Relays:
-        """Return the routes among `sensors`. The other arrays have a row for each of the run."""
-        if state.next_hop is None:
-            return Relays.none(len(sensors))
-        is_sending = state.next_hop >= 0
         paths = _paths(self._hops)
-        is_broken = ~usable | (self._hops < 0)
-        has_route = ~is_broken & (paths.T @ is_broken == 0)
-        paths = sparse.csr_array(paths * has_route)
-        is_other = ~np.isin(np.arange(len(usable)), sensors)
-        worths = np.where(has_route, 1.0 + paths @ is_other, CUT_OFF)[sensors]
-
-        paths = paths[sensors][:, sensors]
-        share_a_bit = self._joules_a_bit[sensors] / drains[sensors]
-        loads = sparse.csr_array(paths * share_a_bit[:, None] * state.traffic[sensors])
+        bits = paths @ (state.traffic * is_sending)
+        np.divide(state.relay_drain_rates, bits, out=self._joules_a_bit, where=bits > 0)
+        is_broken = ~expected | (self._hops < 0)
+        self._has_route = ~is_broken & (is_broken @ paths == 0)
+        self._paths = sparse.csr_array(paths * self._has_route)
+        self._paths.eliminate_zeros()
+        self._loads = sparse.csr_array(self._paths * self._joules_a_bit[:, None] * state.traffic)
         # The drain of a relay that is off was last seen while its senders used it.
-        seen = np.where(state.on[sensors], loads @ is_sending[sensors], loads.sum(axis=1))
-        return Relays(paths, loads, np.maximum(1 - seen, 1e-3), worths)
+        self._missing = state.on * (self._loads @ ~is_sending)
+
+    def with_all_on(self, drains: Floats) -> Floats:
+        """Return the drains with what relays would spend on the sensors that are now off."""
+        return drains + self._missing
+
+    def among(self, sensors: Indices, drains: Floats) -> Relays:
+        """Return the routes among `sensors`. All of the run have these drains while all are on."""
+        is_other = ~np.isin(np.arange(len(drains)), sensors)
+        worths = np.where(self._has_route, 1.0 + self._paths @ is_other, CUT_OFF)
+        loads = sparse.csr_array(self._loads[sensors][:, sensors] / drains[sensors, None])
+        own = np.maximum(1 - loads.sum(axis=1), LEAST_OWN)
+        return Relays(self._paths[sensors][:, sensors], loads, own, worths[sensors])
 
 
 def _paths(hops: Indices) -> sparse.csr_array:

@@ -12,7 +12,7 @@ from wrsn_sim.policies.cycle.drains import Drains
 from wrsn_sim.policies.cycle.errands import LOW, Action, Danger, Errands, Reach
 from wrsn_sim.policies.cycle.follower import Follower
 from wrsn_sim.policies.cycle.kinds import kinds_of
-from wrsn_sim.policies.cycle.planning import Plan, Planning
+from wrsn_sim.policies.cycle.planning import Planning
 from wrsn_sim.policies.cycle.relays import Routes
 from wrsn_sim.policies.cycle.warning import too_few
 from wrsn_sim.policies.cycle.workload import usable_joules
@@ -91,7 +91,7 @@ class Steering:
         has_fallen = CHANGE * paces @ usable < before @ usable
         is_low = state.levels - state.cutoff_levels < LOW * usable
         is_overlooked = ~self._planned_for & chargeable & is_low  # it is a replacement
-        cannot_wait = is_overlooked.any() or any(self._is_spent(one, since) for one in self._plans)
+        cannot_wait = is_overlooked.any() or self._are_rations_spent(state)
         if cannot_wait or ((has_changed.any() or has_fallen) and since >= self._pause):
             self._plan(state, self._later_effort)
             life = self._look_interval * LOOKS
@@ -99,10 +99,13 @@ class Steering:
             pause = self._pause / 2 if was_calm else BACKING_OFF * since
             self._pause = min(max(pause, life), LONGEST_PAUSE * life)
 
-    def _is_spent(self, plan: Plan, since: float) -> bool:
-        """Return whether its rations, which are so many seconds old, no longer suit the levels."""
-        followers = [self._followers[one] for one in plan.kind.numbers if one in self._followers]
-        return since > plan.lasts or (plan.is_fragile and any(one.is_behind for one in followers))
+    def _are_rations_spent(self, state: wrsn.State) -> bool:
+        """Return whether the chargers are too few, and the rations no longer suit the levels."""
+        if state.revive:
+            return any(state.time - self._planned_at > plan.lasts for plan in self._plans)
+        # A charger that is behind must give up more sensors, before it loses them all.
+        is_behind = any(follower.is_behind for follower in self._followers.values())
+        return is_behind and any(plan.shortfall for plan in self._plans)
 
     def _expected(self, state: wrsn.State) -> Mask:
         """Return the sensors to plan for. A new plan for each failure would take too long."""
@@ -137,7 +140,10 @@ class Steering:
                 self._followers[number] = Follower(schedule, plan.kind, state, self._drains)
                 rations[schedule.workload.sensors] = schedule.workload.rations
         self._is_held = rations > 0
-        self._left_out = [np.flatnonzero(row & (rations < 1)) for row in is_near]
+        is_left_out = rations < 1
+        for plan in self._plans:
+            is_left_out[plan.unwanted] = False
+        self._left_out = [np.flatnonzero(row & is_left_out) for row in is_near]
         self._planned_at = state.time
         self._planned_paces = paces
         self._set_look_interval(state, paces)

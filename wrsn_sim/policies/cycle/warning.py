@@ -40,7 +40,7 @@ def _who_is_on(sensors: Indices, rations: Floats) -> list[str]:
         return ["It gives up no sensor, and so puts off the first death."]
     sentences = [f"It keeps {(rations == 1).sum()} of {len(sensors)} sensors on."]
     if (is_given_up := rations == 0).any():
-        sentences.append(f"It gives up {_named(sensors[is_given_up])}, which get only spare time.")
+        sentences.append(f"It gives up {_named(sensors[is_given_up])}.")
     if (is_partial := (rations > 0) & (rations < 1)).any():
         named = _named(sensors[is_partial])
         least = rations[is_partial].min()
