@@ -159,3 +159,10 @@ def test_no_sensor_goes_off_when_the_sun_stays_away(hours):
         "horizon": "60 d",
     }
     assert run_one("cycle", **field, charger__hours=hours).summary["deaths"] == 0
+
+
+def test_it_does_not_wait_for_a_sensor_that_is_off_to_run_down():
+    """It needs 2.5 times the charger's time, and restarts only when it is half full."""
+    changes = {"sensors__restart_level": 5, "charging__range": 1, "horizon": 50_000}
+    trace = run_one("cycle", **changes, drain=constant(0.1), depot=[30, 40])
+    assert trace.summary["availability"] == approx(0.4, abs=0.01)

@@ -83,10 +83,12 @@ class Drains:
     def _average(self, state: wrsn.State) -> Floats:
         """Bring the means up to date. Return the share of each high mean that is not forgotten."""
         span = state.time - self.time
-        was_on = self._on & state.on
+        used = state.consumed - self._consumed
+        was_off_between = (self._lifetimes < span) & (used < self._last_rates * span * (1 - 1e-6))
+        was_on = self._on & state.on & ~was_off_between
         usable = usable_joules(state)
         seconds = was_on * span
-        used = was_on * (state.consumed - self._consumed)
+        used *= was_on
         expected = self.in_the_dark * seconds
         batteries = np.maximum(used, expected) / usable
         fading = math.exp(-batteries.mean() / FADING)
@@ -109,6 +111,7 @@ class Drains:
     def _remember(self, state: wrsn.State) -> None:
         self.time = state.time
         self._on = state.on
+        self._lifetimes = state.lifetimes
         self._next_hop = state.next_hop
         self._consumed = state.consumed
         self._harvested = state.harvested

@@ -6,7 +6,8 @@ is so again. On the cycle, that never costs more than the plan. Off it, waits sh
 The sun may yet make a visit needless. So a sensor that has sun need only hold enough to last, in
 the dark, until the charger can hurry there.
 
-A sensor with a partial ration is meant to run empty. It gets no more than the planned dwells.
+A sensor with a partial ration is meant to run empty. It gets each planned dwell that it has room
+for, and no more.
 """
 
 import math
@@ -28,6 +29,7 @@ SHORT_WAIT = 0.3  # of the time between looks: after a full wait, no shorter one
 MAIN = 0.5  # of a sensor's best ratio; a visit with that much may be made longer for it
 RESTART = 0.1  # of a battery, for a sensor that is off
 TRUSTED = 0.75  # of the reserve, that may be used up before a sensor counts as in danger
+NEARLY_FULL = 0.75  # of a battery: with less, a sensor with a partial ration allows no wait
 BUSY = 0.75  # of the time: a busier charger could not make up for a long drive to a rescue
 ROUNDING = 1e-9
 
@@ -186,11 +188,13 @@ class Follower:
         if self._dwell_left:
             return 0.0
         needed = self._needed(reading, self._needs, self._visit)
-        slack = (reading.charges - needed / self._schedule.workload.rations) / reading.drains
+        needed[self._is_partial] = NEARLY_FULL * reading.full_charges[self._is_partial]
+        slack = (reading.charges - needed) / reading.drains
         has_sun = (reading.in_the_dark > reading.drains) & ~self._is_partial
         if has_sun.any():
             spare = reading.charges - self._needed(reading, self._hurried_needs, self._visit)
             slack[has_sun] = spare[has_sun] / reading.in_the_dark[has_sun]
+        slack[~state.on[self._sensors]] = 0.0  # whatever it holds, waiting will not restart it
         least: float = slack.min(where=state.chargeable[self._sensors], initial=math.inf)
         wait = (least - drive) / self._working_share
         shortest = (SHORT_WAIT if self._has_waited else ROUNDING) * look_interval
@@ -212,7 +216,8 @@ class Follower:
         # The joules that each should leave with. That is more if it drains faster than planned.
         wanted = self._needs_after_gifts[gifts] / self._lives[rows] * full_charges
         growth = np.maximum(workload.lives[rows] * drains / full_charges, 1)
-        wanted = np.minimum(wanted * growth, full_charges)
+        is_partial = self._is_partial[rows]
+        wanted = np.where(is_partial, full_charges, np.minimum(wanted * growth, full_charges))
         on_arrival = reading.charges[rows] - drains * min(arrival, state.horizon)
         lacks = wanted - on_arrival
         lacks = np.where(state.on[sensors], lacks, np.maximum(lacks, RESTART * full_charges))
@@ -222,7 +227,7 @@ class Follower:
         is_main = ratios >= MAIN * self._best_ratios[rows]
         planned = self._planned_dwells[self._visit]
         extended = planned + max(self._credit, 0.0)
-        gains_well = is_main & (watts > 2 * drains) & ~self._is_partial[rows]
+        gains_well = is_main & (watts > 2 * drains) & ~is_partial
         allowed = np.where(gains_well, extended, planned)
         needed = lacks / np.maximum(watts - drains, ROUNDING * watts)
         seconds = np.minimum(needed, allowed).max(where=state.chargeable[sensors], initial=0.0)

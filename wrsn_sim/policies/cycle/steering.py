@@ -118,8 +118,8 @@ class Steering:
         return np.asarray(self._expected(state) * self._drains.highs / usable_joules(state))
 
     def _set_look_interval(self, state: wrsn.State, paces: Floats) -> None:
-        """Set the seconds between two looks, by the shortest life in any cycle."""
-        watched = paces[self._is_held] if self._is_held.any() else paces
+        """Set the seconds between two looks, by the shortest life on any cycle's rations."""
+        watched = paces * self._rations if self._rations.any() else paces
         fastest = float(watched.max(initial=0.0))
         life = 1 / fastest if fastest else state.horizon * LOOKS / QUIET_LOOKS
         self._look_interval = min(life, state.horizon) / LOOKS
@@ -139,7 +139,7 @@ class Steering:
             for number, schedule in zip(plan.kind.numbers, plan.schedules, strict=False):
                 self._followers[number] = Follower(schedule, plan.kind, state, self._drains)
                 rations[schedule.workload.sensors] = schedule.workload.rations
-        self._is_held = rations > 0
+        self._rations = rations
         is_left_out = rations < 1
         for plan in self._plans:
             is_left_out[plan.unwanted] = False
