@@ -25,6 +25,7 @@ NAMES = (
     "joint",
     "gains",
     "cycle",
+    "shortage",
     "study",
     "search",
     "startup",

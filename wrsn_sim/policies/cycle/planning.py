@@ -17,9 +17,9 @@ from wrsn_sim.policies.cycle.sharing import Cycles, attempt, share_out
 from wrsn_sim.policies.cycle.workload import Workload
 
 FULL = 0.998  # of a charger's time, that rations are to take
-NEARLY = 0.004  # of that: the search ends if no more is left
-SAFE = 0.97  # as FULL, if the situation is fragile
-FEW_SENSORS = 3  # as NEARLY for that, in times one sensor's part
+SAFE = 0.97  # the same, if the situation is fragile
+NEARLY = 0.004  # of the time: the search ends if no more is left
+FEW_SENSORS = 3  # it also ends if it is fragile, and the time for only so many is left
 TRIES = 8  # of rations, to find cycles that just fit
 SHRINKING = 0.995  # of the time, to a power that grows for as long as no try fits
 NOBODY = np.zeros(0, int)
@@ -106,8 +106,8 @@ def _rationed(kind: Kind, for_all: Cycles, situation: Situation, effort: float) 
     rationing = Rationing(workload, for_all.schedules, situation)
     wanted_load = SAFE if situation.is_fragile else FULL
     nearly = max(NEARLY, situation.is_fragile * FEW_SENSORS / len(workload))
-    senders = workload.sensors[situation.paths.sum(axis=0) > 0]
-    best = Plan(kind, [], for_all.shortfall, unwanted=senders)
+    senders = workload.sensors[(situation.paths * situation.relays.loads).sum(axis=0) > 0]
+    best = Plan(kind, [], for_all.shortfall)
     fits = 0.0
     too_much = math.inf
     time = wanted_load * chargers
@@ -121,7 +121,7 @@ def _rationed(kind: Kind, for_all: Cycles, situation: Situation, effort: float) 
         if load > (1 + wanted_load) / 2:
             too_much = time
         else:
-            best = best._replace(schedules=tried.schedules, lasts=rations.lasts)
+            best = Plan(kind, tried.schedules, for_all.shortfall, rations.lasts, senders)
             fits = time
         time = rations.time * wanted_load / min(load, 2.0)
         if not fits:

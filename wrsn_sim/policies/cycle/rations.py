@@ -20,7 +20,7 @@ from scipy import sparse
 from wrsn_sim.policies.cycle.arrays import Floats, rows_of
 from wrsn_sim.policies.cycle.relays import Relays
 from wrsn_sim.policies.cycle.schedule import Schedule
-from wrsn_sim.policies.cycle.solver import capped, minimise
+from wrsn_sim.policies.cycle.solver import Answer, capped, minimise
 from wrsn_sim.policies.cycle.stops import stops_to_try
 from wrsn_sim.policies.cycle.workload import Workload
 
@@ -28,6 +28,9 @@ DETOURS = 0.3  # of the driving: what single sensors add. The rest goes with the
 WHOLE = 0.999  # a ration over this is 1
 CRUMB = 0.02  # of the greatest ration: one under this is 0
 ROUNDINGS = 10  # of rations that must be 0 or 1, each with a new solution
+CLOSE = 0.003  # of the worth: rounding ends when it has lost no more, or under one sensor's
+PRICING_ROUNDS = 4  # in which more stops may join
+WORTH_JOINING = 0.005  # of the price of time
 OF_THE_WORST = 1e3  # its worth, against that of the mean
 IN_USE = 0.3  # of a battery: about what a cycle needs each sensor to hold, on average
 
@@ -76,7 +79,8 @@ class Rationing:
 
     def __init__(self, workload: Workload, tried: list[Schedule], situation: Situation) -> None:
         count = len(workload)
-        stops = stops_to_try(workload, np.vstack([one.places[~one.is_home] for one in tried]))
+        places = np.unique(np.vstack([one.places[~one.is_home] for one in tried]), axis=0)
+        stops = stops_to_try(workload, places)
         ratios = capped(stops.ratios(workload))
         self._ratios = ratios
         self._situation = situation
@@ -98,7 +102,9 @@ class Rationing:
         at_first = detours + dwells @ _needs_at_first(workload, situation, self._window)
         fits_at_first = fits_the_time._replace(rations=at_first[None])
         rules: Any = [fits_the_time, fits_at_first, *_sensor_rules(workload, ratios, situation)]
-        self._rows = sparse.block_array(rules, format="csr")
+        self._rows = sparse.block_array(rules, format="csc")
+        self._is_used = np.ones(self._rows.shape[1], bool)  # other columns join as they are needed
+        self._is_used[len(places) : len(stops.places)] = not workload.law.broadcast
         self._costs = np.zeros(self._rows.shape[1])
         self._costs[self._rations] = -situation.relays.worths
         self._costs[-1] = -OF_THE_WORST * count * situation.for_the_worst
@@ -111,7 +117,7 @@ class Rationing:
         worths = self._situation.relays.worths
         least = np.zeros(len(worths))
         most = np.ones(len(worths))
-        best = Rations(np.zeros(len(worths)), np.zeros(len(worths)))
+        best = Rations(shares=np.zeros(len(worths)), gifts=np.zeros(len(worths)))
         found = self._solved(time, least, most)
         for _ in range(ROUNDINGS):
             if not found:
@@ -121,7 +127,8 @@ class Rationing:
             rounded = np.where(unfit, 0.0, shares)
             if worths @ rounded > worths @ best.shares:
                 best = found._replace(shares=rounded)
-            if not unfit.any() or worths @ shares < np.floor(worths @ best.shares) + 1:
+            lost = worths @ (shares - best.shares)
+            if not unfit.any() or lost < max(1, CLOSE * worths.sum()):
                 break
             # Keep the relays that are nearest the base station. If there are none, or that takes
             # too long, give up the lower half.
@@ -148,7 +155,7 @@ class Rationing:
         bounds[self._rations] = np.column_stack([least, most])
         limits = np.zeros(self._rows.shape[0])
         limits[:2] = time  # in the long run, and at first
-        found = minimise(self._costs, self._rows, limits, bounds)
+        found = self._with_more_stops(limits, bounds, is_rounding=least.any() or not most.all())
         if not found:
             return None
         shares = found.values[self._rations].copy()
@@ -159,6 +166,23 @@ class Rationing:
         rations = Rations(shares, gifts, time=float((self._rows @ found.values)[0]))
         is_held_down_at_first = found.prices[1] > 0
         return rations._replace(lasts=self._window) if is_held_down_at_first else rations
+
+    def _with_more_stops(self, limits: Floats, bounds: Floats, is_rounding: bool) -> Answer | None:
+        """Solve it. Unless it is only rounding, stops join for as long as its prices favour them."""
+        values = np.zeros(len(self._costs))
+        for _ in range(PRICING_ROUNDS):
+            used = np.flatnonzero(self._is_used)
+            found = minimise(self._costs[used], self._rows[:, used], limits, bounds[used])
+            if not found:
+                return None
+            values[used] = found.values
+            gains = -found.prices @ self._rows  # for a stop: what it earns beyond its time's price
+            joins = ~self._is_used & (gains > WORTH_JOINING * found.prices[:2].sum())
+            if is_rounding or not joins.any():
+                break
+            best_first = np.argsort(-gains * joins, kind="stable")
+            self._is_used[best_first[: min(joins.sum(), len(used) // 2)]] = True
+        return Answer(values, found.prices)
 
 
 def _parts(whole: float, weights: Floats) -> Floats:

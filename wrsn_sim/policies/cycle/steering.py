@@ -87,7 +87,7 @@ class Steering:
         paces = self._paces(state)
         before = self._planned_paces
         self._set_look_interval(state, paces)
-        has_changed = (paces > CHANGE * before) | ((paces == 0) & (before > 0))
+        has_changed = (paces > CHANGE * before) | ((paces == 0) & (before * self._rations > 0))
         has_fallen = CHANGE * paces @ usable < before @ usable
         is_low = state.levels - state.cutoff_levels < LOW * usable
         is_overlooked = ~self._planned_for & chargeable & is_low  # it is a replacement

@@ -64,10 +64,10 @@ def choose_stops(workload: Workload, effort: float) -> Stops:
 
 
 def stops_to_try(workload: Workload, places: Floats) -> Stops:
-    """Return stops from which the best for any of the sensors can be chosen, with these places."""
+    """Return stops from which the best for any of the sensors can be chosen. These come first."""
     if not workload.law.broadcast:
         return choose_stops(workload, 0.0)
-    places = np.vstack([np.unique(places, axis=0), workload.positions])
+    places = np.vstack([places, workload.positions])
     if not _is_dense(workload):
         places = np.vstack([places, _at_edges(workload)])
     count = len(places)
