@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import compiled
+from wrsn_sim.support.jit import compiled, direct
 
 LEAF_SIZE = 16
 
@@ -29,6 +29,7 @@ class Tree(NamedTuple):
 
 
 def build_tree(points: Floats) -> Tree:
+    points = np.ascontiguousarray(points, float)
     count = len(points)
     places = np.arange(count)
     order = places
@@ -44,6 +45,7 @@ def build_tree(points: Floats) -> Tree:
     return tree
 
 
+@direct
 @compiled
 def _bound(tree: Tree) -> None:
     """Fill in `starts` and `boxes`."""

@@ -6,7 +6,7 @@ At UTM coordinates floats are a nanometre apart, so distances that should be equ
 import numpy as np
 
 from wrsn_sim.support.arrays import Floats
-from wrsn_sim.support.jit import inlined
+from wrsn_sim.support.jit import compiled, direct, inlined
 
 DECIMALS = 6  # of a metre: lengths that are equal to a micrometre are a tie
 
@@ -19,7 +19,16 @@ def widened(reach: float, coordinate: float) -> float:
 
 def largest(*points: Floats) -> float:
     """Return the greatest absolute coordinate in these arrays, or 0."""
-    return float(max([np.maximum.reduce(np.abs(some), None, initial=0.0) for some in points]))
+    return max([_largest(np.asarray(some, float).ravel()) for some in points])
+
+
+@direct
+@compiled
+def _largest(values: Floats) -> float:
+    most = 0.0
+    for value in values:
+        most = np.maximum(most, abs(value))
+    return float(most)
 
 
 def for_ties(metres: Floats) -> Floats:

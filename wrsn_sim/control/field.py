@@ -72,7 +72,7 @@ class Field:
     ) -> Problem:
         """Return a round for that charger. The arrays have a value for each of `sensors`."""
         return unchecked_problem(
-            positions=self.positions[sensors],
+            positions=self.positions.take(sensors, axis=0),
             demands=demands / self.sensors.efficiency[sensors],
             levels=levels.copy(),
             drain_rates=drain_rates.copy(),

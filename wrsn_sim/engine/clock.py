@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from operator import attrgetter
 from typing import Any
 
 import simpy
@@ -12,6 +13,8 @@ Process = Generator[Event, Any, None]
 
 class ClosingEnvironment(Environment):
     """An environment whose processes can be ended where they stand."""
+
+    now = property(attrgetter("_now"))  # as SimPy's, but with no call of Python code
 
     def __init__(self) -> None:
         super().__init__(0.0)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from wrsn_sim.algorithms.kdtree import Tree, build_tree, within
 from wrsn_sim.algorithms.rounding import widened
-from wrsn_sim.model.charging import ALL_ROUND, ChargingLaw
+from wrsn_sim.model.charging import ALL_ROUND, ChargingLaw, Friis, friis_gain
 from wrsn_sim.model.sectors import is_in_sector, unit_vector
 from wrsn_sim.support import limits
 from wrsn_sim.support.arrays import Floats, Indices, Point
@@ -73,7 +73,7 @@ class Antenna:
 
     def gains(self, place: ArrayLike, sensors: Indices, facing: ArrayLike) -> Floats:
         """Return the share of the power that arrives at those sensors from that place."""
-        return self.law.between(place, self.positions[sensors], facing)
+        return self.law.between(place, self.positions.take(sensors, axis=0), facing)
 
     def beam(self, place: Point, members: Sequence[int], facing: float) -> Beam:
         if not self.broadcast:
@@ -83,7 +83,15 @@ class Antenna:
         if self.is_directional:
             sector = unit_vector(facing), self._half
             count = _keep_in_sector(self._tree, *place, sector, count, self._found, self._metres)
-        return Beam(self._found[:count].copy(), self.law.gain(self._metres[:count]), facing)
+        return Beam(self._found[:count].copy(), self._gains_of_found(count), facing)
+
+    def _gains_of_found(self, count: int) -> Floats:
+        gain = self.law.gain
+        if type(gain) is not Friis:
+            return gain(self._metres[:count])
+        gains = np.empty(count)
+        _fill_gains(gain.alpha, gain.beta, self._metres, gains)
+        return gains
 
     def beam_at(self, sensor: int, place: Point) -> Beam:
         """Policies stop at the same sensors again and again, so small beams are kept."""
@@ -109,7 +117,7 @@ class Antenna:
             self._found = np.empty(size, np.int64)
             self._metres = np.empty(size)
         count = starts[-1]
-        return Beams(starts, self._found[:count].copy(), self.law.gain(self._metres[:count]))
+        return Beams(starts, self._found[:count].copy(), self._gains_of_found(count))
 
 
 @compiled
@@ -123,6 +131,14 @@ def _in_range(tree: Tree, x: float, y: float, reach: float, found: Indices, metr
 
 
 _find_in_range = direct(_in_range)
+
+
+@direct
+@compiled
+def _fill_gains(alpha: float, beta: float, metres: Floats, gains: Floats) -> None:
+    """For the few sensors of a stop, NumPy takes several times as long."""
+    for row in range(len(gains)):
+        gains[row] = friis_gain(alpha, beta, metres[row])
 
 
 @direct

@@ -12,6 +12,7 @@ from wrsn_sim.model.sectors import is_in_sector, unit_vector
 from wrsn_sim.support.arrays import Floats
 from wrsn_sim.support.border import as_floats
 from wrsn_sim.support.errors import InputError
+from wrsn_sim.support.jit import inlined
 
 Gain = Callable[[Floats], Floats]
 
@@ -27,8 +28,14 @@ class Friis:
     beta: float = 30.0
 
     def __call__(self, distance: Floats) -> Floats:
-        offset = distance + self.beta
-        return self.alpha / (offset * offset)
+        return friis_gain(self.alpha, self.beta, distance)
+
+
+@inlined
+def friis_gain(alpha: float, beta: float, distance: Floats) -> Floats:
+    """Return Eq. 1 for an array of distances, or in compiled code for one."""
+    offset = distance + beta
+    return alpha / (offset * offset)
 
 
 @dataclass(frozen=True)
@@ -96,7 +103,9 @@ class ChargingLaw:
         A charger whose `facing` is NaN is taken to face each point.
         """
         places = np.asarray(charger, dtype=float)
-        dx, dy = (points - places).T
+        offsets = (points - places).T  # indexing it is quicker than unpacking it
+        dx = offsets[0]
+        dy = offsets[1]
         metres = np.hypot(dx, dy)
         is_reached = metres <= widened(self.range, largest(places))
         if self.beam < ALL_ROUND:

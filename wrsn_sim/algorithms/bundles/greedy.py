@@ -11,26 +11,30 @@ import numpy as np
 from wrsn_sim.algorithms.bundles.sweep import arc, fullest_angle, holds, inflated, sift_down
 from wrsn_sim.algorithms.kdtree import Tree, build_tree, within
 from wrsn_sim.support.arrays import Floats, Indices
-from wrsn_sim.support.jit import compiled, inlined
+from wrsn_sim.support.jit import compiled, direct, inlined
 
 
 def greedy_bundles(points: Floats, radius: float) -> Indices:
     count = len(points)
-    bundle_of, heap, near = np.full((3, count), -1)
+    bundle_of = np.empty(count, np.int64)
+    heap = np.empty(count, np.int64)
+    near = np.empty(count, np.int64)
     radius = inflated(radius, points)
     _cover(build_tree(points), radius, bundle_of, heap, near, np.empty((2, count)))
-    return np.asarray(bundle_of)
+    return bundle_of
 
 
+@direct
 @compiled
 def _cover(
     tree: Tree, radius: float, bundle_of: Indices, heap: Indices, near: Indices, arcs: Floats
 ) -> None:
-    """Fill in `bundle_of`, which starts as -1. The last three arrays are room to work in."""
+    """Fill in `bundle_of`. The last three arrays are room to work in."""
     points = tree.points
     total = len(points)
     waiting = total
     for pivot in range(total - 1, -1, -1):
+        bundle_of[pivot] = -1
         most = within(tree, points[pivot, 0], points[pivot, 1], 2 * radius, near)
         heap[pivot] = _key(most, most, pivot, total)
         sift_down(heap, pivot, total)

@@ -30,7 +30,7 @@ def _shortest(points: Floats, start: Floats) -> Indices:
     order = np.arange(count)
     shape = 1 << (count - 1), count - 1
     metres = np.empty((count, count))
-    _solve(points, start, metres, np.full(shape, np.inf), np.zeros(shape, np.int64), order)
+    _solve(points, start, metres, np.empty(shape), np.zeros(shape, np.int64), order)
     return order
 
 
@@ -52,6 +52,7 @@ def _solve(
             rest = visited & ~(1 << end)
             if rest == visited:
                 continue
+            length[visited, end] = math.inf
             for last in range(home + 1):
                 if rest >> last & 1 or (last == home and not rest):
                     total = metres[end, last] + (length[rest, last] if rest else 0.0)

@@ -299,11 +299,12 @@ class Batteries:
     def is_requesting(self, sensor: int) -> bool:
         return bool(self._records["requesting"][sensor])
 
-    def needs(self, now: float, sensors: Indices) -> Floats:
-        """Return a row of levels, and one of the joules that each battery must receive."""
-        rows = np.empty((2, len(sensors)))
-        readings.read_needs(self._records, now, sensors, rows)
-        return rows
+    def needs(self, now: float, sensors: Indices) -> tuple[Floats, Floats]:
+        """Return their levels, and the joules that each battery must receive."""
+        levels = np.empty(len(sensors))
+        demands = np.empty(len(sensors))
+        readings.read_needs(self._records, now, sensors, levels, demands)
+        return levels, demands
 
     def dwell(self, now: float, sensor: int, watts: float, joules: float, rule: int) -> float:
         """See `readings.dwell_for`."""

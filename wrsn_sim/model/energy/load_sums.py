@@ -31,18 +31,23 @@ class LoadSums(NamedTuple):
 def add_up(load: LoadSums, sensors: Indices) -> None:
     for sensor in sensors:
         for kind in range(3):
-            _add_up_one(load, kind, sensor)
+            _add_up_span(load, kind, sensor, sensor + 1)
 
 
 @inlined
-def _add_up_one(load: LoadSums, kind: int, sensor: int) -> None:
-    """Summed anew, since adding differences would leave rounding behind for ever."""
-    total = 0.0
+def _add_up_span(load: LoadSums, kind: int, first: int, end: int) -> None:
+    """Sum the sensors from `first` to before `end`, row by row, which lets several go at once.
+
+    They are summed anew, since adding differences would leave rounding behind for ever.
+    """
+    for sensor in range(first, end):
+        load.sums[kind, sensor] = 0.0
     for part in range(len(load.parts)):
-        total += load.parts[part, kind, sensor]
-    load.sums[kind, sensor] = total
+        for sensor in range(first, end):
+            load.sums[kind, sensor] += load.parts[part, kind, sensor]
     if kind == DRAIN:
-        load.drain[sensor] = total + load.radio[sensor]
+        for sensor in range(first, end):
+            load.drain[sensor] = load.sums[kind, sensor] + load.radio[sensor]
 
 
 @compiled
@@ -70,6 +75,6 @@ def take_rows(
             return row, now
         for sensor in range(len(everyone)):
             load.parts[part, kind, sensor] = table.values[row] * table.scale[sensor]
-            _add_up_one(load, kind, sensor)
+        _add_up_span(load, kind, 0, len(everyone))
         set_load(arrays, now, everyone, load.drain, load.sums[INCOME])
     return end, now

@@ -34,14 +34,16 @@ def read_capacities(records: Records, now: float, capacities: Floats) -> None:
         capacities[sensor] = reading(records[sensor], now)[1]
 
 
+@direct
 @compiled
-def read_needs(records: Records, now: float, sensors: Indices, out: Floats) -> None:
-    """Fill the rows of `out`: the levels, and the joules that each battery must receive."""
+def read_needs(
+    records: Records, now: float, sensors: Indices, levels: Floats, demands: Floats
+) -> None:
     for place in range(len(sensors)):
         record = records[sensors[place]]
         level, capacity, _ = reading(record, now)
-        out[0, place] = level
-        out[1, place] = demand_of(record, level, capacity)
+        levels[place] = level
+        demands[place] = demand_of(record, level, capacity)
 
 
 @direct

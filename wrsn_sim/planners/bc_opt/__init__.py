@@ -43,9 +43,11 @@ def plan_bc_opt(
 
 def _check_max_shift(given: object) -> None:
     """A call from Python has not been through the scenario's checks."""
+    if given is None:
+        return
     is_metres = isinstance(given, Real) and not isinstance(given, bool) and float(given) >= 0
     is_word = isinstance(given, str) and given == "bundle"
-    if not (given is None or is_metres or is_word):
+    if not (is_metres or is_word):
         raise InputError(
             f"max_shift: {given!r:.40} will not do. Give None, 'bundle', or metres as a number, "
             "0 or more."

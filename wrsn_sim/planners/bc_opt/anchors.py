@@ -26,7 +26,8 @@ def optimise_anchors(
     problem: Problem, route: Route, prices: Prices, table: Slowness, max_shift: MaxShift
 ) -> Floats:
     """Return the path of `route`, whose anchors must be at the centres, after the shifts."""
-    members = np.concatenate([problem.positions, problem.demands[:, None]], axis=1)[route.rows]
+    sensors = np.concatenate([problem.positions, problem.demands[:, None]], axis=1)
+    members = sensors.take(route.rows, axis=0)
     path = route.path.copy()
     limits = _shift_limits(problem, route, max_shift)
     unsettled = np.ones(len(path), bool)
