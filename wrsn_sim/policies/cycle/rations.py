@@ -155,7 +155,8 @@ class Rationing:
         bounds[self._rations] = np.column_stack([least, most])
         limits = np.zeros(self._rows.shape[0])
         limits[:2] = time  # in the long run, and at first
-        found = self._with_more_stops(limits, bounds, is_rounding=least.any() or not most.all())
+        is_rounding = bool(least.any() or not most.all())
+        found = self._with_more_stops(limits, bounds, 1 if is_rounding else PRICING_ROUNDS)
         if not found:
             return None
         shares = found.values[self._rations].copy()
@@ -167,21 +168,20 @@ class Rationing:
         is_held_down_at_first = found.prices[1] > 0
         return rations._replace(lasts=self._window) if is_held_down_at_first else rations
 
-    def _with_more_stops(self, limits: Floats, bounds: Floats, is_rounding: bool) -> Answer | None:
-        """Solve it. Unless it is only rounding, stops join for as long as its prices favour them."""
-        values = np.zeros(len(self._costs))
-        for _ in range(PRICING_ROUNDS):
-            used = np.flatnonzero(self._is_used)
-            found = minimise(self._costs[used], self._rows[:, used], limits, bounds[used])
-            if not found:
-                return None
-            values[used] = found.values
-            gains = -found.prices @ self._rows  # for a stop: what it earns beyond its time's price
-            joins = ~self._is_used & (gains > WORTH_JOINING * found.prices[:2].sum())
-            if is_rounding or not joins.any():
-                break
+    def _with_more_stops(self, limits: Floats, bounds: Floats, rounds: int) -> Answer | None:
+        """Solve it up to so many times. Between those, the stops that its prices favour join."""
+        used = np.flatnonzero(self._is_used)
+        found = minimise(self._costs[used], self._rows[:, used], limits, bounds[used])
+        if not found:
+            return None
+        gains = -found.prices @ self._rows  # for a stop: what it earns beyond its time's price
+        joins = ~self._is_used & (gains > WORTH_JOINING * found.prices[:2].sum())
+        if rounds > 1 and joins.any():
             best_first = np.argsort(-gains * joins, kind="stable")
             self._is_used[best_first[: min(joins.sum(), len(used) // 2)]] = True
+            return self._with_more_stops(limits, bounds, rounds - 1)
+        values = np.zeros(len(self._costs))
+        values[used] = found.values
         return Answer(values, found.prices)
 
 
