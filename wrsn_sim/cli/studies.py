@@ -24,7 +24,7 @@ Planners = Annotated[
     str | None,
     Option(
         metavar="A,B",
-        help="Names, or file.py:name, each with a label and options if you like: "
+        help="Names, or file.py:name, each with a label, options and keys if you like: "
         '"Ours=mine.py:kmeans,Far=bc-opt(radius=80)". '
         "Default: the paper's four and the scenario's.",
     ),
@@ -108,30 +108,39 @@ def sweep(
     with working():
         from wrsn_sim.plots.pages import report
         from wrsn_sim.storage.output import free_name
-        from wrsn_sim.study import store
-        from wrsn_sim.study.course import COURSE
-        from wrsn_sim.study.doubts import doubts
         from wrsn_sim.study.own_measures import find_measures
-        from wrsn_sim.study.results import SHOWN, result_tables
         from wrsn_sim.study.sweep import Design
 
         changes = options.overrides(settings, layout, columns, station, encoding, warm_up=warm_up)
         own = find_measures([one for text in measures or [] for one in split_items(text)])
         sources = scenario if len(scenario) > 1 else scenario[0]
         widths = _half_widths(precision or [])
-        design = Design(sources, _axes(vary), planners, seeds, changes, own, widths, max_seeds)
+        grid = axes(vary, "--vary")
+        design = Design(sources, grid, planners, seeds, changes, own, widths, max_seeds)
         out = out.expanduser() if out else None
         place = contextlib.nullcontext(out) if out else free_name(options.stem(scenario[0]))
         with place as folder:
             study = design.run(folder, jobs, scheduler, progress=True)
-        records = study.records
-        table = study.as_table()
-        files = [f"Runs:   {folder / store.TABLE}", f"Report: {report(folder)}"]
-        if not all(record["error"] for record in records):
-            files += [f"Figure: {folder / store.FIGURE}", f"Table:  {folder / store.LATEX}"]
-    if json:
+        report(folder)
+    show_study(study, folder, {} if json else None)
+
+
+def show_study(study: "Study", folder: Path, json: dict[str, Any] | None) -> None:
+    """Print its tables, or else its runs added to that JSON. Exit with 1 if anything failed."""
+    from wrsn_sim.study import store
+    from wrsn_sim.study.course import COURSE
+    from wrsn_sim.study.doubts import doubts
+    from wrsn_sim.study.results import SHOWN, result_tables
+
+    records = study.records
+    table = study.as_table()
+    page = folder / store.REPORT
+    files = [f"Runs:   {folder / store.TABLE}", f"Report: {page}"]
+    if not all(record["error"] for record in records):
+        files += [f"Figure: {folder / store.FIGURE}", f"Table:  {folder / store.LATEX}"]
+    if json is not None:
         runs = [{key: record[key] for key in record if key != COURSE} for record in records]
-        show_json({"runs": runs, "folder": str(folder), "report": str(folder / store.REPORT)})
+        show_json(json | {"runs": runs, "folder": str(folder), "report": str(page)})
         for doubt in doubts(table, SHOWN):
             warn(doubt)
         say("\n".join(files))
@@ -194,15 +203,15 @@ def _half_widths(precision: list[str]) -> dict[str, str]:
     return widths
 
 
-def _axes(vary: list[str]) -> dict[str, Any]:
-    """The values to try for each key, from the texts of --vary."""
+def axes(texts: list[str], flag: str) -> dict[str, Any]:
+    """The values for each key, from the texts of a flag such as --vary."""
     from wrsn_sim.scenario.overrides import read_assignment
 
-    axes = {}
-    for text in vary:
+    found = {}
+    for text in texts:
         key, equals, values = text.partition("=")
-        if key.strip() in axes:
-            raise InputError(f"--vary {key} is given twice. List all its values in one.")
+        if key.strip() in found:
+            raise InputError(f"{flag} {key} is given twice. List all its values in one.")
         as_list = f"{key}=[{values}]" if equals else key
-        _, axes[key.strip()] = read_assignment(as_list, "--vary")
-    return axes
+        _, found[key.strip()] = read_assignment(as_list, flag)
+    return found

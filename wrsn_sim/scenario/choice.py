@@ -31,7 +31,7 @@ from wrsn_sim.support.errors import InputError, did_you_mean, warn
 
 
 def choose_planner(
-    scenario: Scenario, choice: str | AnyPlanner | None
+    scenario: Scenario, choice: str | AnyPlanner | Variant | None
 ) -> tuple[Scenario, ChosenPlanner]:
     """The scenario as its trace will record it, and the planner with its options."""
     if choice is None:
@@ -65,7 +65,7 @@ def check_scenario(scenario: Scenario, planner: ChosenPlanner) -> None:
 
 
 def for_variant(scenario: Scenario, variant: Variant, function: AnyPlanner) -> Scenario:
-    """The scenario with the variant's options, if it has any."""
+    """The scenario with the variant's options and keys, if it has any."""
     if not variant.options:
         return scenario
     _, planner = with_planner(scenario, stored_name(variant.choice), function)

@@ -80,6 +80,12 @@ def rounded_if_drawn(number: float) -> float:
     return number if is_typed else float(f"{number:.5g}")
 
 
+def with_unit(key: str, value: Any) -> Any:
+    """A quantity in SI units as text that reads back exactly. Any other value as it is."""
+    kind = _kind_at(split_key(key))
+    return _exact_text(value, kind) if kind and isinstance(value, float) else value
+
+
 def scenario_yaml(scenario: Scenario) -> str:
     """The scenario as YAML. It reads back exactly, but for long lists and Python code."""
 

@@ -1,6 +1,8 @@
-"""A planner under a label and with options of its own: `Near=bc-opt(radius=20)`."""
+"""A planner with a label and settings of its own: `Near=bc-opt(radius=20, trigger.count=12)`."""
 
+import json
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -8,8 +10,11 @@ import numpy as np
 from pydantic import ValidationError
 
 from wrsn_sim.control.registry import AnyPlanner, ChosenPlanner, planner_name
+from wrsn_sim.files.yaml_text import Key
+from wrsn_sim.scenario.faults import overlap
 from wrsn_sim.scenario.loading import load_scenario
-from wrsn_sim.scenario.overrides import read_assignment
+from wrsn_sim.scenario.overrides import read_assignment, split_key
+from wrsn_sim.scenario.readable import with_unit
 from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.schema.sections import Planner
 from wrsn_sim.support import plugins
@@ -20,6 +25,15 @@ _FORM = (
     "Write it as Label=planner(option=value, ...), where the label and the options are optional."
 )
 _LARGEST_RECORDED = 1000  # items of a bound list or mapping
+_NOT_ITS_OWN = ("seed", "planner", "planner.name", "planner.options")
+_PLAIN_TEXT = re.compile(r"\w[\w .%/^+-]*")  # which needs no quotes in brackets
+
+
+class Tuning(NamedTuple):
+    """How a planner came by its settings."""
+
+    seeds: tuple[int, ...]
+    notes: tuple[str, ...]  # for the table of any study that it is in
 
 
 class Variant(NamedTuple):
@@ -27,10 +41,33 @@ class Variant(NamedTuple):
 
     label: str
     choice: str | AnyPlanner
-    options: Mapping[str, Any]
+    options: Mapping[str, Any]  # as in brackets, so scenario keys too
+    tuning: Tuning | None = None
+
+    def __repr__(self) -> str:
+        name = planner_name(self.choice)
+        return f"{name}({options_text(self.options)})" if self.options else name
 
 
-def read_variant(given: str | AnyPlanner) -> Variant:
+def options_text(options: Mapping[str, Any]) -> str:
+    """The options as a user would write them in brackets."""
+    items = []
+    for name, value in options.items():
+        key = name if _section_of(name) in Scenario.model_fields else f"planner.{name}"
+        items.append(f"{name}={_as_typed(with_unit(key, recorded(value)))}")
+    return ", ".join(items)
+
+
+def _as_typed(value: Any) -> str:
+    is_plain = isinstance(value, str) and _PLAIN_TEXT.fullmatch(value)
+    if is_plain and read_assignment(f"value={value}")[1] == value:
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)
+
+
+def read_variant(given: str | AnyPlanner | Variant) -> Variant:
+    if isinstance(given, Variant):
+        return given
     if not isinstance(given, str):
         return Variant(planner_name(given), given, {})
     label, text = split_label(given)
@@ -63,17 +100,60 @@ def _read_options(text: str, given: str) -> dict[str, Any]:
     return options
 
 
-def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlanner) -> Scenario:
-    """The scenario, with the variant's options in its section `planner`."""
-    common = scenario.planner.for_planners().keys()
+def option_name(name: str, planner: ChosenPlanner) -> str | None:
+    """The planner's option that a name in brackets stands for. None if it is another key."""
+    section = _section_of(name)
+    if name in planner.parameters:
+        return name
+    if section == "planner" and name not in _NOT_ITS_OWN:
+        return name.removeprefix("planner.").removeprefix("options.")
+    if section in Scenario.model_fields:
+        return name if name == section and planner.takes_any_option else None
+    return name if name == section or planner.takes_any_option else None
+
+
+def _section_of(name: str) -> str:
+    return name.replace("[", ".").partition(".")[0]
+
+
+def usable_options(scenario: Scenario, planner: ChosenPlanner) -> set[str]:
+    """The names of the options that can reach the planner."""
     usable = set(planner.parameters)
     if not planner.is_policy:
         usable.add("dwell")
     elif not planner.is_built_in:
-        usable |= common  # for `state.plan`
+        usable |= scenario.planner.for_planners().keys()  # for `state.plan`
+    return usable
+
+
+def fixed_by(variant: Variant, planner: ChosenPlanner, key: str) -> str | None:
+    """The option, in brackets or in `functools.partial`, that wins over the scenario's key."""
+    wanted = _full_key(key, planner)
+    for name in plugins.bound(planner.function):
+        if overlap(("planner", name), wanted):
+            return name
+    fixing = (name for name in variant.options if overlap(_full_key(name, planner), wanted))
+    return next(fixing, None)
+
+
+def _full_key(name: str, planner: ChosenPlanner) -> Key:
+    option = option_name(name, planner)
+    return split_key(name) if option is None else ("planner", *split_key(option))
+
+
+def with_given_options(scenario: Scenario, variant: Variant, planner: ChosenPlanner) -> Scenario:
+    """The scenario with the variant's keys, and with its options in the section `planner`."""
+    common = scenario.planner.for_planners().keys()
+    usable = usable_options(scenario, planner)
     own = dict(scenario.planner.options)
     changes = {}
-    for key, value in variant.options.items():
+    for name, value in variant.options.items():
+        key = option_name(name, planner)
+        if key is None and name in _NOT_ITS_OWN:
+            raise InputError(f"{variant.label}: one planner cannot have its own {name}. Remove it.")
+        if key is None:
+            changes[name] = value
+            continue
         if key not in usable and not planner.takes_any_option:
             direct = planner.parameters if planner.is_policy else usable
             takes = f"It takes {', '.join(sorted(direct)) or 'none'}"

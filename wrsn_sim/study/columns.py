@@ -22,6 +22,7 @@ POINT = "point"  # the place in the user's list of points
 # The warnings about the study, and those that the run itself gave. A cell has a line for each.
 DOUBTS = "study_warnings"
 WARNINGS = "run_warnings"
+TUNING = "tuning_notes"  # in a study with a tuned planner: its settings, and how they were found
 _NOT_PARAMETERS = ("planner", "seed", "sensors", "trace")
 
 
@@ -120,6 +121,22 @@ def by_parameters(table: "DataFrame") -> Iterator[tuple[dict[str, Any], dict[str
         if len(runs):
             parameters = dict(zip(keys, values, strict=True))
             yield parameters, dict(iter(runs.groupby("planner", sort=False)))
+
+
+def lines_in(runs: "DataFrame", name: str) -> Iterator[tuple[str, str]]:
+    """Give each line of text in that column, with the planner of its run."""
+    if name in runs:
+        for planner, cell in runs[["planner", name]].dropna().to_numpy():
+            yield from ((planner, line) for line in str(cell).splitlines())
+
+
+def tuning_notes(runs: "DataFrame") -> list[str]:
+    """The sentences that say how the planners were tuned, if any was."""
+    lines = list(lines_in(runs, TUNING))
+    notes = list(dict.fromkeys(line for _, line in lines))
+    tuned = {planner for planner, _ in lines}
+    others = [str(planner) for planner in runs["planner"].unique() if planner not in tuned]
+    return [*notes, f"Not tuned: {', '.join(others)}."] if notes and others else notes
 
 
 def column(runs: "DataFrame", name: str) -> Floats:

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import combinations, permutations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from wrsn_sim.study.columns import DOUBTS, WARNINGS, by_parameters, point_name
+from wrsn_sim.study.columns import DOUBTS, WARNINGS, by_parameters, lines_in, point_name
 from wrsn_sim.study.samples import ROUNDING, means_of_rows, plain_samples, side_by_side
 from wrsn_sim.study.settling import shortened
 from wrsn_sim.support.errors import kind_of
@@ -40,7 +40,7 @@ def doubts(runs: "DataFrame", shown: Collection[str]) -> list[str]:
     points = list(by_parameters(runs))
     found = [_first_doubt(check, points) for check in checks]
     found.append(overflow_doubt(runs))
-    of_the_study = (message for _, message in _lines(runs, DOUBTS))
+    of_the_study = (message for _, message in lines_in(runs, DOUBTS))
     return [*filter(None, found), *shortened(of_the_study), *_run_warnings(runs)]
 
 
@@ -155,20 +155,13 @@ def _run_warnings(runs: "DataFrame") -> Iterator[str]:
     """Each kind of warning that the runs themselves gave, with how many gave it."""
     examples: dict[str, str] = {}
     warned: dict[str, list[str]] = {}
-    for planner, message in _lines(runs, WARNINGS):
+    for planner, message in lines_in(runs, WARNINGS):
         example = examples.setdefault(kind_of(message), message)
         warned.setdefault(example, []).append(planner)
     for example, planners in warned.items():
         names = ", ".join(map(str, dict.fromkeys(planners)))
         share = f"{len(planners)} of {runs['planner'].isin(planners).sum()}"
         yield f"{share} runs of {names} warned, for example: {example}"
-
-
-def _lines(runs: "DataFrame", name: str) -> Iterator[tuple[str, str]]:
-    """Give each warning in that column, with the planner of its run."""
-    if name in runs:
-        for planner, cell in runs[["planner", name]].dropna().to_numpy():
-            yield from ((planner, line) for line in str(cell).splitlines())
 
 
 def _shared_means(planners: Planners, measure: str) -> dict[str, float]:

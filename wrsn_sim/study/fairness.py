@@ -1,13 +1,21 @@
 """Ways to set up a study that make its comparison other than it seems. Each gives warnings."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
-from wrsn_sim.control.registry import BUILT_IN
-from wrsn_sim.study.columns import point_name
+from wrsn_sim.control.registry import BUILT_IN, ChosenPlanner
+from wrsn_sim.scenario.schema import Scenario
+from wrsn_sim.scenario.variants import Variant, fixed_by
+from wrsn_sim.study.columns import SCENARIO, point_name
 from wrsn_sim.study.points import Point, Values, plain
 from wrsn_sim.study.setup import Setup
 
 ON_DEMAND = ("njnp", "edf", "fcfs", "random", "inma", "mts")
+# These say how chargers are steered, and what is recorded. Every other key is part of the world.
+METHOD_KEYS = (
+    "planner", "trigger", "demand", "sensors.request_level", "charger.dwell", "charger.dispatch",
+    "trace",
+)  # fmt: skip
 
 
 def early_start(label: str, setups: Mapping[str, list[Setup]]) -> Iterator[str]:
@@ -28,15 +36,53 @@ def _waits_for_trigger(setup: Setup) -> bool:
     return setup.name in ON_DEMAND and setup.scenario.trigger.count != 1
 
 
-def fixed_keys(label: str, fixed: set[str], varied: Iterable[str]) -> Iterator[str]:
+def fixed_keys(variant: Variant, planner: ChosenPlanner, varied: Iterable[str]) -> Iterator[str]:
     """A planner's own option wins over a key that the study varies."""
     for key in varied:
-        option = key.rpartition(".")[2]
-        if key.startswith("planner.") and option in fixed:
+        if key != SCENARIO and (option := fixed_by(variant, planner, key)):
             yield (
-                f"{label} has its own {option}, so {key} does not change it. If it should, "
+                f"{variant.label} has its own {option}, so {key} does not change it. If it should, "
                 "remove that option from the planner."
             )
+
+
+def different_worlds(setups: Mapping[str, list[Setup]]) -> Iterator[str]:
+    """A planner's own keys may give it an easier problem, and not a better method."""
+    (first, its_setups), *others = setups.items()
+    for label, own_setups in others:
+        for one, other in zip(its_setups, own_setups, strict=True):
+            if keys := world_differences(one.scenario, other.scenario):
+                yield (
+                    f"{first} and {label} differ in {', '.join(keys)}, which is part of the world "
+                    "and not of a method. So they no longer meet the same networks on the same "
+                    "terms. To compare methods, give them all one value."
+                )
+                return
+
+
+def world_differences(one: Scenario, other: Scenario) -> list[str]:
+    """The keys of the world in which two scenarios differ."""
+    return [] if one is other else list(_differences(one.model_dump(), other.model_dump(), ""))
+
+
+def _differences(one: Any, other: Any, key: str) -> Iterator[str]:
+    if key in METHOD_KEYS:
+        return
+    if isinstance(one, dict) and isinstance(other, dict):
+        for name in one | other:
+            yield from _differences(one.get(name), other.get(name), f"{key}.{name}".lstrip("."))
+    elif plain(one) != plain(other):
+        yield key
+
+
+def seen_seeds(variant: Variant, seeds: Iterable[int]) -> Iterator[str]:
+    """A setting that was picked for its results on some seeds looks too good on them."""
+    seen = set(seeds) & set(variant.tuning.seeds if variant.tuning else ())
+    if seen:
+        yield (
+            f"{variant.label} was tuned on {len(seen)} of these seeds, so its results here are "
+            "too good. Compare on seeds that the tuning did not see."
+        )
 
 
 def twin_points(digests: list[str], points: list[Point]) -> Iterator[str]:

@@ -5,7 +5,7 @@ import re
 import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import count, islice, product
+from itertools import chain, count, islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,7 +28,7 @@ from wrsn_sim.support import limits, plugins
 from wrsn_sim.support.errors import InputError
 from wrsn_sim.support.lists import split_items
 
-Choice = str | AnyPlanner
+Choice = str | AnyPlanner | Variant
 Planners = Choice | Iterable[Choice] | Mapping[str, Choice] | None
 Seeds = int | Iterable[int]
 
@@ -46,6 +46,7 @@ class Run:
     scenario_id: int
     doubts: list[str]  # about how the study compares it with the others
     point: int | None = None  # its place in the user's list of points, if there is one
+    tuning: tuple[str, ...] = ()  # how its planner was tuned, in sentences
 
     @property
     def warm_up(self) -> float:
@@ -69,7 +70,7 @@ def list_runs(
     seed_count = max(count_seeds(seeds), filled_to)
     points = list_points(source, vary, overrides, seed_count)
     scenarios = [point.scenario for point in points]
-    variants = _variants(planners, scenarios)
+    variants = read_planners(planners, scenarios)
     limits.RUNS.check(seed_count * len(points) * len(variants), "The study")
     digests = list(map(_digest, scenarios))
     ids = list(map(scenario_id, scenarios))
@@ -77,19 +78,23 @@ def list_runs(
     entries = {label: _entry(variant, scenarios, digests) for label, variant in variants.items()}
     setups = {label: entry.setups for label, entry in entries.items()}
     common_doubts = [*fairness.twin_points(digests, points), *_unused(scenarios, setups)]
+    common_doubts += fairness.different_worlds(setups)
+    seed_lists = [_seed_list(seeds, scenario.seed, seed_count) for scenario in scenarios]
     doubts = {
         label: [
-            *fairness.fixed_keys(label, entry.own_options, points[0].parameters),
+            *fairness.fixed_keys(variant, setups[label][0].planner, points[0].parameters),
+            *fairness.seen_seeds(variant, chain(*seed_lists)),
             *fairness.early_start(label, setups),
             *common_doubts,
         ]
-        for label, entry in entries.items()
+        for label, variant in variants.items()
     }
 
     runs = []
     for (place, point), (label, entry) in product(enumerate(points), entries.items()):
         setup = entry.setups[place]
-        for seed in _seed_list(seeds, point.scenario.seed, seed_count):
+        tuning = variants[label].tuning
+        for seed in seed_lists[place]:
             fingerprint = digest(entry.scenario_digests[place], entry.code_digest, str(seed))
             run = Run(
                 setup=setup,
@@ -101,6 +106,7 @@ def list_runs(
                 scenario_id=ids[place],
                 doubts=[*doubts[label], *setup.doubts()],
                 point=point.number,
+                tuning=tuning.notes if tuning else (),
             )
             runs.append(run)
     return runs
@@ -113,7 +119,6 @@ class _Entry(NamedTuple):
     scenario_digests: list[str]
     code_digest: str
     code_name: str
-    own_options: set[str]
 
 
 def _entry(variant: Variant, scenarios: list[Scenario], digests: list[str]) -> _Entry:
@@ -126,8 +131,7 @@ def _entry(variant: Variant, scenarios: list[Scenario], digests: list[str]) -> _
         code_digest = uuid.uuid4().hex  # what cannot be copied cannot be watched either
     if variant.options:
         digests = list(map(_digest, own_scenarios))
-    own_options = {*variant.options, *plugins.bound(function)}
-    return _Entry(setups, digests, code_digest, code_name(variant.choice), own_options)
+    return _Entry(setups, digests, code_digest, code_name(variant.choice))
 
 
 def _unused(scenarios: list[Scenario], setups: dict[str, list[Setup]]) -> Iterable[str]:
@@ -185,7 +189,7 @@ def _seed_list(seeds: int | list[int], scenarios_own: int, length: int) -> list[
     return [*given, *islice(count(max(given) + 1), length - len(given))]
 
 
-def _variants(planners: Planners, scenarios: list[Scenario]) -> dict[str, Variant]:
+def read_planners(planners: Planners, scenarios: list[Scenario]) -> dict[str, Variant]:
     """The planners by their labels."""
     if planners is None:
         own = {one.planner.name.lower(): one.planner.name for one in scenarios}
@@ -195,8 +199,10 @@ def _variants(planners: Planners, scenarios: list[Scenario]) -> dict[str, Varian
         variants = [read_variant(one)._replace(label=str(name)) for name, one in planners.items()]
     elif isinstance(planners, str):
         variants = list(map(read_variant, split_items(planners)))
+    elif callable(planners) or isinstance(planners, Variant):
+        variants = [read_variant(planners)]
     else:
-        variants = list(map(read_variant, [planners] if callable(planners) else planners))
+        variants = list(map(read_variant, planners))
     named: dict[str, Variant] = {}
     for variant in variants:
         if named.setdefault(variant.label, variant) is not variant:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from wrsn_sim.storage.labels import Best
+from wrsn_sim.storage.labels import Best, Label
 from wrsn_sim.storage.measures import LABELS
 from wrsn_sim.study.columns import SCENARIO_ID, is_parameter
 from wrsn_sim.support import plugins
@@ -106,6 +106,11 @@ def find_measures(given: OwnMeasures) -> dict[str, OwnMeasure]:
             )
         found[name] = code
     return found
+
+
+def all_labels(own: Mapping[str, OwnMeasure]) -> dict[str, Label]:
+    """The labels of the summary's measures, and of the user's."""
+    return LABELS | {name: Label(name, **one.description) for name, one in own.items()}
 
 
 def _with_name(choice: Choice) -> tuple[str, Choice]:

@@ -60,7 +60,7 @@ def list_points(
         scenario = load_from(named, fixed | values)
         parameters = {} if name is None else {SCENARIO: name}
         for key in keys:
-            parameters[key] = values[key] if key in values else _value_at(scenario, key)
+            parameters[key] = values[key] if key in values else value_at(scenario, key)
         points.append(Point(scenario, parameters, None if is_grid else number))
     return points
 
@@ -139,7 +139,7 @@ def _axis(key: str, values: Iterable[Any]) -> list[Any]:
     _check_key(key)
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{key}: {values!r:.40} is not a list of values to try. Give one.")
-    listed = list(map(_from_numpy, values))
+    listed = list(map(from_numpy, values))
     if not listed or len({json.dumps(plain(value)) for value in listed}) < len(listed):
         names = ", and give functions different names" if any(map(callable, listed)) else ""
         raise InputError(f"{key}: the values to try are missing or repeat. Give each once{names}.")
@@ -160,7 +160,7 @@ def _listed(vary: Any) -> list[Values]:
         )
     for key in dict.fromkeys(key for values in sets for key in values):
         _check_key(key)
-    return [{key: _from_numpy(value) for key, value in values.items()} for values in sets]
+    return [{key: from_numpy(value) for key, value in values.items()} for values in sets]
 
 
 def _check_key(key: Any) -> None:
@@ -170,12 +170,12 @@ def _check_key(key: Any) -> None:
         raise InputError(f"{key} cannot be varied. {_NOT_VARIED[key]}.")
 
 
-def _from_numpy(value: Any) -> Any:
+def from_numpy(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
-def _value_at(scenario: Scenario, key: str) -> Any:
-    """The scenario's own value, for a key that only other points set. None if it has none."""
+def value_at(scenario: Scenario, key: str) -> Any:
+    """The scenario's own value of the key. None if it has none."""
     value: Any = scenario.model_dump()
     try:
         for part in split_key(key):

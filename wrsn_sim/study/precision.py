@@ -12,7 +12,7 @@ from wrsn_sim.storage.labels import Label, figure
 from wrsn_sim.storage.measures import LABELS
 from wrsn_sim.study.columns import parameter_columns, point_name
 from wrsn_sim.study.grid import Run
-from wrsn_sim.study.own_measures import OwnMeasure
+from wrsn_sim.study.own_measures import OwnMeasure, all_labels
 from wrsn_sim.study.records import Study
 from wrsn_sim.study.runner import Runner
 from wrsn_sim.study.statistics import means
@@ -56,7 +56,7 @@ def read_targets(precision: Precision, own: Mapping[str, OwnMeasure]) -> list[Ta
             f"precision: {precision!r:.40} will not do. Give a dict from measures to half-widths, "
             "as in {'availability': '0.1%'}."
         )
-    labels = LABELS | {name: Label(name, one.description["unit"]) for name, one in own.items()}
+    labels = all_labels(own)
     targets = []
     for name, given in (precision or {}).items():
         if name not in labels:

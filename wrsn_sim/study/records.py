@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.storage.measures import LABELS
 from wrsn_sim.storage.reader import Storage
-from wrsn_sim.study.columns import DOUBTS, POINT, SCENARIO_ID, WARNINGS
+from wrsn_sim.study.columns import DOUBTS, POINT, SCENARIO_ID, TUNING, WARNINGS
 from wrsn_sim.study.course import COURSE, course_of
 from wrsn_sim.study.own_measures import FAULTS
 from wrsn_sim.study.settling import settling_doubts
@@ -39,7 +39,11 @@ class Study(NamedTuple):
 
     def rows(self) -> list[dict[str, Any]]:
         """The records with only the table's columns, and a plain value in each."""
-        return list(map(self._row, self.records, settling_doubts(self.records)))
+        rows = list(map(self._row, self.records, settling_doubts(self.records)))
+        if any(TUNING in record for record in self.records):
+            for row, record in zip(rows, self.records, strict=True):
+                row[TUNING] = _cell(record.get(TUNING, ()))
+        return rows
 
     def _row(self, record: Record, unsettled: str | None) -> dict[str, Any]:
         row = {"planner": record["planner"], "seed": record["seed"]}

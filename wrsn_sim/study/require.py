@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+import statistics
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
@@ -11,9 +12,9 @@ from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.storage.labels import Label, figure
 from wrsn_sim.storage.measures import LABELS, MEASURES, Kind
 from wrsn_sim.study.columns import WARNINGS
-from wrsn_sim.study.own_measures import FAULTS, Choice, OwnMeasure, find_measures
+from wrsn_sim.study.own_measures import FAULTS, Choice, OwnMeasure, all_labels, find_measures
 from wrsn_sim.study.records import Record
-from wrsn_sim.study.samples import exact_difference
+from wrsn_sim.study.samples import ROUNDING, exact_difference
 from wrsn_sim.support import plugins, units
 from wrsn_sim.support.errors import InputError, did_you_mean, warn
 
@@ -52,8 +53,7 @@ class Comparison:
 
     @property
     def _kind(self) -> Kind | None:
-        """None for a measure of the user's, which may have the name of a later one of ours."""
-        return MEASURES[self.measure].kind if _is_built_in(self.measure, self.label) else None
+        return kind_of_measure(self.measure, self.label)
 
     def shortfall(self, record: Record) -> str | None:
         """Why the run does not meet it, or None if it does."""
@@ -66,6 +66,22 @@ class Comparison:
             return None
         size, unit = self.label.scale(value)
         return f"{self.measure} was {figure(value / size, 6)} {unit}".strip()
+
+    def miss(self, records: list[Record]) -> float:
+        """How far the mean of these runs is from the limit, as a part of it. 0 if it meets it.
+
+        A lifetime may outlast a run, and then has no mean. So it must hold in every run.
+        """
+        values = [record[self.measure] for record in records]
+        if self._kind != "lifetime" and None not in values:
+            records = [{self.measure: statistics.fmean(values)}]
+        missing = [record[self.measure] for record in records if self.shortfall(record)]
+        return sum(map(self._gap, missing)) / len(records)
+
+    def _gap(self, value: float | None) -> float:
+        if value is None:
+            return 1.0
+        return max(abs(value - self.limit) / (abs(self.limit) or 1), ROUNDING)
 
     def _shortfall_if_outlasting(self, end: float) -> str | None:
         """All that is known of such a lifetime is that it is longer than the run."""
@@ -80,11 +96,7 @@ class Comparison:
         if self._kind is None:
             return
         start = f"require: {self.text!r}:"
-        network = scenario.network
-        if self.measure in _NEED_NETWORK and network is None:
-            raise InputError(f"{start} the scenario has no network. Add one, or use availability.")
-        if self.measure in _NEED_TARGETS and not (network and network.targets):
-            raise InputError(f"{start} the scenario has no targets. Add network.targets.")
+        check_measurable(self.measure, scenario, start)
         if self._kind == "lifetime" and exact_difference(self.limit, scenario.horizon) > 0:
             raise InputError(
                 f"{start} no run can show that, since the horizon is "
@@ -112,6 +124,10 @@ class Predicate:
         if value is None:
             return f"{self.text} gave no answer"
         return None if value else f"{self.text} returned False"
+
+    def miss(self, records: list[Record]) -> float:
+        """The share of these runs that do not meet it."""
+        return statistics.fmean(self.shortfall(record) is not None for record in records)
 
 
 @dataclass(frozen=True)
@@ -160,7 +176,7 @@ def read_requirement(require: Require, own: Mapping[str, OwnMeasure]) -> Require
         items = [require]
     if not items:
         raise InputError(f"require: the list is empty. {_FORM}")
-    labels = LABELS | {name: Label(name, one.description["unit"]) for name, one in own.items()}
+    labels = all_labels(own)
     conditions: list[Comparison | Predicate] = []
     functions: dict[str, Choice] = {}
     for number, item in enumerate(items, 1):
@@ -173,6 +189,20 @@ def read_requirement(require: Require, own: Mapping[str, OwnMeasure]) -> Require
         else:
             raise InputError(f"require: {item!r:.60} is neither text nor a function. {_FORM}")
     return Requirement(conditions, {**own, **find_measures(functions)})
+
+
+def kind_of_measure(measure: str, label: Label) -> Kind | None:
+    """None for a measure of the user's, which may have the name of a later one of ours."""
+    return MEASURES[measure].kind if _is_built_in(measure, label) else None
+
+
+def check_measurable(measure: str, scenario: Scenario, start: str) -> None:
+    """Refuse a measure that no run of the scenario has. The message begins with `start`."""
+    network = scenario.network
+    if measure in _NEED_NETWORK and network is None:
+        raise InputError(f"{start} the scenario has no network. Add one, or use availability.")
+    if measure in _NEED_TARGETS and not (network and network.targets):
+        raise InputError(f"{start} the scenario has no targets. Add network.targets.")
 
 
 def _is_built_in(measure: str, label: Label) -> bool:

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from wrsn_sim.storage.measures import LIFETIMES
-from wrsn_sim.study.columns import by_parameters, is_share, label_of, own_measures, value_name
+from wrsn_sim.study.columns import (
+    by_parameters,
+    is_share,
+    label_of,
+    own_measures,
+    tuning_notes,
+    value_name,
+)
 from wrsn_sim.study.estimate_text import caveats, estimate_text, largest_mean
 from wrsn_sim.study.statistics import means, paired_differences
 from wrsn_sim.support.errors import WrsnWarning
@@ -50,7 +57,7 @@ def result_tables(table: "DataFrame") -> Iterator[TextTable]:
         title = f"means over {seeds} seeds, ± 95% interval" if counts[-1] > 1 else "one seed"
         with warnings.catch_warnings(action="ignore", category=WrsnWarning):  # the note has them
             estimates = means(runs, list(dict.fromkeys(shown + own)))
-        note = " ".join(caveats(estimates, runs))
+        note = " ".join([*caveats(estimates, runs), *tuning_notes(runs)])
         yield TextTable(where + title, ["", *names], _rows(estimates, table), note)
         if len(names) > 1:
             differences = paired_differences(runs, names[0], paired + own)

@@ -7,7 +7,7 @@ with running(measures, folder, jobs, scheduler, progress) as runner:
 
 import contextlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +17,13 @@ from wrsn_sim.storage.output import NO_LOCKS
 from wrsn_sim.storage.reader import Storage
 from wrsn_sim.study import store
 from wrsn_sim.study.cluster import ClusterLost, run_on_cluster
-from wrsn_sim.study.columns import DOUBTS, POINT, SCENARIO_ID
+from wrsn_sim.study.columns import DOUBTS, POINT, SCENARIO_ID, TUNING
 from wrsn_sim.study.fingerprint import library_versions, package_digest, python_version
 from wrsn_sim.study.grid import Run, under_stored_names
 from wrsn_sim.study.own_measures import FAULTS, OwnMeasure
 from wrsn_sim.study.points import plain
 from wrsn_sim.study.records import NOT_RUN, Record, Study, results_of
-from wrsn_sim.study.saving import holding, save
+from wrsn_sim.study.saving import SetAside, holding, save
 from wrsn_sim.study.task import Outcome, Task, Versions, perform
 from wrsn_sim.study.usercode import are_unchanged
 from wrsn_sim.study.warm_up import trace_with
@@ -206,6 +206,33 @@ class Runner:
         job.book(results)
 
 
+class StepRunner(Runner):
+    """Does one step of a search at a time, in a folder that the search holds and writes itself.
+
+    `after_each_run` lets the search show its own progress.
+    """
+
+    def __init__(
+        self,
+        measures: Mapping[str, OwnMeasure],
+        folder: Path | None,
+        workers: int,
+        set_aside: SetAside | None,
+        after_each_run: Callable[[], object] = lambda: None,
+    ) -> None:
+        super().__init__(measures, folder, workers, None, False, contextlib.ExitStack())
+        self._set_aside = set_aside
+        self._after_each_run = after_each_run
+
+    def save(self, stale: list[Path]) -> None:
+        if stale and self._set_aside:
+            self._set_aside(stale)
+
+    def _book(self, job: _Job, outcome: Outcome | WorkerLost) -> None:
+        super()._book(job, outcome)
+        self._after_each_run()
+
+
 @contextlib.contextmanager
 def running(
     measures: Mapping[str, OwnMeasure],
@@ -234,6 +261,7 @@ def _pending(run: Run, folder: Path | None) -> Record:
         SCENARIO_ID: run.scenario_id,
         **({} if run.point is None else {POINT: run.point}),
         DOUBTS: run.doubts,
+        **({TUNING: run.tuning} if run.tuning else {}),
     }
 
 

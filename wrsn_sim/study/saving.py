@@ -62,11 +62,17 @@ def holding_to_the_end(folder: Path, study: Study) -> Iterator[SetAside]:
     Its tables are written only at the end: until then, it is not known whether they continue the
     earlier ones. The traces alone let it resume. This gives a function to set stale ones aside.
     """
-    with _sole_use(folder):
-        set_aside = partial(_set_aside, folder, study, place=_free_place(folder))
+    with holding_for_traces(folder, study) as set_aside:
         yield set_aside
         set_aside([])
         _write_finished(folder, study)
+
+
+@contextlib.contextmanager
+def holding_for_traces(folder: Path, study: Study) -> Iterator[SetAside]:
+    """Have the sole use of the folder, and write no table. This gives a way to set files aside."""
+    with _sole_use(folder):
+        yield partial(_set_aside, folder, study, place=_free_place(folder))
 
 
 @contextlib.contextmanager

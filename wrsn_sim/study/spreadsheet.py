@@ -16,10 +16,14 @@ def csv_text(rows: list[dict[str, Any]]) -> str:
     return text.getvalue()
 
 
-def write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
+def csv_bytes(rows: list[dict[str, Any]]) -> bytes:
     text = csv_text(rows)
     # Excel reads UTF-8 only after a byte order mark. Plain ASCII is spared it.
-    write_whole(path, text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace"))
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
+    write_whole(path, csv_bytes(rows))
 
 
 def _inert(cell: Any) -> Any:

@@ -8,6 +8,7 @@ from wrsn_sim.control.registry import named_planner
 from wrsn_sim.scenario.loading import load_from
 from wrsn_sim.scenario.schema.values import Quantity
 from wrsn_sim.scenario.source import RawScenario, Source, read_source
+from wrsn_sim.scenario.variants import Variant
 from wrsn_sim.study.grid import Choice, Run, list_runs
 from wrsn_sim.study.own_measures import OwnMeasures, find_measures
 from wrsn_sim.study.points import held
@@ -84,9 +85,9 @@ def read_question(
     if planner is None:
         planner = scenarios[0].planner.name
         named_planner(planner)  # a scenario never runs a file
-    if not (isinstance(planner, str) or callable(planner)):
+    if not (isinstance(planner, str | Variant) or callable(planner)):
         raise InputError(f"planner: {planner!r:.60} will not do. Give one name or function.")
-    values = values_between(key, ends, scenarios)
+    values = values_between(key, ends, [held(one, key) for one in scenarios])
     if len(values.numbers) > 1:  # only the two ends together show a key that changes nothing
         for doubt in list_runs(scenario, {key: ends}, [planner], 1, fixed)[0].doubts:
             warn(doubt)

@@ -1,7 +1,5 @@
 """The runs of a search. They are done a few at a time, so that a value can be dropped early."""
 
-import contextlib
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,9 +7,8 @@ from tqdm import tqdm
 
 from wrsn_sim.study.columns import DOUBTS
 from wrsn_sim.study.grid import Run
-from wrsn_sim.study.own_measures import OwnMeasure
 from wrsn_sim.study.records import Record, Study
-from wrsn_sim.study.runner import Runner
+from wrsn_sim.study.runner import StepRunner
 from wrsn_sim.study.saving import SetAside
 from wrsn_sim.study.search.climb import Stage, Trial
 from wrsn_sim.study.search.question import PASSED, Question
@@ -36,24 +33,6 @@ class Result(NamedTuple):
         return self.shortfall is None
 
 
-class _StepRunner(Runner):
-    """Does one step of a search at a time, in a folder that the search holds and writes itself."""
-
-    def __init__(
-        self,
-        measures: Mapping[str, OwnMeasure],
-        folder: Path | None,
-        workers: int,
-        set_aside: SetAside | None,
-    ) -> None:
-        super().__init__(measures, folder, workers, None, False, contextlib.ExitStack())
-        self._set_aside = set_aside
-
-    def save(self, stale: list[Path]) -> None:
-        if stale and self._set_aside:
-            self._set_aside(stale)
-
-
 class Trials:
     """Runs each trial as far as its verdict, and adds the runs to `study`.
 
@@ -72,7 +51,7 @@ class Trials:
     ) -> None:
         self._question = question
         self._study = study
-        self._runner = _StepRunner(question.requirement.measures, folder, workers, set_aside)
+        self._runner = StepRunner(question.requirement.measures, folder, workers, set_aside)
         self._workers = workers
         self._bar = bar
         self._done: dict[tuple[int, int], Record] = {}  # by place and seed

@@ -6,9 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from wrsn_sim.scenario.readable import axis_of
-from wrsn_sim.scenario.schema import Scenario
 from wrsn_sim.scenario.schema.values import LARGEST
-from wrsn_sim.study.points import held
 from wrsn_sim.support import units
 from wrsn_sim.support.errors import InputError
 
@@ -35,12 +33,12 @@ class Values(NamedTuple):
         return f"{number:.15g} {unit}".strip().replace(" %", "%")
 
 
-def read_ends(between: Any) -> list[Any]:
-    """The two ends of the range, each a number or a text with one."""
+def read_ends(between: Any, where: str = "between") -> list[Any]:
+    """The two ends of the range, each a number or a text with one. Messages start with `where`."""
     is_list = isinstance(between, Iterable) and not isinstance(between, str | dict | set)
     ends = list(between) if is_list else []
     if len(ends) != 2 or not all(map(_is_quantity, ends)):
-        raise InputError(f"between: {between!r:.60} is not a range. {_FORM}")
+        raise InputError(f"{where}: {between!r:.60} is not a range. {_FORM}")
     return ends
 
 
@@ -52,18 +50,18 @@ def _is_quantity(end: Any) -> bool:
     return isinstance(end, str | numbers.Real) and abs(number) <= LARGEST
 
 
-def values_between(key: str, ends: list[Any], scenarios: list[Scenario]) -> Values:
-    """`scenarios` have the two `ends` as their key, so both are known to fit it."""
-    low, high, unit = _in_one_unit(key, ends)
+def values_between(key: str, ends: list[Any], held: list[Any], where: str = "between") -> Values:
+    """`held` is what the scenario makes of the two `ends`, so both are known to fit the key."""
+    low, high, unit = _in_one_unit(key, ends, where)
     if low > high:
-        raise InputError(f"between: {ends[0]} is above {ends[1]}. {_FORM}")
-    if all(isinstance(held(scenario, key), numbers.Integral) for scenario in scenarios):
+        raise InputError(f"{where}: {ends[0]} is above {ends[1]}. {_FORM}")
+    if all(isinstance(value, numbers.Integral) for value in held):
         return Values(range(int(low), int(high) + 1))
     rising = _round_numbers(Decimal(f"{low:.12g}"), Decimal(f"{high:.12g}"))
     return Values(rising, unit, axis_of(key, [low]).unit)
 
 
-def _in_one_unit(key: str, ends: list[Any]) -> tuple[float, float, str]:
+def _in_one_unit(key: str, ends: list[Any], where: str) -> tuple[float, float, str]:
     """Both ends in the unit of the lower one, unless that is 0, which fits any unit."""
     low, low_unit = units.split(str(ends[0]))
     high, high_unit = units.split(str(ends[1]))
@@ -71,7 +69,7 @@ def _in_one_unit(key: str, ends: list[Any]) -> tuple[float, float, str]:
         return low, high, high_unit
     axis = axis_of(key, ends)
     if axis.numbers is None:
-        raise InputError(f"between: {ends[0]} and {ends[1]} need the same unit. Change one.")
+        raise InputError(f"{where}: {ends[0]} and {ends[1]} need the same unit. Change one.")
     common_low, common_high = axis.numbers
     if low_unit == "dBm":  # which is no multiple of another unit
         return common_low, common_high, axis.unit

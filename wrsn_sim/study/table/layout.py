@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wrsn_sim.scenario.readable import axis_of
 from wrsn_sim.storage.labels import Label
-from wrsn_sim.study.columns import counted_runs, is_scattered, is_share, main_key, varying_columns
+from wrsn_sim.study.columns import (
+    counted_runs,
+    is_scattered,
+    is_share,
+    main_key,
+    tuning_notes,
+    varying_columns,
+)
 from wrsn_sim.study.doubts import doubts
 from wrsn_sim.study.estimate_text import caveats, estimate_text, largest_mean
 from wrsn_sim.study.statistics import LEVEL
@@ -90,7 +97,7 @@ def lay_out(
     filled = [_lines(block, lines, places) for block, lines in blocks.items()]
     texts = [cell.text for block in filled for line in block for cell in line.cells]
     names = [*(axes[key].title for key in keys), "planner"]
-    notes = [*_notes(runs, rows, texts, most), *doubts(runs, labels)]
+    notes = [*_notes(runs, rows, texts, most), *tuning_notes(runs), *doubts(runs, labels)]
     if not across:
         return Layout("", names, list(titles.values()), filled, notes)
     (title,) = titles.values()
