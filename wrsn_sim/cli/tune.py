@@ -125,6 +125,6 @@ def _misses(study: "Study", goal: "Goal") -> list[str]:
     for label in study.planners:
         done = [one for one in study.records if one["planner"] == label and not one["error"]]
         for condition in goal.requirement.conditions:
-            if done and condition.miss(done):
+            if done and condition.miss(done) > 0:
                 misses.append(f"On the fresh seeds, {label} misses {condition.text}.")
     return misses

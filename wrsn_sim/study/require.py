@@ -68,20 +68,22 @@ class Comparison:
         return f"{self.measure} was {figure(value / size, 6)} {unit}".strip()
 
     def miss(self, records: list[Record]) -> float:
-        """How far the mean of these runs is from the limit, as a part of it. 0 if it meets it.
+        """How far the mean of these runs is from the limit, as a part of it.
 
-        A lifetime may outlast a run, and then has no mean. So it must hold in every run.
+        It is above 0 only if they miss it. A lifetime may outlast a run, and then has no mean. So
+        the worst run counts.
         """
         values = [record[self.measure] for record in records]
         if self._kind != "lifetime" and None not in values:
             records = [{self.measure: statistics.fmean(values)}]
-        missing = [record[self.measure] for record in records if self.shortfall(record)]
-        return sum(map(self._gap, missing)) / len(records)
+        return max(map(self._miss_of_one, records))
 
-    def _gap(self, value: float | None) -> float:
-        if value is None:
-            return 1.0
-        return max(abs(value - self.limit) / (abs(self.limit) or 1), ROUNDING)
+    def _miss_of_one(self, record: Record) -> float:
+        value = record[self.measure]
+        gap = 1.0
+        if value is not None:
+            gap = abs(float(exact_difference(value, self.limit))) / (abs(self.limit) or 1)
+        return max(gap, ROUNDING) if self.shortfall(record) else -gap
 
     def _shortfall_if_outlasting(self, end: float) -> str | None:
         """All that is known of such a lifetime is that it is longer than the run."""

@@ -24,15 +24,19 @@ from wrsn_sim.support.errors import InputError, did_you_mean
 class Score(NamedTuple):
     """How a trial did."""
 
-    miss: float  # 0 if it meets the requirement, and infinite if it cannot be judged
+    miss: float  # 0 or less if it meets the requirement, and infinite if it cannot be judged
     cost: float  # the goal's mean, with its sign turned if more is better
     means: dict[str, float | None]  # of the goal, and of the measures that are required
     error: str | None = None
 
     @property
+    def passed(self) -> bool:
+        return self.miss <= 0
+
+    @property
     def rank(self) -> tuple[float, float]:
         """Lower is better."""
-        return self.miss, self.cost
+        return max(self.miss, 0), self.cost
 
     @classmethod
     def failed(cls, error: str) -> "Score":
@@ -72,7 +76,7 @@ class Goal:
         mean = means[self.measure]
         if mean is None:
             return Score.failed(f"{self.measure} had no value in some run.")
-        miss = sum(condition.miss(records) for condition in self.requirement.conditions)
+        miss = max((one.miss(records) for one in self.requirement.conditions), default=0.0)
         return Score(miss, mean if self.best == "low" else -mean, means)
 
     def _mean(self, measure: str, records: list[Record]) -> float | None:

@@ -74,7 +74,7 @@ def trial_rows(question: Question, trials: ByLabel) -> list[dict[str, Any]]:
             row = {"planner": label, "trial": number}
             row |= {key: plain(setting.get(key)) for key in question.space}
             row |= {measure: score.means.get(measure) for measure in question.goal.shown}
-            rows.append(row | {"passed": not score.miss, "error": score.error})
+            rows.append(row | {"passed": score.passed, "error": score.error})
     return rows
 
 
@@ -101,7 +101,7 @@ def _unsearched(question: Question) -> Iterator[str]:
 def _shortcomings(question: Question, entrant: Entrant, best: Trial) -> Iterator[str]:
     if best.score.error:
         yield f"Every trial of {entrant.label} failed, so it is not tuned."
-    elif best.score.miss:
+    elif not best.score.passed:
         yield (
             f"No trial of {entrant.label} met {question.goal.requirement}, so it has the setting "
             "that came nearest."

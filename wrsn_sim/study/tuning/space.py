@@ -24,7 +24,7 @@ _FORM = (
 
 @dataclass(frozen=True)
 class Choices:
-    """Values that have no order."""
+    """Values that have no order. Each has an equal part of the *places* from 0 to 1."""
 
     landmarks: list[Any]  # all of them
 
@@ -33,6 +33,12 @@ class Choices:
 
     def __getitem__(self, index: int) -> Any:
         return self.landmarks[index]
+
+    def place_of(self, index: int) -> float:
+        return (index + 0.5) / len(self)
+
+    def nearest(self, place: float) -> int:
+        return min(int(place * len(self)), len(self) - 1)
 
 
 @dataclass(frozen=True)
