@@ -116,6 +116,34 @@ def test_a_sweep_says_when_a_variant_ignores_the_varied_key():
         wrsn.sweep(ONE, {"charger.speed": [1, 2]}, ["Near=bc(radius=5)"], 1, jobs=1)
 
 
+def test_brackets_take_scenario_keys_for_one_planner_alone():
+    planners = "A=sc(trigger.max_wait=1 h, demand=3 J),B=bc(planner.radius=7),sc"
+    with no_warning("part of the world"):
+        runs = wrsn.compare(ONE, planners, 1, "s", jobs=1)
+    used = [wrsn.load_trace(path).scenario for path in runs.trace]
+    assert [(one.trigger.max_wait, one.demand, one.planner.radius) for one in used] == [
+        (3600, 3, 40),
+        (None, 2, 7),
+        (None, 2, 40),
+    ]
+    with pytest.warns(wrsn.WrsnWarning, match="A has its own demand"):
+        wrsn.sweep(ONE, {"demand": [1]}, planners, 1, jobs=1)
+
+
+def test_an_option_with_the_name_of_a_scenario_key_stays_an_option():
+    Path("mine.py").write_text(SHORT.replace("by", "demand"))
+    used = wrsn.simulate(one_sensor(), "mine.py:short(demand=5)").scenario
+    assert (used.demand, used.planner.options) == (2, {"demand": 5})
+
+
+def test_planners_that_differ_in_the_world_get_a_warning():
+    with pytest.warns(wrsn.WrsnWarning, match="A and B differ in sensors.capacity, which is part"):
+        runs = wrsn.compare(ONE, "A=sc,B=sc(sensors.capacity=20)", 1, jobs=1)
+    assert "no longer meet the same networks" in wrsn.table(runs).note
+    with no_warning("part of the world"):
+        wrsn.compare(ONE, "A=sc(charger.speed=2),B=bc(charger.speed=2 m/s)", 1, jobs=1)
+
+
 def test_an_equals_sign_in_a_path_is_no_label():
     Path("k=3").mkdir()
     Path("k=3/mine.py").write_text(SHORT)
@@ -128,6 +156,8 @@ def test_an_equals_sign_in_a_path_is_no_label():
     [
         ("A=bc(radios=3)", "has no option 'radios'. Did you mean radius"),
         ("A=bc(radius=-3)", "A: "),
+        ("A=bc(trigger.cont=3)", "Did you mean count"),
+        ("A=bc(seed=3)", "cannot have its own seed"),
         ("A=bc(3)", "has no name or no value"),
         ("A=bc(radius=3,radius=4)", "given twice"),
         ("A=bc(radius=3", "brackets do not match"),

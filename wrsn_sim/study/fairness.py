@@ -1,13 +1,15 @@
 """Ways to set up a study that make its comparison other than it seems. Each gives warnings."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, product
 from typing import Any
 
 from wrsn_sim.control.registry import BUILT_IN, ChosenPlanner
-from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.variants import Variant, fixed_by
+from wrsn_sim.scenario.faults import dotted
+from wrsn_sim.scenario.overrides import split_key
+from wrsn_sim.scenario.variants import Variant, fixed_by, option_name
 from wrsn_sim.study.columns import SCENARIO, point_name
-from wrsn_sim.study.points import Point, Values, plain
+from wrsn_sim.study.points import Point, Values, plain, value_at
 from wrsn_sim.study.setup import Setup
 
 ON_DEMAND = ("njnp", "edf", "fcfs", "random", "inma", "mts")
@@ -46,33 +48,32 @@ def fixed_keys(variant: Variant, planner: ChosenPlanner, varied: Iterable[str]) 
             )
 
 
-def different_worlds(setups: Mapping[str, list[Setup]]) -> Iterator[str]:
+def different_worlds(
+    variants: Mapping[str, Variant], setups: Mapping[str, list[Setup]]
+) -> Iterator[str]:
     """A planner's own keys may give it an easier problem, and not a better method."""
-    (first, its_setups), *others = setups.items()
-    for label, own_setups in others:
-        for one, other in zip(its_setups, own_setups, strict=True):
-            if keys := world_differences(one.scenario, other.scenario):
-                yield (
-                    f"{first} and {label} differ in {', '.join(keys)}, which is part of the world "
-                    "and not of a method. So they no longer meet the same networks on the same "
-                    "terms. To compare methods, give them all one value."
-                )
-                return
+    own_keys = (world_keys(variants[label], setups[label][0].planner) for label in variants)
+    first, *others = setups
+    for key, label in product(dict.fromkeys(chain(*own_keys)), others):
+        pairs = zip(setups[first], setups[label], strict=True)
+        if any(_value(one, key) != _value(other, key) for one, other in pairs):
+            yield (
+                f"{first} and {label} differ in {key}, which is part of the world and not of a "
+                "method. So they no longer meet the same networks on the same terms. To compare "
+                "methods, give them all one value."
+            )
+            return
 
 
-def world_differences(one: Scenario, other: Scenario) -> list[str]:
-    """The keys of the world in which two scenarios differ."""
-    return [] if one is other else list(_differences(one.model_dump(), other.model_dump(), ""))
+def world_keys(variant: Variant, planner: ChosenPlanner) -> list[str]:
+    """The keys in the planner's brackets that change the problem, and not how it is solved."""
+    keys = [name for name in variant.options if option_name(name, planner) is None]
+    starts = tuple(f"{key}." for key in METHOD_KEYS)
+    return [key for key in keys if not f"{dotted(split_key(key))}.".startswith(starts)]
 
 
-def _differences(one: Any, other: Any, key: str) -> Iterator[str]:
-    if key in METHOD_KEYS:
-        return
-    if isinstance(one, dict) and isinstance(other, dict):
-        for name in one | other:
-            yield from _differences(one.get(name), other.get(name), f"{key}.{name}".lstrip("."))
-    elif plain(one) != plain(other):
-        yield key
+def _value(setup: Setup, key: str) -> Any:
+    return plain(value_at(setup.scenario, key))
 
 
 def seen_seeds(variant: Variant, seeds: Iterable[int]) -> Iterator[str]:

@@ -78,7 +78,7 @@ def list_runs(
     entries = {label: _entry(variant, scenarios, digests) for label, variant in variants.items()}
     setups = {label: entry.setups for label, entry in entries.items()}
     common_doubts = [*fairness.twin_points(digests, points), *_unused(scenarios, setups)]
-    common_doubts += fairness.different_worlds(setups)
+    common_doubts += fairness.different_worlds(variants, setups)
     seed_lists = [_seed_list(seeds, scenario.seed, seed_count) for scenario in scenarios]
     doubts = {
         label: [

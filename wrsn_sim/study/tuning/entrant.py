@@ -102,4 +102,5 @@ class Entrant:
                 f"{key}: the range from {given[0]} to {given[1]} is empty. Widen it, or give its "
                 "one value as a choice."
             )
-        return Range(values, held)
+        ends = values.numbers[0], values.numbers[-1]
+        return Range(values, [self.held(key, {key: values.setting(end)}) for end in ends])
