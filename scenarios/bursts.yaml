@@ -1,6 +1,7 @@
 # In a dense, clustered field, does bundling still pay when bursts drain whole clusters at once?
-# Only against planned dwells, which go on filling full batteries. So try both dwell rules:
-#   wrsn-sim sweep bursts --vary charger.dwell=planned,on-arrival --planners sc,bc,bc-opt
+# Only against planned dwells, which go on filling full batteries, and little once all are tuned:
+#   wrsn-sim tune bursts --planners sc,bc,bc-opt --warm-up 60d --range planner.radius=2,20 --range trigger.count=2,300 --range trigger.max_wait=1d,30d --require "availability >= 99.9%" --trials 30 --seeds 3
+# For the other dwell rule, add --set charger.dwell=on-arrival.
 # The charging law and the charger's speed and moving cost are the Bundle Charging paper's. The
 # field, the batteries, the bursts and the charger's power are our choice.
 seed: 1

@@ -1,5 +1,6 @@
 # When does a drone beat a cart, and when are both together best?
-#   wrsn-sim sweep drone --planners cycle,njnp --vary chargers.0.count=0,1,2 --vary chargers.1.count=0,1,2 --vary "deployment.size=[1000,1000],[4000,4000],[8000,8000]"
+#   wrsn-sim sweep drone --planners cycle --vary chargers.0.count=0,1,2,3 --vary chargers.1.count=0,1,2 --vary "deployment.size=[1000,1000],[4000,4000],[8000,8000]"
+#   wrsn-sim tune drone --planners bc-opt,njnp,mts --set chargers.0.count=2 --set chargers.1.count=0 --range sensors.request_level=10%,95% --goal availability --trials 10 --seeds 3 --fresh-seeds 5
 # The drone flies at 10 m/s on 126 W, and hovers on 168.5 W. That is the rotary-wing model of Zeng,
 # Xu and Zhang (IEEE Transactions on Wireless Communications, 2019). Its draw adds the 3 W that it
 # sends. The cart's speed and cost, alpha and beta are those of the Bundle Charging paper's Section

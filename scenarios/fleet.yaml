@@ -1,5 +1,7 @@
 # How many chargers, each with a battery of its own, does a large field need?
 #   wrsn-sim least fleet charger.count --between 1,8 --require "availability >= 99%"
+# Would one do, with a better method?
+#   wrsn-sim tune fleet --planners "bc-opt,njnp,cycle(sensors.request_level=30%)" --set charger.count=1 --set horizon=45d --warm-up 15d --range planner.radius=2,27 --range sensors.request_level=10%,90% --goal availability --trials 12 --seeds 2 --fresh-seeds 5
 # The sensors' batteries and the chargers (5 m/s, 1 J/m, 4500 / (d + 30)^2 W within 27 m) are those
 # of the simulator multi_agent_rl_wrsn. The field, drain, draw and refill are our choice. So is the
 # chargers' battery: ten times theirs, which at this draw would last for only one stop.

@@ -1,6 +1,7 @@
 # Which planner keeps the relays near the base station alive, and at what cost?
-# `cycle` does. Those that let requests wait two days do not: read least_availability, and vary the wait:
-#   wrsn-sim sweep multihop --vary trigger.max_wait=2d,2h --planners sc,bc-opt,njnp,edf
+# None that lets requests wait two days: read least_availability. Tuned, all do, and `cycle` is cheapest:
+#   wrsn-sim compare multihop
+#   wrsn-sim tune multihop --planners sc,bc-opt,njnp,edf,cycle --set horizon=150d --warm-up 30d --range planner.radius=2,27 --range trigger.max_wait=1h,2d --require "least_availability >= 99.9%" --trials 16 --seeds 3 --fresh-seeds 5
 # The batteries, the radio range and the 4500 / (d + 30)^2 W within 27 m are those of the simulator
 # multi_agent_rl_wrsn; the moving cost is the Bundle Charging paper's; the radio has the first-order
 # model's usual constants. The field, the traffic, the trigger, the speed and the draw are ours.

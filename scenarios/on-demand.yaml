@@ -1,5 +1,6 @@
 # Which request should a busy charger serve next, if a sensor that runs empty is lost for good?
-#   wrsn-sim compare on-demand --planners njnp,edf,fcfs,random,inma,mts --seeds 20
+#   wrsn-sim compare on-demand --planners njnp,edf,fcfs,random,inma,mts,cycle --seeds 20
+#   wrsn-sim tune on-demand --planners edf,mts,njnp,inma,fcfs,random --range sensors.request_level=10%,95% --goal connectivity --trials 10 --seeds 10 --fresh-seeds 20
 # The batteries, the request level and the charger's battery, speed and powers recur in papers on
 # on-demand charging; the radio has the first-order model's usual constants. The field, the traffic
 # and the other drain are ours, and are set so that the charger can only just keep up.

@@ -1,6 +1,7 @@
 # When the sun covers most of the load, which planner best carries shaded sensors through dull days?
-# The planners differ in energy, but it is the trigger's wait that decides who stays on:
+# The trigger's wait decides who stays on. With that tuned, `cycle` still spends far less:
 #   wrsn-sim sweep solar --vary trigger.max_wait=36h,12h --planners sc,bc-opt,njnp,edf
+#   wrsn-sim tune solar --planners sc,bc-opt,njnp,edf,cycle --warm-up 30d --range planner.radius=10,74 --range trigger.max_wait=6h,2d --require "availability >= 99.999%" --trials 16 --seeds 3 --fresh-seeds 5
 # The charging law and the charger's speed and moving cost are the Bundle Charging paper's. The
 # small cells (some in shade), the weather, the load, the batteries and the power are our choice.
 seed: 1

@@ -1,4 +1,6 @@
 # Does bundling pay on the six sensors of the Bundle Charging paper's testbed (Section VII)?
+#   wrsn-sim compare testbed --planners sc,bc,bc-opt
+#   wrsn-sim tune testbed --planners sc,bc,bc-opt --range planner.radius=0.1,5 --require "availability >= 99.99%" --trials 20 --seeds 1
 # Positions, speed, moving cost, power and the 4 mJ are the paper's. It leaves the depot and the
 # drain unstated, so those are our choice; alpha and beta are those of its simulations.
 seed: 1

@@ -72,12 +72,16 @@ def test_it_stops_where_the_requirement_ends():
 
 def test_the_goal_has_its_own_better_end_unless_the_user_gives_one():
     def found(**goal):
-        return tune(space={"by": [10, 24, 40]}, trials=4, **goal).settings["short"]["by"]
+        return tune("sc", {"demand": [3, 4]}, trials=3, **goal).settings["sc"]["demand"]
 
-    assert found(goal="distance_m") == 40
-    assert found(best="high") == 0
-    assert found(goal=lambda trace: abs(trace.summary["distance_m"] - 80), best="low") == 10
-    assert found(goal=wrsn.measure(best="high")(lambda trace: trace.summary["distance_m"])) == 0
+    def delivered(trace):
+        return trace.summary["delivered_j"]
+
+    assert found(goal="energy_j") == 2
+    assert found(goal="energy_per_delivered") == 4
+    assert found(goal="energy_j", best="high") == 4
+    assert found(goal=lambda trace: abs(delivered(trace) - 3), best="low") == 3
+    assert found(goal=wrsn.measure(best="high")(delivered)) == 4
 
 
 def test_a_lifetime_that_outlasts_the_run_is_the_longest():
@@ -91,7 +95,9 @@ def test_a_comparison_is_judged_by_its_mean_and_a_function_in_every_run():
         return trace.scenario.seed
 
     def passed(require):
-        best = tune(require=require, measures={"s": seed}, seeds=[1, 3], trials=2)
+        best = tune(
+            "sc", {"demand": [2]}, require=require, measures={"s": seed}, seeds=[1, 3], trials=2
+        )
         return best.trials.passed.all()
 
     assert passed("s <= 2") and not passed("s < 2")
@@ -122,8 +128,8 @@ def test_ranges_take_units_whole_numbers_and_a_logarithmic_scale():
 
 
 def test_a_small_space_is_tried_in_full():
-    best = tune(space={"by": [5, 24], "charger.count": (1, 3)}, trials=7)
-    assert len(best.trials[1:].drop_duplicates(["by", "charger.count"])) == 6
+    best = tune("sc", {"demand": [3, 4], "charger.count": (1, 3)}, trials=7)
+    assert len(best.trials[1:].drop_duplicates(["demand", "charger.count"])) == 6
 
 
 def test_the_trigger_is_searched_only_for_a_policy_that_it_can_affect():
@@ -168,9 +174,9 @@ def test_it_says_when_no_trial_met_the_requirement_and_takes_the_nearest():
 
 
 def test_the_result_is_the_same_at_any_jobs_and_after_an_interruption(monkeypatch, runs_done):
-    space = BY | {"charger.speed": (0.5, 2)}
-    whole = tune(space=space, trials=11)
-    pd.testing.assert_frame_equal(tune(space=space, trials=11, jobs=2).trials, whole.trials)
+    search = partial(tune, "sc", {"demand": (1, 5), "charger.speed": (0.5, 2)}, trials=11)
+    whole = search()
+    pd.testing.assert_frame_equal(search(jobs=2).trials, whole.trials)
     counted = task._from_new
 
     def interrupted(*arguments):
@@ -181,14 +187,14 @@ def test_the_result_is_the_same_at_any_jobs_and_after_an_interruption(monkeypatc
     runs_done.clear()
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt, match="--out s to go"):
         patch.setattr(task, "_from_new", interrupted)
-        tune(space=space, trials=11, out="s")
-    pd.testing.assert_frame_equal(tune(space=space, trials=11, out="s").trials, whole.trials)
+        search(out="s")
+    pd.testing.assert_frame_equal(search(out="s").trials, whole.trials)
     assert len(runs_done) == 11 and len(pd.read_csv("s/trials.csv")) == 11
 
 
 def test_the_record_of_another_tuning_is_kept():
     for trials in (2, 2, 3):
-        tune(trials=trials, out="s")
+        tune("sc", {"demand": (1, 5)}, trials=trials, out="s")
     assert [len(pd.read_csv(path)) for path in sorted(Path("s").rglob("trials.csv"))] == [2, 3]
 
 
@@ -209,11 +215,11 @@ def test_tuned_planners_carry_their_keys_into_workers_stored_studies_and_tables(
 
 
 def test_comparing_on_the_tunings_seeds_warns():
-    best = tune(seeds=[7, 8], trials=2)
-    with pytest.warns(wrsn.WrsnWarning, match="short was tuned on 1 of these seeds"):
-        wrsn.compare(SCENARIO, best.planners, 7, jobs=1)
+    best = tune("sc", {"demand": [2]}, seeds=[2, 8], trials=2)
+    with pytest.warns(wrsn.WrsnWarning, match="sc was tuned on 1 of these seeds"):
+        wrsn.compare(SCENARIO, best.planners, 3, jobs=1)
     with no_warning("was tuned on"):
-        wrsn.compare(SCENARIO, best.planners, 2, jobs=1)
+        wrsn.compare(SCENARIO, best.planners, 1, jobs=1)
 
 
 def test_the_command_tunes_and_then_compares_on_fresh_seeds():
