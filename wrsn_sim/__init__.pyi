@@ -35,6 +35,7 @@ from .study.sweep import compare as compare
 from .study.sweep import sweep as sweep
 from .study.table import Table as Table
 from .study.table import table as table
+from .study.tuning import tune as tune
 from .support.errors import InputError as InputError
 from .support.errors import OutputError as OutputError
 from .support.errors import PlannerError as PlannerError

@@ -28,6 +28,7 @@ NAMES = (
     "shortage",
     "study",
     "search",
+    "tuning",
     "startup",
     "limits",
 )
