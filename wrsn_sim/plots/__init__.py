@@ -12,6 +12,7 @@ from wrsn_sim.plots.levels import plot_levels
 from wrsn_sim.plots.maps import plot_field, plot_plan, plot_round
 from wrsn_sim.plots.outages import plot_outages
 from wrsn_sim.plots.over_time import plot_over_time
+from wrsn_sim.plots.profiles import plot_profile
 from wrsn_sim.plots.search import plot_search
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "plot_outages",
     "plot_over_time",
     "plot_plan",
+    "plot_profile",
     "plot_round",
     "plot_search",
     "plot_survival",
