@@ -20,6 +20,8 @@ from .scenario.loading import load_scenario as load_scenario
 from .scenario.schema import Scenario as Scenario
 from .simulation.simulation import Simulation as Simulation
 from .simulation.simulation import simulate as simulate
+from .study.bench import bench as bench
+from .study.bench import bench_instances as bench_instances
 from .study.floor import energy_floor as energy_floor
 from .study.floor.ceiling import availability_ceiling as availability_ceiling
 from .study.over_time import over_time as over_time

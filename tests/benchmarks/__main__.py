@@ -29,6 +29,7 @@ NAMES = (
     "study",
     "search",
     "tuning",
+    "suite",
     "startup",
     "limits",
 )

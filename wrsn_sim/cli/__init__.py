@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wrsn_sim.cli import check, files, search, single, studies, tune
+from wrsn_sim.cli import bench, check, files, search, single, studies, tune
 from wrsn_sim.cli.output import say, show_warnings_plainly, spell_out_missing_characters
 from wrsn_sim.support import interrupts
 from wrsn_sim.support.errors import WrsnError
@@ -44,6 +44,7 @@ app.command()(studies.sweep)
 app.command("least", help=search.LEAST)(search.search)
 app.command("most", help=search.MOST)(search.search)
 app.command()(tune.tune)
+app.command()(bench.bench)
 app.command()(studies.reproduce)
 app.command()(check.check)
 app.command()(files.report)
