@@ -7,6 +7,7 @@ import numpy as np
 
 import wrsn_sim as wrsn
 from wrsn_sim.policies.cycle.arrays import Floats, Indices, Mask
+from wrsn_sim.policies.cycle.design import design
 from wrsn_sim.policies.cycle.dividing import Share
 from wrsn_sim.policies.cycle.drains import Drains
 from wrsn_sim.policies.cycle.kinds import Kind
@@ -18,8 +19,8 @@ from wrsn_sim.policies.cycle.workload import Workload
 
 FULL = 0.998  # of a charger's time, that rations are to take
 SAFE = 0.97  # the same, if the situation is fragile
-NEARLY = 0.004  # of the time: the search ends if no more is left
-FEW_SENSORS = 3  # it also ends if it is fragile, and the time for only so many is left
+NEARLY = 0.003  # of the time: the search ends if no more is left. This doubles with each try.
+FEW_SENSORS = 3  # where all get all or nothing, it also ends with the time for so many left
 TRIES = 8  # of rations, to find cycles that just fit
 SHRINKING = 0.995  # of the time, to a power that grows for as long as no try fits
 NOBODY = np.zeros(0, int)
@@ -33,6 +34,13 @@ class Plan(NamedTuple):
     shortfall: float = 0.0  # that of the cycles that would keep everyone on for ever
     lasts: float = math.inf  # seconds, after which the rations may be raised
     unwanted: Indices = NOBODY  # sensors that get no spare time, since relays would pay for it
+
+
+class Try(NamedTuple):
+    """The chargers' time that rations were asked for, and the load that they came to."""
+
+    time: float
+    load: float
 
 
 class Planning:
@@ -105,29 +113,40 @@ def _rationed(kind: Kind, for_all: Cycles, situation: Situation, effort: float) 
     workload = for_all.workload
     rationing = Rationing(workload, for_all.schedules, situation)
     wanted_load = SAFE if situation.is_fragile else FULL
-    nearly = max(NEARLY, situation.is_fragile * FEW_SENSORS / len(workload))
+    granule = 0.0 if situation.revive else min(FEW_SENSORS / len(workload), 0.1)
     senders = workload.sensors[(situation.paths * situation.relays.loads).sum(axis=0) > 0]
     best = Plan(kind, [], for_all.shortfall)
-    fits = 0.0
-    too_much = math.inf
+    fits = Try(0.0, 0.0)  # the greatest so far that does, and the least that does not
+    too_much = Try(math.inf, math.inf)
     time = wanted_load * chargers
     for tries in range(TRIES):
+        nearly = max(NEARLY * 2**tries, granule)
         rations = rationing.within(time)
         if not rations.shares.any():
             break
-        factors = rationing.drains(rations)
-        tried = attempt(workload.rationed(rations.shares, factors), chargers, effort / 3)
+        rationed = workload.rationed(rations.shares, rationing.drains(rations))
+        tried = attempt(rationed, chargers, effort / 3, design)  # short laps never fill the time
         load = max(tried.loads)
+        latest = Try(time, min(load, 2.0) * time / rations.time)  # as if they took all of `time`
         if load > (1 + wanted_load) / 2:
-            too_much = time
+            too_much = latest
         else:
             best = Plan(kind, tried.schedules, for_all.shortfall, rations.lasts, senders)
-            fits = time
-        time = rations.time * wanted_load / min(load, 2.0)
-        if not fits:
-            time *= SHRINKING ** (tries**3)
-        elif fits > (1 - nearly) * min(time, too_much) or rations.shares.min() == 1:
+            fits = latest
+            if fits.load > (1 - nearly) * wanted_load or rations.shares.min() == 1:
+                break
+        if fits.time > (1 - nearly) * too_much.time:
             break
-        if not fits < time < too_much:
-            time = (fits + too_much) / 2
+        time = _next_time(fits, too_much, wanted_load, tries)
     return best
+
+
+def _next_time(fits: Try, too_much: Try, wanted_load: float, tries: int) -> float:
+    """Return the time at which a straight line through the tries has the wanted load."""
+    if math.isinf(too_much.time):
+        return fits.time * wanted_load / fits.load
+    along = (wanted_load - fits.load) / (too_much.load - fits.load)
+    if not fits.time:
+        return float(too_much.time * along * SHRINKING ** (tries**3))
+    along = min(max(along, 0.3), 0.8)  # the load has steps, so the line may mislead
+    return fits.time + along * (too_much.time - fits.time)

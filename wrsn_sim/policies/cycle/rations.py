@@ -31,6 +31,7 @@ ROUNDINGS = 10  # of rations that must be 0 or 1, each with a new solution
 CLOSE = 0.003  # of the worth: rounding ends when it has lost no more, or under one sensor's
 PRICING_ROUNDS = 4  # in which more stops may join
 WORTH_JOINING = 0.005  # of the price of time
+HEAVY = 0.3  # of a relay's drain: it could not bear so much being switched on and off
 OF_THE_WORST = 1e3  # its worth, against that of the mean
 IN_USE = 0.3  # of a battery: about what a cycle needs each sensor to hold, on average
 
@@ -85,6 +86,8 @@ class Rationing:
         self._ratios = ratios
         self._situation = situation
         self._paths = situation.paths
+        heaviest_loads = (self._paths * situation.relays.loads).max(axis=0).toarray()
+        self._needs_all = (heaviest_loads > HEAVY) | (not situation.revive)
         self._window = float(np.median(workload.lives))
         self._rations = slice(len(stops.places), -2)  # their columns
 
@@ -112,7 +115,7 @@ class Rationing:
     def within(self, time: float) -> Rations:
         """Return the best rations for so many chargers' time.
 
-        In a fragile situation, each sensor gets all or nothing.
+        Some get all or nothing: relays, their heavy senders, and sensors that cannot restart.
         """
         worths = self._situation.relays.worths
         least = np.zeros(len(worths))
@@ -123,8 +126,9 @@ class Rationing:
             if not found:
                 break
             shares = found.shares
-            unfit = (shares > 0) & (shares < 1) & self._situation.is_fragile
-            rounded = np.where(unfit, 0.0, shares)
+            is_relay = self._paths @ shares > 0
+            unfit = (shares > 0) & (shares < 1) & (is_relay | self._needs_all)
+            rounded = np.where(unfit | (unfit @ self._paths > 0), 0.0, shares)
             if worths @ rounded > worths @ best.shares:
                 best = found._replace(shares=rounded)
             lost = worths @ (shares - best.shares)
@@ -132,7 +136,7 @@ class Rationing:
                 break
             # Keep the relays that are nearest the base station. If there are none, or that takes
             # too long, give up the lower half.
-            relays = unfit & (self._paths @ shares > 0)
+            relays = unfit & is_relay
             first = relays & (relays @ self._paths == 0)
             if first.any() and (found := self._solved(time, np.maximum(least, first), most)):
                 least[first] = 1.0

@@ -1,6 +1,7 @@
 """A cycle for each charger that is needed."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from wrsn_sim.policies.cycle.workload import Workload
 
 COMFORTABLE = 0.5  # of its time: a charger that would be busier gets help, if there is any
 MOST_SHORTFALL = 1e3  # stands for the infinite one of a solver that has failed
+
+Designer = Callable[[Workload, Stops, float], Schedule]
 
 
 class Part(NamedTuple):
@@ -88,7 +91,17 @@ def _shortfall(schedules: list[Schedule]) -> float:
     return max([0.0, *(one.shortfall - one.time_gained for one in schedules)])
 
 
-def attempt(workload: Workload, chargers: int, effort: float) -> Cycles:
+def _fitting(workload: Workload, stops: Stops, effort: float) -> Schedule:
+    """Return the cheapest cycle that is found; or, if only they fit the time, one of short laps."""
+    cheap = design(workload, stops, effort)
+    if not cheap.shortfall:
+        return cheap
+    return design_in_short_laps(workload, stops) or cheap
+
+
+def attempt(
+    workload: Workload, chargers: int, effort: float, designer: Designer = _fitting
+) -> Cycles:
     """Divide the stops among as few chargers as will do, and design the cycle of each."""
     stops = choose_stops(workload, effort)
     work = _work(workload, stops)
@@ -98,24 +111,16 @@ def attempt(workload: Workload, chargers: int, effort: float) -> Cycles:
             parts = [Part(workload, stops)]
         else:
             parts = _parts(workload, stops, _stretches(work, count))
-        schedules = [_fitting(*part, effort) for part in parts]
+        schedules = [designer(*part, effort) for part in parts]
         if count == chargers or not _shortfall(schedules):
             break
         count = min(2 * count, chargers)
     if _shortfall(schedules) and count > 1 and stops.shares.sum() < count:
         others = _parts(workload, stops, _dealt(workload, stops, work, count))
-        tried = [_fitting(*part, effort) for part in others]
+        tried = [designer(*part, effort) for part in others]
         if not _shortfall(tried):
             return Cycles(workload, tried)
     return Cycles(workload, schedules)
-
-
-def _fitting(workload: Workload, stops: Stops, effort: float) -> Schedule:
-    """Return the cheapest cycle that is found; or, if only they fit the time, one of short laps."""
-    cheap = design(workload, stops, effort)
-    if not cheap.shortfall:
-        return cheap
-    return design_in_short_laps(workload, stops) or cheap
 
 
 def _work(workload: Workload, stops: Stops) -> Floats:
