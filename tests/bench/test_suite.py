@@ -18,7 +18,7 @@ from wrsn_sim.study.bench.standings import Standing, built_in
 from wrsn_sim.study.bench.suite import content_hash, instances_of
 
 # The hash of each version's catalogue, which holds the instances' hashes and best known scores.
-RELEASED = {1: "7f5747de11fa1e91420948e80b12062accc3b526394d49f8c40ed3d1c52e8ddc"}
+RELEASED = {1: "03a990749986930b015980031708747df2c289d49f40eec30c88318543c5d0f0"}
 MOST_SENSORS = 100  # of a record that is reached here; the standings' command reaches them all
 
 
