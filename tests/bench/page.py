@@ -28,7 +28,7 @@ def section(track):
         [
             one.name.removeprefix(f"{track.name}-"),
             shown(one.best, track),
-            f"`{one.method.partition('(')[0] if is_in_standings(one) else one.method}`",
+            f"`{one.method}`",
             shown(one.bound, track),
         ]
         for one in instances
@@ -40,10 +40,6 @@ def section(track):
             table(["instance", "best known", "by", "bound"], ["---", "--:", "---", "--:"], records),
         ]
     )
-
-
-def is_in_standings(instance):
-    return any(one.method == instance.method for one in built_in([instance]))
 
 
 def page_text():

@@ -108,6 +108,14 @@ def test_it_comes_near_the_ceiling_with_a_battery_to_refill():
     assert trace.summary["availability"] > ceiling - 0.03
 
 
+def test_with_a_tiny_battery_it_keeps_to_the_sensors_near_the_depot():
+    """A trip to the first gives 95 s of dwell in 100 s. One to the others gives 10 s."""
+    field = {"deployment": at([2.5, 0], [0, 45], [-45, 0]), "drain": constant(0.04)}
+    charger = {"speed": 1, "move_cost": 1, "power": 1, "capacity": 100}
+    trace = run_one("cycle", **field, charger=charger, charging__range=1e-3, horizon=40_000)
+    assert trace.summary["availability"] == approx(0.95 / 3, abs=0.015)
+
+
 def test_a_bad_aim_is_refused():
     with pytest.raises(wrsn.InputError, match=r"planner\.aim: .*worst"):
         one_sensor(planner__aim="best")

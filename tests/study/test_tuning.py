@@ -235,7 +235,20 @@ def test_the_command_tunes_and_then_compares_on_fresh_seeds():
     again = wrsn.simulate(SCENARIO, found["planners"]["Ours"])
     assert again.summary["energy_j"] == pytest.approx(energy(20))
     missed = cli(*command, "--require", "distance_m < 1")
-    assert missed.status == 1 and "On the fresh seeds, Ours misses distance_m < 1" in missed.out
+    assert missed.status == 1
+    for text in (missed.out, str(wrsn.table(wrsn.load_study("s")))):
+        assert "On these seeds, Ours misses distance_m < 1" in " ".join(text.split())
+
+
+def test_a_planner_that_no_key_reaches_is_not_called_tuned():
+    best = tune(["sc", "bc"], {"planner.radius": [5]}, trials=2)
+    table = str(wrsn.table(wrsn.compare(SCENARIO, best.planners, 1, jobs=1)))
+    assert "Not tuned: sc" in " ".join(table.split())
+
+
+def test_searching_a_key_of_the_world_warns_even_if_all_take_one_value():
+    with pytest.warns(wrsn.WrsnWarning, match=r"charger\.move_cost is part of the world"):
+        tune(["sc", "bc"], {"charger.move_cost": [1]}, trials=2)
 
 
 def test_without_optuna_it_names_the_extra(monkeypatch):

@@ -1,7 +1,7 @@
 """`tune`: find each planner's best settings, and then compare them on fresh seeds."""
 
 import contextlib
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Exit, Option
 
@@ -11,10 +11,6 @@ from wrsn_sim.study import SEEDS, TRIALS
 from wrsn_sim.support.errors import InputError, each_kind_once, warn
 from wrsn_sim.support.lists import split_items
 from wrsn_sim.support.terminal import inert
-
-if TYPE_CHECKING:
-    from wrsn_sim.study.records import Study
-    from wrsn_sim.study.tuning.goal import Goal
 
 FRESH_SEEDS = 10
 
@@ -95,7 +91,7 @@ def tune(
             runs = list_runs(question.scenario, {}, tuned.planners, fresh_seeds, {})
             study = run_study(runs, aim.requirement.measures, folder, jobs, None, progress=True)
         report(folder)
-        notes = [*tuned.notes, *_misses(study, aim)]
+    notes = tuned.notes
     if json:
         for note in notes:
             warn(note)
@@ -117,14 +113,3 @@ def _space(ranges: list[str], choices: list[str]) -> dict[str, Any]:
     for key in ends.keys() & listed.keys():
         raise InputError(f"{key} has both --range and --choice. Give one.")
     return ends | listed
-
-
-def _misses(study: "Study", goal: "Goal") -> list[str]:
-    """A setting that only just met the requirement in the tuning may miss it on other seeds."""
-    misses = []
-    for label in study.planners:
-        done = [one for one in study.records if one["planner"] == label and not one["error"]]
-        for condition in goal.requirement.conditions:
-            if done and condition.miss(done) > 0:
-                misses.append(f"On the fresh seeds, {label} misses {condition.text}.")
-    return misses

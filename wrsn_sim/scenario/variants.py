@@ -34,6 +34,7 @@ class Tuning(NamedTuple):
 
     seeds: tuple[int, ...]
     notes: tuple[str, ...]  # for the table of any study that it is in
+    conditions: tuple[Any, ...]  # those of its `require`, which that study may miss
 
 
 class Variant(NamedTuple):

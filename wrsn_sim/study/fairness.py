@@ -52,7 +52,7 @@ def different_worlds(
     variants: Mapping[str, Variant], setups: Mapping[str, list[Setup]]
 ) -> Iterator[str]:
     """A planner's own keys may give it an easier problem, and not a better method."""
-    own_keys = (world_keys(variants[label], setups[label][0].planner) for label in variants)
+    own_keys = (world_keys(variants[label].options, setups[label][0].planner) for label in variants)
     first, *others = setups
     for key, label in product(dict.fromkeys(chain(*own_keys)), others):
         pairs = zip(setups[first], setups[label], strict=True)
@@ -65,9 +65,9 @@ def different_worlds(
             return
 
 
-def world_keys(variant: Variant, planner: ChosenPlanner) -> list[str]:
-    """The keys in the planner's brackets that change the problem, and not how it is solved."""
-    keys = [name for name in variant.options if option_name(name, planner) is None]
+def world_keys(names: Iterable[str], planner: ChosenPlanner) -> list[str]:
+    """Those of the planner's keys and options that change the problem, and not how it is solved."""
+    keys = [name for name in names if option_name(name, planner) is None]
     starts = tuple(f"{key}." for key in METHOD_KEYS)
     return [key for key in keys if not f"{dotted(split_key(key))}.".startswith(starts)]
 

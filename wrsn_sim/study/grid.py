@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from wrsn_sim.control.registry import PAPER_PLANNERS, AnyPlanner, find_planner
 from wrsn_sim.scenario.choice import code_name, for_variant, unused_options
 from wrsn_sim.scenario.schema import Scenario
-from wrsn_sim.scenario.variants import Variant, read_variant
+from wrsn_sim.scenario.variants import Tuning, Variant, read_variant
 from wrsn_sim.study import fairness
 from wrsn_sim.study.fingerprint import (
     digest,
@@ -46,7 +46,7 @@ class Run:
     scenario_id: int
     doubts: list[str]  # about how the study compares it with the others
     point: int | None = None  # its place in the user's list of points, if there is one
-    tuning: tuple[str, ...] = ()  # how its planner was tuned, in sentences
+    tuning: Tuning | None = None  # of its planner
 
     @property
     def warm_up(self) -> float:
@@ -93,7 +93,6 @@ def list_runs(
     runs = []
     for (place, point), (label, entry) in product(enumerate(points), entries.items()):
         setup = entry.setups[place]
-        tuning = variants[label].tuning
         for seed in seed_lists[place]:
             fingerprint = digest(entry.scenario_digests[place], entry.code_digest, str(seed))
             run = Run(
@@ -106,7 +105,7 @@ def list_runs(
                 scenario_id=ids[place],
                 doubts=[*doubts[label], *setup.doubts()],
                 point=point.number,
-                tuning=tuning.notes if tuning else (),
+                tuning=variants[label].tuning,
             )
             runs.append(run)
     return runs

@@ -8,6 +8,7 @@ with running(measures, folder, jobs, scheduler, progress) as runner:
 import contextlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -82,9 +83,15 @@ class Runner:
             if doubt not in self._said_doubts:
                 self._said_doubts.add(doubt)
                 warn(doubt)
-        if not new and not stored:
-            return self.study
-        self.save(stale)
+        if new or stored:
+            self.save(stale)
+            self._do_all(new, tasks, stored, stored_tasks)
+        _note_misses(runs, self.study.records)
+        return self.study
+
+    def _do_all(
+        self, new: list[_Job], tasks: list[Task], stored: list[_Job], stored_tasks: list[Task]
+    ) -> None:
         bar = progress_bar(len(new) + len(stored), "runs", self._progress)
         with _saying_how_to_resume(self._folder), bar:
             self._do(new, tasks, self._scheduler, bar)
@@ -92,7 +99,6 @@ class Runner:
         failed = {job.run.file_name: job.results for job in new if job.results["error"]}
         for job in stored:  # it found no trace, and this says why
             job.book(failed.get(job.run.file_name, {}))
-        return self.study
 
     def save(self, stale: list[Path]) -> None:
         """Write the study as it stands. From the first time on, it has the sole use of its folder.
@@ -248,6 +254,21 @@ def running(
         runner.save([])
 
 
+def _note_misses(runs: list[Run], records: list[Record]) -> None:
+    """A setting that only just met a requirement in its tuning may miss it on other seeds."""
+    both = zip(runs, records, strict=True)
+    for _, group in groupby(both, lambda pair: (pair[0].planner, id(pair[0].setup))):
+        pairs = list(group)
+        run = pairs[0][0]
+        done = [record for _, record in pairs if not record["error"]]
+        if not (run.tuning and done):
+            continue
+        for condition in run.tuning.conditions:
+            if condition.measure in done[0] and condition.miss(done) > 0:
+                for record in done:
+                    record[TUNING] += (f"On these seeds, {run.planner} misses {condition.text}.",)
+
+
 def _pending(run: Run, folder: Path | None) -> Record:
     """The record of a run that has not begun."""
     return {
@@ -261,7 +282,7 @@ def _pending(run: Run, folder: Path | None) -> Record:
         SCENARIO_ID: run.scenario_id,
         **({} if run.point is None else {POINT: run.point}),
         DOUBTS: run.doubts,
-        **({TUNING: run.tuning} if run.tuning else {}),
+        **({TUNING: run.tuning.notes} if run.tuning else {}),
     }
 
 

@@ -38,13 +38,13 @@ def _lacking_time(kind: Kind, shortfall: float, is_named: bool) -> str:
 def _who_is_on(sensors: Indices, rations: Floats) -> list[str]:
     if rations.min() == 1:
         return ["It gives up no sensor, and so puts off the first death."]
-    sentences = [f"It keeps {(rations == 1).sum()} of {len(sensors)} sensors on."]
+    sentences = [f"It keeps {(rations == 1).sum()} of {len(sensors)} sensors on all the time."]
     if (is_given_up := rations == 0).any():
         sentences.append(f"It gives up {_named(sensors[is_given_up])}.")
     if (is_partial := (rations > 0) & (rations < 1)).any():
         named = _named(sensors[is_partial])
         least = rations[is_partial].min()
-        sentences.append(f"It plans {least:.0%} or more of the time on for {named}.")
+        sentences.append(f"It aims for {least:.0%} or more of the time on for {named}.")
     return sentences
 
 

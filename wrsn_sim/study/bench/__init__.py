@@ -97,6 +97,8 @@ class Benchmark:
             if path:
                 write_whole(path / files.LATEX, as_latex(results.layout()).encode(errors="replace"))
                 write_csv(path / files.TABLE, results.rows())
+                with contextlib.suppress(OSError):  # it shows earlier runs; the command draws anew
+                    (path / files.FIGURE).unlink()
         return results
 
     def entries(self, folder: files.Folder | None, progress: bool) -> list[Entry]:

@@ -72,8 +72,13 @@ class Floor:
                 "No schedule can keep every sensor on: some are out of every charger's reach.",
                 f"Raise {section}capacity, or move the depot.",
             ]
-        elif self._are_too_few(ceiling):
+        elif self.chargers < self.least_chargers:
             lines = [f"{has}, so no schedule can keep every sensor on. Raise {section}count."]
+        elif self._are_too_few(ceiling):
+            lines = [
+                f"{has}, but the least number leaves out hours, and the size of each group.",
+                f"With those, no schedule can keep every sensor on. Raise {section}count.",
+            ]
         elif self.is_steady and not self.least_chargers:
             lines = ["No sensor drains more than its income, so none needs a charger."]
         else:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from wrsn_sim.scenario.variants import Tuning, Variant, options_text
+from wrsn_sim.study.fairness import world_keys
 from wrsn_sim.study.grid import list_runs
 from wrsn_sim.study.points import plain
 from wrsn_sim.study.tuning.entrant import Entrant, Setting
@@ -55,8 +56,10 @@ def result_of(question: Question, trials: ByLabel) -> Tuned:
         best = tied[0]
         variant = entrant.with_setting(best.setting)
         flaws = [*_shortcomings(question, entrant, best), *_edges(entrant, tied)]
-        found = f"{entrant.label}: {options_text(variant.options) or 'as in the scenario'}."
-        tuning = Tuning(tuple(question.seeds), (budget, found, *flaws))
+        flaws += _of_the_world(entrant)
+        conditions = tuple(question.goal.requirement.conditions)
+        told = budget, _found(entrant, variant), *flaws
+        tuning = Tuning(tuple(question.seeds), told, conditions)
         planners[entrant.label] = variant._replace(tuning=tuning)
         settings[entrant.label] = dict(best.setting)
         notes += [*flaws, *_failures(entrant, own)]
@@ -98,6 +101,20 @@ def _unsearched(question: Question) -> Iterator[str]:
             yield f"{key} was not searched: each planner has it fixed, or is not affected by it."
 
 
+def _found(entrant: Entrant, variant: Variant) -> str:
+    if not entrant.dimensions:
+        return f"Not tuned: {entrant.label}, since no key of the search can change it."
+    return f"{entrant.label}: {options_text(variant.options) or 'as in the scenario'}."
+
+
+def _of_the_world(entrant: Entrant) -> Iterator[str]:
+    for key in world_keys(entrant.dimensions, entrant.planner):
+        yield (
+            f"{key} is part of the world, and not of a method. So the search may have made the "
+            "problem easier."
+        )
+
+
 def _shortcomings(question: Question, entrant: Entrant, best: Trial) -> Iterator[str]:
     if best.score.error:
         yield f"Every trial of {entrant.label} failed, so it is not tuned."
@@ -117,7 +134,7 @@ def _edges(entrant: Entrant, tied: list[Trial]) -> Iterator[str]:
         if edge and not others:
             yield (
                 f"The best {key} of {entrant.label} lies at or beyond the {edge} edge of its "
-                "range, so a wider range may do better."
+                "range. If the key can go further, a wider range may do better."
             )
 
 
