@@ -18,7 +18,7 @@ from wrsn_sim.study.bench.standings import Standing, built_in
 from wrsn_sim.study.bench.suite import content_hash, instances_of
 
 # The hash of each version's catalogue, which holds the instances' hashes and best known scores.
-RELEASED = {1: "cd3cc6eb8f8eece03ec3b4465a6724af7c98077716ddf76c9363bd1b8fd61607"}
+RELEASED = {1: "05e444749b62b1fb35d037017e67e4936456e57780b25afbed74005b4d883f30"}
 MOST_SENSORS = 100  # of a record that is reached here; the standings' command reaches them all
 
 

@@ -92,7 +92,7 @@ class Rationing:
         self._rations = slice(len(stops.places), -2)  # their columns
 
         # Each sensor's rough part of the time that those cycles took.
-        tours = [one.only(~one.is_home) for one in tried]  # trips to refill go with the dwells
+        tours = [one.without_refills() for one in tried]  # those trips go with the dwells
         driving = sum(one.legs.sum() / one.period for one in tours) / workload.charger.speed
         detours = _parts(DETOURS * driving, workload.rough_driving())
         dwelling = sum(one.dwells.sum() for one in tried)

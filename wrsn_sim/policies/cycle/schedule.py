@@ -36,6 +36,10 @@ class Schedule:
         names = ("places", "targets", "dwells", "times")
         return replace(self, **{name: getattr(self, name)[visits] for name in names})
 
+    def without_refills(self) -> Self:
+        """Return it with no visit home but the first."""
+        return self.only(np.append(0, np.flatnonzero(~self.is_home)))
+
     @cached_property
     def ratios(self) -> sparse.csr_array:
         return self.workload.ratios(self.places, self.targets)
