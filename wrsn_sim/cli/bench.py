@@ -1,6 +1,5 @@
 """`bench`."""
 
-import contextlib
 import math
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +8,7 @@ from typer import Argument, Option
 from wrsn_sim.cli import options, studies
 from wrsn_sim.cli.output import say, show_json, show_table, working
 from wrsn_sim.support.errors import kind_of
-from wrsn_sim.support.lists import split_items
+from wrsn_sim.support.lists import split_all
 from wrsn_sim.support.terminal import inert
 
 if TYPE_CHECKING:
@@ -50,14 +49,14 @@ def bench(
     with working():
         from wrsn_sim.plots.profiles import profiles_figure
         from wrsn_sim.plots.style import save
-        from wrsn_sim.storage.output import free_name
+        from wrsn_sim.storage.output import given_or_free
         from wrsn_sim.study.bench import Benchmark
         from wrsn_sim.study.bench import folder as files
         from wrsn_sim.study.bench.suite import instances_of
 
-        instances = instances_of(_items(tracks) if tracks else None, tuning)
-        benchmark = Benchmark(_items(methods), instances, time_limit, jobs)
-        with contextlib.nullcontext(out.expanduser()) if out else free_name("bench") as folder:
+        instances = instances_of(split_all(tracks) if tracks else None, tuning)
+        benchmark = Benchmark(split_all(methods), instances, time_limit, jobs)
+        with given_or_free(out, "bench") as folder:
             results = benchmark.run(folder, progress=True)
         save(profiles_figure(results.as_table()), folder / files.FIGURE)
     places = (
@@ -72,10 +71,6 @@ def bench(
         _show(contest)
     print("\n".join(results.notes()))
     print(f"\n{inert(places)}")
-
-
-def _items(texts: list[str]) -> list[str]:
-    return [item for text in texts for item in split_items(text)]
 
 
 def _finite(row: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """`least` and `most`."""
 
-import contextlib
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Exit, Option
@@ -9,7 +8,7 @@ from wrsn_sim.cli import options, studies
 from wrsn_sim.cli.output import say, show_json, show_table, working
 from wrsn_sim.study import SHARE
 from wrsn_sim.support.errors import InputError, each_kind_once, warn
-from wrsn_sim.support.lists import split_items
+from wrsn_sim.support.lists import split_all, split_items
 from wrsn_sim.support.terminal import inert
 
 if TYPE_CHECKING:
@@ -58,7 +57,7 @@ def search(
     with working(), each_kind_once():
         from wrsn_sim.plots.search import search_figure
         from wrsn_sim.plots.style import save
-        from wrsn_sim.storage.output import free_name
+        from wrsn_sim.storage.output import given_or_free
         from wrsn_sim.study import store
         from wrsn_sim.study.saving import SEARCH_FIGURE
         from wrsn_sim.study.search import answer_question
@@ -67,14 +66,12 @@ def search(
         changes = options.overrides(
             settings, layout, columns, station, encoding, warm_up=warm_up, seed=seed
         )
-        own = [one for text in measures or [] for one in split_items(text)]
+        own = split_all(measures)
         seeks_least = context.info_name == "least"
         question = read_question(
             seeks_least, scenario, key, _ends(between), require, share, planner, changes, own
         )
-        out = out.expanduser() if out else None
-        place = contextlib.nullcontext(out) if out else free_name(options.stem(scenario))
-        with place as folder:
+        with given_or_free(out, options.stem(scenario)) as folder:
             answer = answer_question(question, folder, jobs, progress=True)
         save(search_figure(answer), folder / SEARCH_FIGURE)
     files = f"Runs:   {folder / store.TABLE}\nFigure: {folder / SEARCH_FIGURE}"

@@ -1,6 +1,5 @@
 """`compare`, `sweep` and `reproduce`."""
 
-import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +9,7 @@ from wrsn_sim.cli import options
 from wrsn_sim.cli.output import say, show_json, show_table, working
 from wrsn_sim.study import MAX_SEEDS, SEEDS
 from wrsn_sim.support.errors import InputError, warn
-from wrsn_sim.support.lists import split_items
+from wrsn_sim.support.lists import split_all
 from wrsn_sim.support.terminal import inert
 
 if TYPE_CHECKING:
@@ -107,19 +106,17 @@ def sweep(
     """Compare planners over a grid of values."""
     with working():
         from wrsn_sim.plots.pages import report
-        from wrsn_sim.storage.output import free_name
+        from wrsn_sim.storage.output import given_or_free
         from wrsn_sim.study.own_measures import find_measures
         from wrsn_sim.study.sweep import Design
 
         changes = options.overrides(settings, layout, columns, station, encoding, warm_up=warm_up)
-        own = find_measures([one for text in measures or [] for one in split_items(text)])
+        own = find_measures(split_all(measures))
         sources = scenario if len(scenario) > 1 else scenario[0]
         widths = _half_widths(precision or [])
         grid = axes(vary, "--vary")
         design = Design(sources, grid, planners, seeds, changes, own, widths, max_seeds)
-        out = out.expanduser() if out else None
-        place = contextlib.nullcontext(out) if out else free_name(options.stem(scenario[0]))
-        with place as folder:
+        with given_or_free(out, options.stem(scenario[0])) as folder:
             study = design.run(folder, jobs, scheduler, progress=True)
         report(folder)
     show_study(study, folder, {} if json else None)
@@ -192,7 +189,7 @@ def _exit_if_failed(study: "Study") -> None:
 def _half_widths(precision: list[str]) -> dict[str, str]:
     """The half-width for each measure, from the texts of --precision."""
     widths = {}
-    for text in (item for given in precision for item in split_items(given)):
+    for text in split_all(precision):
         measure, equals, width = text.rpartition("=")
         if not equals or measure.strip() in widths:
             raise InputError(

@@ -1,6 +1,5 @@
 """`tune`: find each planner's best settings, and then compare them on fresh seeds."""
 
-import contextlib
 from typing import Annotated, Any
 
 from typer import Exit, Option
@@ -9,7 +8,7 @@ from wrsn_sim.cli import options, studies
 from wrsn_sim.cli.output import working
 from wrsn_sim.study import SEEDS, TRIALS
 from wrsn_sim.support.errors import InputError, each_kind_once, warn
-from wrsn_sim.support.lists import split_items
+from wrsn_sim.support.lists import split_all
 from wrsn_sim.support.terminal import inert
 
 FRESH_SEEDS = 10
@@ -67,7 +66,7 @@ def tune(
     with working():
         from wrsn_sim.plots.pages import report
         from wrsn_sim.scenario.variants import recorded
-        from wrsn_sim.storage.output import free_name
+        from wrsn_sim.storage.output import given_or_free
         from wrsn_sim.study.grid import list_runs
         from wrsn_sim.study.sweep import run_study
         from wrsn_sim.study.tuning import answer_question
@@ -76,7 +75,7 @@ def tune(
         from wrsn_sim.support import limits
 
         changes = options.overrides(settings, layout, columns, station, encoding, warm_up=warm_up)
-        own = [one for text in measures or [] for one in split_items(text)]
+        own = split_all(measures)
         aim = read_goal(goal, best, require or None, own)  # type: ignore[arg-type]
         space = _space(ranges or [], choices or [])
         with each_kind_once():
@@ -84,23 +83,20 @@ def tune(
         if fresh_seeds < 1:
             raise InputError(f"--fresh-seeds {fresh_seeds} will not do. Give 1 or more.")
         limits.RUNS.check(fresh_seeds * len(question.entrants), "The comparison")
-        out = out.expanduser() if out else None
-        place = contextlib.nullcontext(out) if out else free_name(options.stem(scenario))
-        with place as folder:
+        with given_or_free(out, options.stem(scenario)) as folder:
             tuned = answer_question(question, folder, jobs, progress=True)
             runs = list_runs(question.scenario, {}, tuned.planners, fresh_seeds, {})
             study = run_study(runs, aim.requirement.measures, folder, jobs, None, progress=True)
         report(folder)
-    notes = tuned.notes
     if json:
-        for note in notes:
+        for note in tuned.notes:
             warn(note)
     else:
-        print(inert("\n".join([*tuned.lines, "", *(f"{note}\n" for note in notes)])))
+        print(inert("\n".join([*tuned.lines, "", *(f"{note}\n" for note in tuned.notes)])))
     found = {
         "planners": {label: repr(planner) for label, planner in tuned.planners.items()},
         "settings": recorded(tuned.settings),
-        "notes": notes,
+        "notes": tuned.notes,
     }
     studies.show_study(study, folder, found if json else None)
     if not tuned.trials.groupby("planner")["passed"].any().all():

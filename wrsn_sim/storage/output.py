@@ -58,6 +58,11 @@ def claimed(path: Path, force: bool) -> Iterator[None]:
         yield
 
 
+def given_or_free(out: Path | None, stem: str) -> contextlib.AbstractContextManager[Path]:
+    """The folder that the user gave, or else a `free_name`."""
+    return contextlib.nullcontext(out.expanduser()) if out else free_name(stem)
+
+
 @contextlib.contextmanager
 def free_name(stem: str, suffix: str = "") -> Iterator[Path]:
     """A new path under runs/, which runs that start together do not share. It needs no lock."""

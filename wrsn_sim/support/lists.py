@@ -15,6 +15,11 @@ def split_items(text: str) -> list[str]:
     return list(filter(None, items))
 
 
+def split_all(texts: list[str] | None) -> list[str]:
+    """The items of a flag that may be repeated, and may list several each time."""
+    return [item for text in texts or [] for item in split_items(text)]
+
+
 def split_label(text: str) -> tuple[str | None, str]:
     """The two sides of `Label=thing`. An = in the path of a file that exists is not that one."""
     equals = next((place for place in outer_places(text) if text[place] == "="), None)

@@ -42,12 +42,12 @@ class Drains:
     @property
     def highs(self) -> Floats:
         """The highest recent mean drain, less the income that can be counted on."""
-        return _less(self.in_the_dark, SUN_COUNTS * self._sun)
+        return _less_the_sun(self.in_the_dark, SUN_COUNTS * self._sun)
 
     @property
     def means(self) -> Floats:
         """The recent mean drain, less the mean income."""
-        return _less(self._beyond_beacons(self._recent), self._sun)
+        return _less_the_sun(self._beyond_beacons(self._recent), self._sun)
 
     @property
     def margin(self) -> float:
@@ -117,7 +117,7 @@ class Drains:
         self._harvested = state.harvested
 
 
-def _less(drains: Floats, sun: Floats) -> Floats:
+def _less_the_sun(drains: Floats, sun: Floats) -> Floats:
     return np.maximum(drains - sun, LEAST_NEED * drains)
 
 

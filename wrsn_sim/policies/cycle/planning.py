@@ -46,9 +46,9 @@ class Try(NamedTuple):
 class Planning:
     """Makes the plans of one run."""
 
-    def __init__(self, drains: Drains, routes: Routes, time_cost: float, aim: str) -> None:
+    def __init__(self, drains: Drains, time_cost: float, aim: str) -> None:
         self._drains = drains
-        self._routes = routes
+        self._routes = Routes(len(drains.in_the_dark))
         self._time_cost = time_cost
         self._for_the_worst = aim == "worst"
         self._were_too_few = False

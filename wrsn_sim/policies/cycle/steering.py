@@ -13,7 +13,6 @@ from wrsn_sim.policies.cycle.errands import LOW, Action, Danger, Errands, Reach
 from wrsn_sim.policies.cycle.follower import Follower
 from wrsn_sim.policies.cycle.kinds import kinds_of
 from wrsn_sim.policies.cycle.planning import Planning
-from wrsn_sim.policies.cycle.relays import Routes
 from wrsn_sim.policies.cycle.warning import too_few
 from wrsn_sim.policies.cycle.workload import usable_joules
 
@@ -32,7 +31,7 @@ class Steering:
     def __init__(self, state: wrsn.State, effort: float, time_cost: float, aim: str) -> None:
         self._later_effort = LATER_EFFORT * effort
         self._drains = Drains(state)
-        self._planning = Planning(self._drains, Routes(len(state.on)), time_cost, aim)
+        self._planning = Planning(self._drains, time_cost, aim)
         self._warned = set[str]()
         self._pause = 0.0  # the least time from one plan to the next
         self._kinds = kinds_of(state)
@@ -134,13 +133,12 @@ class Steering:
         shares = divide(self._kinds, self._reaches, paces * is_served, workload_of)
         self._plans = planning.plans(state, shares, self._planned_for, effort)
         self._followers: dict[int, Follower] = {}  # by the charger's number
-        rations = np.zeros(len(is_served))
+        self._rations = np.zeros(len(is_served))
         for plan in self._plans:
             for number, schedule in zip(plan.kind.numbers, plan.schedules, strict=False):
                 self._followers[number] = Follower(schedule, plan.kind, state, self._drains)
-                rations[schedule.workload.sensors] = schedule.workload.rations
-        self._rations = rations
-        is_left_out = rations < 1
+                self._rations[schedule.workload.sensors] = schedule.workload.rations
+        is_left_out = self._rations < 1
         for plan in self._plans:
             is_left_out[plan.unwanted] = False
         self._left_out = [np.flatnonzero(row & is_left_out) for row in is_near]
@@ -155,7 +153,8 @@ class Steering:
             )
         if any(plan.shortfall for plan in self._plans):
             sensors = np.flatnonzero(is_served)
-            self._warn_once("short", too_few(state.time, self._plans, sensors, rations[sensors]))
+            message = too_few(state.time, self._plans, sensors, self._rations[sensors])
+            self._warn_once("short", message)
 
     def _warn_once(self, kind: str, message: str) -> None:
         if kind not in self._warned:
